@@ -1,0 +1,5 @@
+//! Proved statements about affine maps.
+
+mod certified;
+
+pub(crate) use certified::*;

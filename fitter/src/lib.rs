@@ -1,0 +1,6 @@
+//! Fits estimators of concentrations with proved, optimal error bounds.
+
+mod certificate;
+mod problem;
+
+pub use problem::Problem;

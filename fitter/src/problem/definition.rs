@@ -1,0 +1,132 @@
+//! A checked problem. Places and values are in the user's units.
+
+use super::Model;
+
+/// A problem that has passed every check: the model, the sensors and the targets.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Problem {
+    pub(crate) components: Vec<String>,
+    /// One to three axes, each with its low end below its high end.
+    pub(crate) domain: Vec<[f64; 2]>,
+    pub(crate) model: Model,
+    pub(crate) nonnegative: bool,
+    /// Consistent with each other and the signs. The exact ones are linearly independent.
+    pub(crate) relations: Vec<Relation>,
+    /// Per component, the values that the relations and signs allow. Ends may be infinite.
+    pub(crate) component_limits: Vec<[f64; 2]>,
+    pub(crate) inputs: Vec<Input>,
+    pub(crate) outputs: Vec<Output>,
+    /// The chance that a bound holds. Present exactly when some input has Gaussian noise.
+    pub(crate) confidence: Option<f64>,
+    pub(crate) window: Option<Window>,
+    /// The time between a log's rows, where the map is fed from a log with times.
+    pub(crate) row_seconds: Option<f64>,
+    /// SHA-256 of the problem's meaning: comments, spacing and redundant relations do not count.
+    pub(crate) digest: [u8; 32],
+}
+
+/// `|weights · f(x) - equals(x)| <= within` at every place.
+#[derive(Clone, Debug)]
+pub(crate) struct Relation {
+    /// One per component.
+    pub weights: Vec<f64>,
+    /// Coefficients in the model's basis, never empty. The first function is the constant 1.
+    pub equals: Vec<f64>,
+    pub within: f64,
+}
+
+/// A point, or a box to average over. On unused axes both ends are 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Region {
+    pub low: [f64; 3],
+    /// Equal to `low` on every axis, or above it on every axis of the domain.
+    pub high: [f64; 3],
+}
+
+/// A weighted mix of the components at one point, or its mean over one box.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Term {
+    pub region: Region,
+    /// One per component.
+    pub weights: Vec<f64>,
+}
+
+/// What a sensor measures or a target asks for: the sum of its terms.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Quantity {
+    pub terms: Vec<Term>,
+}
+
+/// One number that the device reads.
+#[derive(Clone, Debug)]
+pub(crate) struct Input {
+    pub name: String,
+    pub unit: Option<String>,
+    /// Which `[[sensor]]` place it belongs to. Inputs with one value here are bought together.
+    pub site: usize,
+    pub quantity: Quantity,
+    /// The values of `quantity` that the relations and signs allow. Ends may be infinite.
+    pub limits: [f64; 2],
+    pub error: ReadingError,
+    /// Finite. What the device accepts.
+    pub range: [f64; 2],
+    pub counts: Option<Counts>,
+    pub cell: Option<LogCell>,
+}
+
+/// How far a reading can be from the truth. The parts add up.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ReadingError {
+    pub noise: f64,
+    /// A fraction below 1, only where `limits` start at 0 or above. With it the error is at most
+    /// `(noise + relative * truth) / (1 - relative)`, which covers a percentage of the reading
+    /// and a percentage of the truth alike.
+    pub relative: f64,
+    pub offset: Option<SharedOffset>,
+    /// The instrument never reports outside `range`. Never together with `sigma`.
+    pub clamped: bool,
+    /// The standard deviation of independent Gaussian noise.
+    pub sigma: f64,
+}
+
+/// An unknown constant that several inputs have in common.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SharedOffset {
+    pub group: usize,
+    /// The same for every input of the group.
+    pub largest: f64,
+}
+
+/// How an integer reading becomes a value: `scale * count + offset`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Counts {
+    pub scale: f64,
+    pub offset: f64,
+}
+
+/// Where a log holds an input, or the truth of an output.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct LogCell {
+    pub column: String,
+    /// Counted from the newest row that the inputs use: 0 or less for inputs.
+    pub row: i32,
+}
+
+/// The inputs are `frames` frames of `channels` readings each, oldest frame first.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Window {
+    pub frames: usize,
+    pub channels: usize,
+}
+
+/// One number that the device estimates.
+#[derive(Clone, Debug)]
+pub(crate) struct Output {
+    pub name: String,
+    pub unit: Option<String>,
+    pub quantity: Quantity,
+    /// The values of `quantity` that the relations and signs allow. Ends may be infinite.
+    pub limits: [f64; 2],
+    pub cell: Option<LogCell>,
+}

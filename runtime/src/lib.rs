@@ -1,0 +1,2 @@
+//! Evaluates mixbound maps.
+#![no_std]

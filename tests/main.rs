@@ -1,0 +1,1 @@
+//! End-to-end tests: the library and the command line, then the firmware under QEMU.
