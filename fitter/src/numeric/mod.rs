@@ -1,0 +1,3 @@
+//! Arithmetic that knows nothing of sensors or models.
+
+pub(crate) mod simplex;
