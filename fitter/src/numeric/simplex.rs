@@ -54,7 +54,10 @@ impl<T: Number> SmallProgram<T> {
             return Outcome::Unbounded;
         }
         let value = dot(cost, &tableau.point);
-        Outcome::Optimal { point: tableau.point, value }
+        Outcome::Optimal {
+            point: tableau.point,
+            value,
+        }
     }
 }
 
@@ -90,15 +93,24 @@ impl<'a, T: Number> Tableau<'a, T> {
                 }
             })
             .unzip();
-        Self { bounds: &program.bounds, basic: vec![None; rows.len()], rows, shortfalls, point }
+        Self {
+            bounds: &program.bounds,
+            basic: vec![None; rows.len()],
+            rows,
+            shortfalls,
+            point,
+        }
     }
 
     /// Lowers the cost, or without one the shortfalls. False if there is no lowest value.
     fn descend(&mut self, cost: Option<&[T]>) -> bool {
         // Bland's rule cannot cycle in exact arithmetic. The cap is for floats.
         for _ in 0..100 * (self.point.len() + 10).pow(2) {
-            let Some((column, direction)) = self.entering(cost) else { break };
-            let Some((step, blocking)) = self.longest_step(column, &direction, cost.is_some()) else {
+            let Some((column, direction)) = self.entering(cost) else {
+                break;
+            };
+            let Some((step, blocking)) = self.longest_step(column, &direction, cost.is_some())
+            else {
                 return false;
             };
             let change = step * direction;
@@ -143,8 +155,15 @@ impl<'a, T: Number> Tableau<'a, T> {
     }
 
     /// How far a variable can move, and the row that stops it if its own bound does not.
-    fn longest_step(&self, column: usize, direction: &T, feasible: bool) -> Option<(T, Option<usize>)> {
-        let mut best = self.room(column, *direction > T::zero()).map(|room| (room, None::<usize>));
+    fn longest_step(
+        &self,
+        column: usize,
+        direction: &T,
+        feasible: bool,
+    ) -> Option<(T, Option<usize>)> {
+        let mut best = self
+            .room(column, *direction > T::zero())
+            .map(|room| (room, None::<usize>));
         for (index, row) in self.rows.iter().enumerate() {
             let rate = -(row[column].clone() * direction.clone());
             if rate.is_negligible() {
@@ -156,7 +175,11 @@ impl<'a, T: Number> Tableau<'a, T> {
                 None => (rate < T::zero()).then(|| self.shortfalls[index].clone()),
             };
             let Some(room) = room else { continue };
-            let step = if room > T::zero() { room / rate.abs() } else { T::zero() };
+            let step = if room > T::zero() {
+                room / rate.abs()
+            } else {
+                T::zero()
+            };
             let better = best.as_ref().is_none_or(|(least, other)| {
                 let earlier = other.is_some_and(|other| self.basic[index] < self.basic[other]);
                 step < *least || (step == *least && earlier)
@@ -216,8 +239,14 @@ mod tests {
 
     #[test]
     fn tells_infeasible_from_unbounded() {
-        assert_eq!(balance(39).minimise(&[0, 0, 0].map(whole)), Outcome::Infeasible);
-        let open = SmallProgram { bounds: vec![[None, None]; 2], equalities: vec![(vec![1.0, 1.0], 1.0)] };
+        assert_eq!(
+            balance(39).minimise(&[0, 0, 0].map(whole)),
+            Outcome::Infeasible
+        );
+        let open = SmallProgram {
+            bounds: vec![[None, None]; 2],
+            equalities: vec![(vec![1.0, 1.0], 1.0)],
+        };
         assert_eq!(open.minimise(&[1.0, 0.0]), Outcome::Unbounded);
     }
 }
