@@ -1,1 +1,4 @@
 //! End-to-end tests: the library and the command line, then the firmware under QEMU.
+
+mod command_line;
+mod support;

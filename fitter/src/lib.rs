@@ -1,7 +1,16 @@
 //! Fits estimators of concentrations with proved, optimal error bounds.
 
 mod certificate;
+mod error;
+mod files;
 mod numeric;
 mod problem;
 
+pub use error::{Error, ErrorKind};
 pub use problem::Problem;
+
+/// What the command line needs of the library. This is no API: it can change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::files::{check_output_path, write_atomically};
+}

@@ -1,3 +1,47 @@
-//! The command line.
+//! The command line. Each subcommand is one file, with its `Arguments` and its `run`.
 
-fn main() {}
+mod completions;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use mixbound::{Error, ErrorKind};
+
+/// Estimates concentrations where or when no sensor measures them, with a proved error bound.
+#[derive(Parser)]
+#[command(name = "mixbound", version, after_help = EXAMPLE)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXAMPLE: &str = "Example:
+  mixbound init forecast -o problem.toml
+  mixbound fit problem.toml -o map.mxb
+  mixbound inspect map.mxb";
+
+#[derive(Subcommand)]
+enum Command {
+    Completions(completions::Arguments),
+}
+
+fn run(command: Command) -> Result<(), Error> {
+    match command {
+        Command::Completions(arguments) => completions::run(arguments),
+    }
+}
+
+fn main() -> ExitCode {
+    let Err(error) = run(CommandLine::parse().command) else {
+        return ExitCode::SUCCESS;
+    };
+    if error.kind() == ErrorKind::ClosedPipe {
+        return ExitCode::SUCCESS;
+    }
+    terminal::note(format_args!("error: {error}"));
+    match error.kind() {
+        ErrorKind::Usage => ExitCode::from(2),
+        _ => ExitCode::FAILURE,
+    }
+}

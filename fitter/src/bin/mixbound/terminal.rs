@@ -1,0 +1,23 @@
+//! Printing that cannot panic, as `println!` does when its reader has gone.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use mixbound::Error;
+
+/// Writes a result to standard output, as it is.
+pub fn print(text: impl Display) -> Result<(), Error> {
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    write!(out, "{text}")?;
+    Ok(out.flush()?)
+}
+
+/// Writes a line to standard error. If that fails there is nobody left to tell.
+pub fn note(text: impl Display) {
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+/// Writes a warning to standard error.
+pub fn warn(text: impl Display) {
+    note(format_args!("warning: {text}"));
+}

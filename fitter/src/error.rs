@@ -1,0 +1,239 @@
+//! The one error type of the fitter: what went wrong, where, and what to do about it.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+/// A quoted line shows this many characters on each side of the column.
+const QUOTE_REACH: usize = 60;
+
+/// What sort of failure an [`Error`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file or port could not be read or written.
+    Io,
+    /// A problem, log, map or option is malformed.
+    Invalid,
+    /// The input is larger than a stated limit.
+    TooLarge,
+    /// No function obeys all the problem's assumptions.
+    Contradictory,
+    /// The sensors leave a target's error without any bound.
+    Unbounded,
+    /// The solver found no result that could be certified.
+    Solver,
+    /// The time limit passed.
+    TimeLimit,
+    /// The work needs a tool or a build feature that is missing.
+    Unavailable,
+    /// A device or emulator did not answer as it should.
+    Device,
+    /// A check that the user asked for did not hold.
+    CheckFailed,
+    /// Options were combined in a way that has no meaning.
+    Usage,
+    /// The reader of the output went away, as `head` does.
+    ClosedPipe,
+}
+
+/// A failure, in the user's terms. `Display` gives the place, the cause and the cure.
+#[derive(Clone, Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    file: Option<PathBuf>,
+    line: Option<u64>,
+    column: Option<usize>,
+    quote: Option<Quote>,
+    cure: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+struct Quote {
+    text: String,
+    /// How many characters of `text` come before the marked one.
+    before_mark: usize,
+}
+
+impl Error {
+    /// An error with a message, which starts in lower case and has no full stop.
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self(Box::new(Details {
+            kind,
+            message: message.into(),
+            file: None,
+            line: None,
+            column: None,
+            quote: None,
+            cure: None,
+        }))
+    }
+
+    /// Malformed input.
+    pub(crate) fn invalid(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Invalid, message)
+    }
+
+    /// A failure to `action` ("read", "write") the file at `path`.
+    #[doc(hidden)]
+    pub fn io(action: &str, path: impl AsRef<Path>, cause: &std::io::Error) -> Self {
+        Self::new(io_kind(cause), format!("cannot {action} it: {cause}")).in_file(path)
+    }
+
+    /// Names the file, unless one is named already.
+    #[must_use]
+    pub fn in_file(mut self, path: impl AsRef<Path>) -> Self {
+        self.0.file.get_or_insert_with(|| path.as_ref().to_owned());
+        self
+    }
+
+    /// Says what the user can do about it.
+    #[must_use]
+    pub fn with_cure(mut self, cure: impl Into<String>) -> Self {
+        self.0.cure = Some(cure.into());
+        self
+    }
+
+    /// Names the line, counted from 1.
+    #[must_use]
+    pub(crate) fn at_line(mut self, line: u64) -> Self {
+        self.0.line = Some(line);
+        self
+    }
+
+    /// Names the column, counted from 1.
+    #[must_use]
+    pub(crate) fn at_column(mut self, column: usize) -> Self {
+        self.0.column = Some(column);
+        self
+    }
+
+    /// Names the line and column of a byte offset in `source`, and quotes that line.
+    #[must_use]
+    pub(crate) fn at_offset(mut self, source: &str, offset: usize) -> Self {
+        let offset = (0..=offset.min(source.len()))
+            .rfind(|&index| source.is_char_boundary(index))
+            .unwrap_or(0);
+        let (before, after) = source.split_at(offset);
+        let line_start = before.rsplit('\n').next().unwrap_or("");
+        let line_end = after.lines().next().unwrap_or("");
+        let column = line_start.chars().count();
+        let hidden = column.saturating_sub(QUOTE_REACH);
+        let shown = line_start.chars().skip(hidden);
+        self.0.quote = Some(Quote {
+            text: shown.chain(line_end.chars().take(QUOTE_REACH)).collect(),
+            before_mark: column - hidden,
+        });
+        self.at_line(before.matches('\n').count() as u64 + 1)
+            .at_column(column + 1)
+    }
+
+    /// What sort of failure this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The cause alone, without the place or the cure.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The line at fault, counted from 1.
+    pub fn line(&self) -> Option<u64> {
+        self.0.line
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let details = &*self.0;
+        let place: Vec<String> = [
+            details.file.as_ref().map(|file| file.display().to_string()),
+            details.line.map(|line| format!("line {line}")),
+            details.column.map(|column| format!("column {column}")),
+        ]
+        .into_iter()
+        .flatten()
+        .collect();
+        if !place.is_empty() {
+            write!(out, "{}: ", printable(&place.join(", ")))?;
+        }
+        write!(out, "{}", printable(&details.message))?;
+        if let Some(quote) = &details.quote {
+            let indent = quote.before_mark;
+            let text = printable(&quote.text);
+            write!(out, "\n  | {text}\n  | {:indent$}^", "")?;
+        }
+        if let Some(cure) = &details.cure {
+            write!(out, "\nhelp: {}", printable(cure))?;
+        }
+        Ok(())
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// For writes to standard output, where there is no file to name.
+impl From<std::io::Error> for Error {
+    fn from(cause: std::io::Error) -> Self {
+        Self::new(io_kind(&cause), cause.to_string())
+    }
+}
+
+fn io_kind(cause: &std::io::Error) -> ErrorKind {
+    match cause.kind() {
+        std::io::ErrorKind::BrokenPipe => ErrorKind::ClosedPipe,
+        _ => ErrorKind::Io,
+    }
+}
+
+/// Messages quote the user's files, whose control characters must not reach a terminal.
+fn printable(text: &str) -> String {
+    let keep = |character: char| match character {
+        '\n' => character,
+        _ if character.is_control() => ' ',
+        _ => character,
+    };
+    text.chars().map(keep).collect()
+}
+
+/// The known name that `unknown` is most likely a slip for.
+pub(crate) fn nearest_name<'a>(
+    unknown: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let unknown: String = unknown.to_lowercase().chars().take(100).collect();
+    known
+        .into_iter()
+        .map(|name| (strsim::jaro_winkler(&unknown, &name.to_lowercase()), name))
+        .filter(|(likeness, _)| *likeness > 0.75)
+        .max_by(|left, right| left.0.total_cmp(&right.0))
+        .map(|(_, name)| name)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shows_place_quote_and_cure() {
+        let error = Error::invalid("bad")
+            .at_offset("a = 1\r\né = x\r\n", 12)
+            .in_file("p.toml")
+            .with_cure("mend it");
+        assert_eq!(
+            error.to_string(),
+            "p.toml, line 2, column 5: bad\n  | é = x\n  |     ^\nhelp: mend it"
+        );
+    }
+
+    #[test]
+    fn long_lines_are_cut_and_control_characters_blanked() {
+        let source = format!("{}\u{1b}{}", "a".repeat(5000), "b".repeat(5000));
+        let shown = Error::invalid("bad").at_offset(&source, 5000).to_string();
+        assert!(shown.len() < 300 && !shown.contains('\u{1b}'), "{shown}");
+    }
+}
