@@ -3,6 +3,7 @@
 mod certificate;
 mod error;
 mod files;
+mod log;
 mod numeric;
 mod problem;
 

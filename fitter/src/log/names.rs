@@ -1,0 +1,87 @@
+//! Finding columns by name.
+
+use super::error::{listed, quoted};
+use std::collections::HashMap;
+
+/// A table's column names. A name is matched exactly if it can be, else in any letter case.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Names {
+    names: Vec<String>,
+    by_folded_name: HashMap<String, Vec<usize>>,
+}
+
+impl Names {
+    pub(super) fn new(names: Vec<String>) -> Self {
+        let mut by_folded_name = HashMap::<_, Vec<_>>::new();
+        for (column, name) in names.iter().enumerate() {
+            by_folded_name
+                .entry(name.to_lowercase())
+                .or_default()
+                .push(column);
+        }
+        Self {
+            names,
+            by_folded_name,
+        }
+    }
+
+    pub fn all(&self) -> &[String] {
+        &self.names
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        !self.matches(name).is_empty()
+    }
+
+    /// The one column with this name, or a message that says why there is none.
+    pub fn find(&self, name: &str) -> Result<usize, String> {
+        match self.matches(name)[..] {
+            [column] => Ok(column),
+            [first, second, ..] => Err(format!(
+                "columns {} and {} are both named {}; rename one",
+                first + 1,
+                second + 1,
+                quoted(name)
+            )),
+            [] => Err(format!(
+                "no column is named {}{}",
+                quoted(name),
+                self.hint(name)
+            )),
+        }
+    }
+
+    fn matches(&self, name: &str) -> Vec<usize> {
+        let name = name.trim();
+        let similar = self
+            .by_folded_name
+            .get(&name.to_lowercase())
+            .cloned()
+            .unwrap_or_default();
+        let exact: Vec<_> = similar
+            .iter()
+            .copied()
+            .filter(|&c| self.names[c] == name)
+            .collect();
+        if exact.is_empty() { similar } else { exact }
+    }
+
+    fn hint(&self, name: &str) -> String {
+        let nearest = (self.names.iter().filter(|other| other.len() < 200))
+            .map(|other| (strsim::jaro_winkler(name, other), other))
+            .filter(|&(likeness, _)| likeness > 0.85)
+            .max_by(|a, b| a.0.total_cmp(&b.0))
+            .map_or(String::new(), |(_, other)| {
+                format!(" (the nearest is {})", quoted(other))
+            });
+        format!("{nearest}. The columns are {}", listed(&self.names))
+    }
+}
+
+/// A name's words in lower case: `Time (min)` and `time_min` both give `time`, `min`.
+pub(super) fn words(name: &str) -> Vec<String> {
+    let words = name
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty());
+    words.map(str::to_lowercase).collect()
+}

@@ -1,0 +1,166 @@
+//! What a cell's text means as a measurement.
+
+/// The character between a number's whole part and its fraction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum DecimalMark {
+    /// 1.5
+    Point,
+    /// 1,5
+    Comma,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Parsed {
+    Number(f64),
+    Missing,
+    /// Such as `<0.5`.
+    BeyondLimit,
+    Infinite,
+    /// Such as `1,234`, where the file does not show which mark it uses, or shows the other.
+    DoubtfulMark,
+    Text,
+}
+
+impl Parsed {
+    pub fn number(self) -> Result<Option<f64>, &'static str> {
+        match self {
+            Self::Number(value) => Ok(Some(value)),
+            Self::Missing => Ok(None),
+            Self::BeyondLimit => Err("is a detection limit, not a measurement"),
+            Self::Infinite => Err("is not a finite number"),
+            Self::DoubtfulMark => Err(
+                "has a mark that could be decimal or for thousands (say which is decimal with \
+                 --decimal point or --decimal comma)",
+            ),
+            Self::Text => Err("is not a number"),
+        }
+    }
+}
+
+const MISSING: [&str; 16] = [
+    "na", "n/a", "n.a.", "#n/a", "nd", "n.d.", "n/d", "nan", "-nan", "null", "none", "missing",
+    "-", "--", "---", "?",
+];
+
+/// Numbers that loggers and archives write where they have no value.
+const COMMON_MARKS: [f64; 21] = [
+    -99.0, -99.9, -99.99, -200.0, -888.88, -999.0, -999.9, -999.99, -6999.0, -7999.0, -9999.0,
+    -9999.9, -32768.0, -99999.0, -999_999.0, 999.9, 9999.0, 9999.9, 32767.0, 65535.0, 99999.0,
+];
+
+pub(crate) fn is_common_mark(value: f64) -> bool {
+    value.abs() >= 99.0 && COMMON_MARKS.contains(&value)
+}
+
+pub(super) fn parse_cell(text: &str, mark: Option<DecimalMark>) -> Parsed {
+    if text.is_empty() {
+        return Parsed::Missing;
+    }
+    if (mark != Some(DecimalMark::Comma) || !could_group_thousands(text, '.'))
+        && let Ok(value) = text.parse::<f64>()
+    {
+        return classify(value);
+    }
+    if MISSING.iter().any(|word| text.eq_ignore_ascii_case(word)) {
+        return Parsed::Missing;
+    }
+    if let Some(limit) = text.strip_prefix(['<', '>', '≤', '≥'])
+        && limit.len() < 16
+    {
+        return Parsed::BeyondLimit;
+    }
+    parse_local_number(&text.replace('−', "-"), mark)
+}
+
+fn classify(value: f64) -> Parsed {
+    match value {
+        _ if value.is_nan() => Parsed::Missing,
+        _ if value.is_infinite() => Parsed::Infinite,
+        _ => Parsed::Number(value),
+    }
+}
+
+fn parse_local_number(text: &str, mark: Option<DecimalMark>) -> Parsed {
+    let decimal = match (text.rfind('.'), text.rfind(',')) {
+        (Some(point), Some(comma)) if point > comma => '.',
+        (None, Some(_)) if could_group_thousands(text, ',') => match mark {
+            Some(DecimalMark::Comma) => ',',
+            Some(DecimalMark::Point) => '.',
+            None => return Parsed::DoubtfulMark,
+        },
+        (_, Some(_)) => ',',
+        _ if mark == Some(DecimalMark::Comma) && could_group_thousands(text, '.') => {
+            return Parsed::DoubtfulMark;
+        }
+        _ => '.',
+    };
+    let (whole, fraction) = text.split_once(decimal).unwrap_or((text, ""));
+    let grouping = [',', '.', ' ', '\u{a0}', '\u{202f}', '\'']
+        .into_iter()
+        .find(|&between| could_group_thousands(whole, between));
+    let mut plain: String = whole.chars().filter(|&c| Some(c) != grouping).collect();
+    if text.contains(decimal) {
+        plain.push('.');
+        plain.push_str(fraction);
+    }
+    plain.parse().map_or(Parsed::Text, classify)
+}
+
+/// Whether `text` is digits in threes with `between` between them, as in 12,345.
+fn could_group_thousands(text: &str, between: char) -> bool {
+    let Some((first, rest)) = text.trim_start_matches(['-', '+']).split_once(between) else {
+        return false;
+    };
+    let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+    (1..=3).contains(&first.len())
+        && digits(first)
+        && !first.starts_with('0')
+        && rest
+            .split(between)
+            .all(|group| group.len() == 3 && digits(group))
+}
+
+/// The mark that a cell proves its file to use.
+pub(super) fn shown_mark(text: &str) -> Option<DecimalMark> {
+    let last = text.chars().rfind(|&c| c == '.' || c == ',')?;
+    let proves =
+        !could_group_thousands(text, last) && matches!(parse_cell(text, None), Parsed::Number(_));
+    proves.then_some(if last == '.' {
+        DecimalMark::Point
+    } else {
+        DecimalMark::Comma
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::DecimalMark::{Comma, Point};
+    use super::Parsed::*;
+    use super::*;
+
+    #[test]
+    fn cells_mean_what_their_writers_meant() {
+        for (text, mark, expected) in [
+            ("1.5e3", None, Number(1500.0)),
+            ("−2,5", None, Number(-2.5)),
+            ("0,125", None, Number(0.125)),
+            ("7,870", Some(Comma), Number(7.87)),
+            ("7,870", Some(Point), Number(7870.0)),
+            ("7,870", None, DoubtfulMark),
+            ("7.870", Some(Comma), DoubtfulMark),
+            ("1.234,5", Some(Comma), Number(1234.5)),
+            ("1,234.5", None, Number(1234.5)),
+            ("1 234,5", None, Number(1234.5)),
+            ("1,2,3", None, Text),
+            ("12 5", None, Text),
+            ("18.00.00", None, Text),
+            ("ND", None, Missing),
+            ("NaN", None, Missing),
+            ("<0.5", None, BeyondLimit),
+            ("1e999", None, Infinite),
+            ("#DIV/0!", None, Text),
+        ] {
+            assert_eq!(parse_cell(text, mark), expected, "{text}");
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! Lines cut into cells.
+
+use super::LogError;
+use super::lines::{LONGEST_LINE, Lines};
+use super::text::without_formula_guard;
+use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
+
+/// The most columns of a CSV file.
+pub(crate) const MOST_COLUMNS: usize = 50_000;
+
+/// One row's cells as text.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Record {
+    /// Where it starts, from 1.
+    pub line: u64,
+    text: String,
+    ends: Vec<usize>,
+}
+
+impl Record {
+    pub(super) fn width(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// Without the spaces around it. Empty past the last cell.
+    pub fn cell(&self, column: usize) -> &str {
+        let Some(&end) = self.ends.get(column) else {
+            return "";
+        };
+        let start = column.checked_sub(1).map_or(0, |before| self.ends[before]);
+        let cell = self.text.get(start..end).unwrap_or_default().trim();
+        if !cell.starts_with(['"', '\'']) {
+            return cell;
+        }
+        // After a space, a quote does not open a quoted cell, so both quotes are still there.
+        let bare = cell
+            .strip_prefix('"')
+            .and_then(|rest| rest.strip_suffix('"'));
+        without_formula_guard(bare.unwrap_or(cell))
+    }
+
+    pub(super) fn cells(&self) -> impl Iterator<Item = &str> {
+        (0..self.width()).map(|column| self.cell(column))
+    }
+
+    /// The width without the empty cells at the end.
+    pub(super) fn filled_width(&self) -> usize {
+        (0..self.width())
+            .rfind(|&column| !self.cell(column).is_empty())
+            .map_or(0, |last| last + 1)
+    }
+}
+
+pub(super) struct Splitter {
+    parser: Reader,
+    line: String,
+    text: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+impl Splitter {
+    pub fn new(separator: u8) -> Self {
+        let parser = ReaderBuilder::new().delimiter(separator).build();
+        Self {
+            parser,
+            line: String::new(),
+            text: Vec::new(),
+            ends: vec![0; MOST_COLUMNS],
+        }
+    }
+
+    /// Reads the next record that has something in it. False at the end of the file.
+    pub fn next(&mut self, lines: &mut Lines, record: &mut Record) -> Result<bool, LogError> {
+        while lines.next(&mut self.line)? {
+            if !is_blank(&self.line) {
+                self.split(lines, record)?;
+                if record.filled_width() > 0 {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// Cuts the current line, and further ones while a quote is open.
+    fn split(&mut self, lines: &mut Lines, record: &mut Record) -> Result<(), LogError> {
+        record.line = lines.number;
+        let (mut length, mut width) = (0, 0);
+        let fault = loop {
+            self.line.push('\n');
+            self.text
+                .resize(self.text.len().max(length + self.line.len() + 1), 0);
+            let (outcome, _, written, cells) = self.parser.read_record(
+                self.line.as_bytes(),
+                &mut self.text[length..],
+                &mut self.ends[width..],
+            );
+            (length, width) = (length + written, width + cells);
+            match outcome {
+                ReadRecordResult::Record => break None,
+                ReadRecordResult::OutputEndsFull => {
+                    break Some(format!(
+                        "the line has more than the limit of {MOST_COLUMNS} columns"
+                    ));
+                }
+                _ if length <= LONGEST_LINE && lines.next(&mut self.line)? => {}
+                _ => {
+                    break Some("a quote (\") opens here and is never closed; remove it".to_owned());
+                }
+            }
+        };
+        if let Some(message) = fault {
+            self.parser.reset();
+            return Err(LogError::at_line(&lines.source.name, record.line, message));
+        }
+        record.text.clear();
+        record
+            .text
+            .push_str(&String::from_utf8_lossy(&self.text[..length]));
+        record.ends.clear();
+        record.ends.extend_from_slice(&self.ends[..width]);
+        Ok(())
+    }
+}
+
+/// Loggers pad files with NUL or end them with Ctrl-Z, and pasted tables keep their code fence.
+fn is_blank(line: &str) -> bool {
+    line.starts_with("```")
+        || line
+            .chars()
+            .all(|c| c.is_whitespace() || c == '\0' || c == '\x1a')
+}

@@ -1,0 +1,76 @@
+//! A small table read whole, such as a list of sites or of weights.
+
+use super::error::quoted;
+use super::names::Names;
+use super::number::{DecimalMark, parse_cell};
+use super::table::Table;
+use super::{LogError, Record, Source};
+use std::path::Path;
+
+/// The most text that a table read whole may hold, counting each cell as at least a number.
+const MOST_BYTES: usize = 64 << 20;
+
+pub(crate) struct SmallTable {
+    pub rows: Vec<Record>,
+    file: String,
+    names: Names,
+    decimal_mark: Option<DecimalMark>,
+}
+
+impl SmallTable {
+    pub fn read(path: &Path) -> Result<Self, LogError> {
+        let mut table = Table::open(Source::open(path)?, &[])?;
+        table.begin_last_pass();
+        let (mut rows, mut record, mut size) = (Vec::new(), Record::default(), 0);
+        while table.next(&mut record)? {
+            size += 64 + record.cells().map(|cell| 8 + cell.len()).sum::<usize>();
+            let too_large =
+                (size > MOST_BYTES).then(|| "the table passes the limit of 64 MiB".into());
+            if let Some(message) = table.misfit(&record).or(too_large) {
+                return Err(LogError::at_line(table.file(), record.line, message));
+            }
+            rows.push(record.clone());
+        }
+        let file = table.file().to_owned();
+        Ok(Self {
+            rows,
+            file,
+            names: table.names,
+            decimal_mark: table.decimal_mark,
+        })
+    }
+
+    pub fn names(&self) -> &[String] {
+        self.names.all()
+    }
+
+    /// The column with this name, in any letter case.
+    pub fn column(&self, name: &str) -> Result<usize, LogError> {
+        self.names
+            .find(name)
+            .map_err(|message| LogError::new(&self.file, message))
+    }
+
+    /// A finite number, or `None` for a cell that is blank or marked as missing.
+    pub fn optional_number(&self, row: &Record, column: usize) -> Result<Option<f64>, LogError> {
+        let text = row.cell(column);
+        parse_cell(text, self.decimal_mark)
+            .number()
+            .map_err(|reason| {
+                let cause = reason.split(" (").next().unwrap_or(reason);
+                self.error(row, column, &format!("{} {cause}", quoted(text)))
+            })
+    }
+
+    /// A finite number.
+    pub fn number(&self, row: &Record, column: usize) -> Result<f64, LogError> {
+        let number = self.optional_number(row, column)?;
+        number.ok_or_else(|| self.error(row, column, "a number is needed here"))
+    }
+
+    /// An error that names the file, the line and the column.
+    pub fn error(&self, row: &Record, column: usize, message: &str) -> LogError {
+        let name = quoted(self.names().get(column).map_or("", String::as_str));
+        LogError::at_line(&self.file, row.line, format!("column {name}: {message}"))
+    }
+}

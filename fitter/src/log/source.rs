@@ -1,0 +1,106 @@
+//! Bytes that can be read again from the start, even when they come through a pipe.
+
+use super::LogError;
+use std::fs::File;
+use std::io::{self, Cursor, Read, Seek, Write};
+use std::path::Path;
+use tempfile::SpooledTempFile;
+
+/// How much of a pipe is remembered in memory. The rest goes to a temporary file.
+const REMEMBERED_IN_MEMORY: usize = 4 << 20;
+
+pub(crate) struct Source {
+    pub(super) name: String,
+    bytes: Bytes,
+}
+
+enum Bytes {
+    File(File),
+    Pipe {
+        seen: SpooledTempFile,
+        rest: Box<dyn Read>,
+        remembering: bool,
+    },
+}
+
+impl Source {
+    /// Opens a file, or standard input for `-`.
+    pub fn open(path: &Path) -> Result<Self, LogError> {
+        if path == Path::new("-") {
+            return Ok(Self::from_reader("standard input", io::stdin()));
+        }
+        let name = path.display().to_string();
+        let failed = |error| LogError::new(&name, format!("cannot be opened: {error}"));
+        let file = File::open(path).map_err(failed)?;
+        let kind = file.metadata().map_err(failed)?;
+        if kind.is_dir() {
+            Err(LogError::new(&name, "is a folder; name a CSV file"))
+        } else if kind.is_file() {
+            Ok(Self {
+                name,
+                bytes: Bytes::File(file),
+            })
+        } else {
+            Ok(Self::from_reader(&name, file))
+        }
+    }
+
+    pub fn from_bytes(name: &str, bytes: impl Into<Vec<u8>>) -> Self {
+        Self::from_reader(name, Cursor::new(bytes.into()))
+    }
+
+    fn from_reader(name: &str, reader: impl Read + 'static) -> Self {
+        let seen = SpooledTempFile::new(REMEMBERED_IN_MEMORY);
+        let bytes = Bytes::Pipe {
+            seen,
+            rest: Box::new(reader),
+            remembering: true,
+        };
+        Self {
+            name: name.to_owned(),
+            bytes,
+        }
+    }
+
+    pub(super) fn rewind(&mut self) -> io::Result<()> {
+        match &mut self.bytes {
+            Bytes::File(file) => file.rewind(),
+            Bytes::Pipe {
+                seen,
+                remembering: true,
+                ..
+            } => seen.rewind(),
+            Bytes::Pipe { .. } => Err(io::Error::other("a pipe cannot be read twice")),
+        }
+    }
+
+    /// Gives up rewinding, so that an endless pipe fills no disk.
+    pub(super) fn begin_last_pass(&mut self) {
+        if let Bytes::Pipe { remembering, .. } = &mut self.bytes {
+            *remembering = false;
+        }
+    }
+}
+
+impl Read for Source {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match &mut self.bytes {
+            Bytes::File(file) => file.read(buffer),
+            Bytes::Pipe {
+                seen,
+                rest,
+                remembering,
+            } => {
+                let replayed = seen.read(buffer)?;
+                if replayed > 0 {
+                    return Ok(replayed);
+                }
+                let count = rest.read(buffer)?;
+                if *remembering {
+                    seen.write_all(&buffer[..count])?;
+                }
+                Ok(count)
+            }
+        }
+    }
+}

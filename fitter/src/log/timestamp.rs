@@ -1,0 +1,236 @@
+//! Dates and times of day as loggers write them.
+
+use jiff::civil::Date;
+
+pub(super) const DAY: f64 = 86_400.0;
+
+/// The order of the numbers in a date such as 03/04/05.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum DateOrder {
+    /// Day, month, year
+    Dmy,
+    /// Month, day, year
+    Mdy,
+    /// Year, month, day
+    Ymd,
+}
+
+pub(super) const DATE_ORDERS: [DateOrder; 3] = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd];
+
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
+
+/// A date whose order may still be open, with the seconds since its midnight.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Timestamp {
+    numbers: [i32; 3],
+    /// The order, where the spelling shows it.
+    pub order: Option<DateOrder>,
+    pub time_of_day: Option<f64>,
+}
+
+impl Timestamp {
+    pub fn parse(text: &str) -> Option<Self> {
+        let mut rest = text;
+        let mut numbers = [0; 3];
+        let mut order = None;
+        for (position, number) in numbers.iter_mut().enumerate() {
+            if position > 0 {
+                let after = rest.strip_prefix(['-', '/', '.', ' ', ','])?;
+                rest = after.trim_start_matches(' ');
+            }
+            if let Some((value, digits)) = take_number(&mut rest) {
+                *number = value;
+                match (position, digits) {
+                    (0, 4) => order = Some(DateOrder::Ymd),
+                    (_, 1 | 2) | (2, 4) => {}
+                    _ => return None,
+                }
+            } else {
+                *number = take_month(&mut rest)?;
+                order = order.or([Some(DateOrder::Mdy), Some(DateOrder::Dmy), None][position]);
+            }
+        }
+        let time_of_day = match rest {
+            "" => None,
+            _ => Some(parse_time_of_day(
+                rest.strip_prefix(['T', ' ', ',', '_'])?.trim_start(),
+            )?),
+        };
+        let stamp = Self {
+            numbers,
+            order,
+            time_of_day,
+        };
+        DATE_ORDERS
+            .iter()
+            .any(|&order| stamp.seconds(order).is_some())
+            .then_some(stamp)
+    }
+
+    /// Seconds since 1970, if the date exists when read in this order.
+    pub fn seconds(&self, order: DateOrder) -> Option<f64> {
+        let [first, second, third] = self.numbers;
+        let (year, month, day) = match self.order.unwrap_or(order) {
+            DateOrder::Dmy => (third, second, first),
+            DateOrder::Mdy => (third, first, second),
+            DateOrder::Ymd => (first, second, third),
+        };
+        let year = match year {
+            0..69 => year + 2000,
+            69..100 => year + 1900,
+            _ => year,
+        };
+        Some(midnight(year, month, day)? + self.time_of_day.unwrap_or(0.0))
+    }
+}
+
+/// Seconds from 1970 to the start of a day.
+pub(super) fn midnight(year: i32, month: i32, day: i32) -> Option<f64> {
+    let date = Date::new(
+        year.try_into().ok()?,
+        month.try_into().ok()?,
+        day.try_into().ok()?,
+    );
+    Some(
+        date.ok()?
+            .duration_since(Date::constant(1970, 1, 1))
+            .as_secs_f64(),
+    )
+}
+
+/// Seconds since midnight, in UTC if a zone is given: `18:00`, `18.00.00`, `6:00:00.5 PM`.
+pub(super) fn parse_time_of_day(text: &str) -> Option<f64> {
+    let mut rest = text;
+    let (mut hour, _) = take_number(&mut rest)?;
+    rest = rest.strip_prefix([':', '.', 'h'])?;
+    let (minute, _) = take_number(&mut rest).filter(|&(_, digits)| digits == 2)?;
+    let mut second = 0.0;
+    if let Some(after) = rest.strip_prefix([':', '.']) {
+        rest = after;
+        second = f64::from(take_number(&mut rest).filter(|&(_, digits)| digits == 2)?.0);
+        if let Some(after) = rest.strip_prefix(['.', ',']) {
+            rest = after;
+            let (fraction, digits) = take_number(&mut rest)?;
+            second += f64::from(fraction) / 10f64.powi(digits as i32);
+        }
+    }
+    rest = rest.trim_start();
+    for (word, added) in [("am", 0), ("pm", 12), ("a.m.", 0), ("p.m.", 12)] {
+        if rest
+            .get(..word.len())
+            .is_some_and(|start| start.eq_ignore_ascii_case(word))
+        {
+            hour = (hour <= 12).then_some(hour % 12 + added)?;
+            rest = rest[word.len()..].trim_start();
+        }
+    }
+    let seconds = f64::from(hour) * 3600.0 + f64::from(minute) * 60.0 + second;
+    let offset = zone_offset(rest)?;
+    (minute < 60 && second < 61.0 && seconds <= DAY).then_some(seconds - offset)
+}
+
+fn zone_offset(text: &str) -> Option<f64> {
+    let text = ["Z", "UTC", "GMT"]
+        .iter()
+        .find_map(|name| text.strip_prefix(name))
+        .unwrap_or(text);
+    if text.is_empty() {
+        return Some(0.0);
+    }
+    let mut rest = text.strip_prefix(['+', '-'])?;
+    let (hours, minutes) = match take_number(&mut rest)? {
+        (both, 4) => (both / 100, both % 100),
+        (hours, _) if rest.is_empty() => (hours, 0),
+        (hours, _) => (
+            hours,
+            std::mem::take(&mut rest).strip_prefix(':')?.parse().ok()?,
+        ),
+    };
+    let sign = if text.starts_with('-') { -1.0 } else { 1.0 };
+    (rest.is_empty() && hours <= 14 && (0..60).contains(&minutes))
+        .then(|| sign * f64::from(hours * 3600 + minutes * 60))
+}
+
+/// Takes the leading digits off `rest`. Returns their value and their count.
+fn take_number(rest: &mut &str) -> Option<(i32, usize)> {
+    let digits = rest.bytes().take_while(u8::is_ascii_digit).count();
+    let value = rest[..digits].parse().ok()?;
+    *rest = &rest[digits..];
+    Some((value, digits))
+}
+
+fn take_month(rest: &mut &str) -> Option<i32> {
+    let letters = rest.bytes().take_while(u8::is_ascii_alphabetic).count();
+    let word = &rest[..letters];
+    let named = |month: &str| {
+        month
+            .get(..letters)
+            .is_some_and(|s| s.eq_ignore_ascii_case(word))
+    };
+    let month = (1..)
+        .zip(MONTHS)
+        .find(|(_, month)| letters >= 3 && named(month))?
+        .0;
+    *rest = &rest[letters..];
+    Some(month)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_spelling_gives_the_same_instant() {
+        // `date -ud 2024-01-31T18:00 +%s`
+        let expected = Some(1_706_724_000.0);
+        for (text, order) in [
+            ("2024-01-31T18:00", DateOrder::Dmy),
+            ("2024-01-31 18:00:00.000Z", DateOrder::Mdy),
+            ("2024-01-31T19:30:00+01:30", DateOrder::Dmy),
+            ("2024/01/31 13:00 -0500", DateOrder::Dmy),
+            ("31.01.2024 18.00.00", DateOrder::Dmy),
+            ("1/31/24 6:00:00 PM", DateOrder::Mdy),
+            ("31 Jan 2024 18:00", DateOrder::Mdy),
+            ("January 31, 2024 6:00 p.m.", DateOrder::Dmy),
+        ] {
+            assert_eq!(
+                Timestamp::parse(text).and_then(|t| t.seconds(order)),
+                expected,
+                "{text}"
+            );
+        }
+    }
+
+    #[test]
+    fn twelve_in_the_morning_is_midnight() {
+        assert_eq!(parse_time_of_day("12:30 AM"), Some(1800.0));
+        assert_eq!(parse_time_of_day("12:30 PM"), Some(45_000.0));
+    }
+
+    #[test]
+    fn other_text_is_no_date() {
+        for text in [
+            "12.5",
+            "2024-02-30",
+            "1.234.567",
+            "2024-01-31 25:00",
+            "Mayor 1 2",
+            "é",
+        ] {
+            assert!(Timestamp::parse(text).is_none(), "{text}");
+        }
+    }
+}
