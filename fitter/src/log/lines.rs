@@ -1,7 +1,8 @@
 //! Decoded lines of bounded length, whatever the encoding and the line ends.
 
+use super::Source;
 use super::text::{decode_narrow, sniff_encoding};
-use super::{LogError, Source};
+use crate::{Error, ErrorKind};
 use encoding_rs::{Decoder, UTF_8};
 use std::io::{self, Read};
 
@@ -36,7 +37,7 @@ impl Lines {
         }
     }
 
-    pub fn rewind(&mut self) -> Result<(), LogError> {
+    pub fn rewind(&mut self) -> Result<(), Error> {
         self.source
             .rewind()
             .map_err(|error| self.unreadable(&error))?;
@@ -47,7 +48,7 @@ impl Lines {
     }
 
     /// Puts the next line, without its end, in `line`. False at the end of the file.
-    pub fn next(&mut self, line: &mut String) -> Result<bool, LogError> {
+    pub fn next(&mut self, line: &mut String) -> Result<bool, Error> {
         let mut length = 0;
         let ended = loop {
             if self.after_carriage_return && self.start < self.buffer.len() {
@@ -61,11 +62,9 @@ impl Lines {
             length += end.unwrap_or(unsearched.len());
             if length > LONGEST_LINE {
                 let message = "the line is longer than the limit of 1 MiB; is this a CSV file?";
-                return Err(LogError::at_line(
-                    &self.source.name,
-                    self.number + 1,
-                    message,
-                ));
+                return Err(Error::new(ErrorKind::TooLarge, message)
+                    .in_file(&self.source.name)
+                    .at_line(self.number + 1));
             }
             if end.is_some() || !self.fill().map_err(|error| self.unreadable(&error))? {
                 break end.is_some();
@@ -120,8 +119,8 @@ impl Lines {
         Ok(!self.chunk.is_empty())
     }
 
-    fn unreadable(&self, error: &io::Error) -> LogError {
-        LogError::new(&self.source.name, format!("cannot be read: {error}"))
+    fn unreadable(&self, error: &io::Error) -> Error {
+        Error::io("read", &self.source.name, error)
     }
 }
 

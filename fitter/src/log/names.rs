@@ -1,6 +1,7 @@
 //! Finding columns by name.
 
-use super::error::{listed, quoted};
+use super::message::{listed, quoted};
+use crate::error::nearest_name;
 use std::collections::HashMap;
 
 /// A table's column names. A name is matched exactly if it can be, else in any letter case.
@@ -67,11 +68,8 @@ impl Names {
     }
 
     fn hint(&self, name: &str) -> String {
-        let nearest = (self.names.iter().filter(|other| other.len() < 200))
-            .map(|other| (strsim::jaro_winkler(name, other), other))
-            .filter(|&(likeness, _)| likeness > 0.85)
-            .max_by(|a, b| a.0.total_cmp(&b.0))
-            .map_or(String::new(), |(_, other)| {
+        let nearest = nearest_name(name, self.names.iter().map(String::as_str))
+            .map_or(String::new(), |other| {
                 format!(" (the nearest is {})", quoted(other))
             });
         format!("{nearest}. The columns are {}", listed(&self.names))

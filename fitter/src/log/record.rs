@@ -1,8 +1,8 @@
 //! Lines cut into cells.
 
-use super::LogError;
 use super::lines::{LONGEST_LINE, Lines};
 use super::text::without_formula_guard;
+use crate::Error;
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
 
 /// The most columns of a CSV file.
@@ -70,7 +70,7 @@ impl Splitter {
     }
 
     /// Reads the next record that has something in it. False at the end of the file.
-    pub fn next(&mut self, lines: &mut Lines, record: &mut Record) -> Result<bool, LogError> {
+    pub fn next(&mut self, lines: &mut Lines, record: &mut Record) -> Result<bool, Error> {
         while lines.next(&mut self.line)? {
             if !is_blank(&self.line) {
                 self.split(lines, record)?;
@@ -83,7 +83,7 @@ impl Splitter {
     }
 
     /// Cuts the current line, and further ones while a quote is open.
-    fn split(&mut self, lines: &mut Lines, record: &mut Record) -> Result<(), LogError> {
+    fn split(&mut self, lines: &mut Lines, record: &mut Record) -> Result<(), Error> {
         record.line = lines.number;
         let (mut length, mut width) = (0, 0);
         let fault = loop {
@@ -105,13 +105,17 @@ impl Splitter {
                 }
                 _ if length <= LONGEST_LINE && lines.next(&mut self.line)? => {}
                 _ => {
-                    break Some("a quote (\") opens here and is never closed; remove it".to_owned());
+                    break Some(
+                        "a quote (\") opens here and is never closed; remove it".to_owned(),
+                    );
                 }
             }
         };
         if let Some(message) = fault {
             self.parser.reset();
-            return Err(LogError::at_line(&lines.source.name, record.line, message));
+            return Err(Error::invalid(message)
+                .in_file(&lines.source.name)
+                .at_line(record.line));
         }
         record.text.clear();
         record

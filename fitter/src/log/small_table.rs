@@ -1,10 +1,11 @@
 //! A small table read whole, such as a list of sites or of weights.
 
-use super::error::quoted;
+use super::message::quoted;
 use super::names::Names;
 use super::number::{DecimalMark, parse_cell};
 use super::table::Table;
-use super::{LogError, Record, Source};
+use super::{Record, Source};
+use crate::Error;
 use std::path::Path;
 
 /// The most text that a table read whole may hold, counting each cell as at least a number.
@@ -18,7 +19,7 @@ pub(crate) struct SmallTable {
 }
 
 impl SmallTable {
-    pub fn read(path: &Path) -> Result<Self, LogError> {
+    pub fn read(path: &Path) -> Result<Self, Error> {
         let mut table = Table::open(Source::open(path)?, &[])?;
         table.begin_last_pass();
         let (mut rows, mut record, mut size) = (Vec::new(), Record::default(), 0);
@@ -27,7 +28,9 @@ impl SmallTable {
             let too_large =
                 (size > MOST_BYTES).then(|| "the table passes the limit of 64 MiB".into());
             if let Some(message) = table.misfit(&record).or(too_large) {
-                return Err(LogError::at_line(table.file(), record.line, message));
+                return Err(Error::invalid(message)
+                    .in_file(table.file())
+                    .at_line(record.line));
             }
             rows.push(record.clone());
         }
@@ -45,14 +48,14 @@ impl SmallTable {
     }
 
     /// The column with this name, in any letter case.
-    pub fn column(&self, name: &str) -> Result<usize, LogError> {
+    pub fn column(&self, name: &str) -> Result<usize, Error> {
         self.names
             .find(name)
-            .map_err(|message| LogError::new(&self.file, message))
+            .map_err(|message| Error::invalid(message).in_file(&self.file))
     }
 
     /// A finite number, or `None` for a cell that is blank or marked as missing.
-    pub fn optional_number(&self, row: &Record, column: usize) -> Result<Option<f64>, LogError> {
+    pub fn optional_number(&self, row: &Record, column: usize) -> Result<Option<f64>, Error> {
         let text = row.cell(column);
         parse_cell(text, self.decimal_mark)
             .number()
@@ -63,14 +66,16 @@ impl SmallTable {
     }
 
     /// A finite number.
-    pub fn number(&self, row: &Record, column: usize) -> Result<f64, LogError> {
+    pub fn number(&self, row: &Record, column: usize) -> Result<f64, Error> {
         let number = self.optional_number(row, column)?;
         number.ok_or_else(|| self.error(row, column, "a number is needed here"))
     }
 
     /// An error that names the file, the line and the column.
-    pub fn error(&self, row: &Record, column: usize, message: &str) -> LogError {
+    pub fn error(&self, row: &Record, column: usize, message: &str) -> Error {
         let name = quoted(self.names().get(column).map_or("", String::as_str));
-        LogError::at_line(&self.file, row.line, format!("column {name}: {message}"))
+        Error::invalid(format!("column {name}: {message}"))
+            .in_file(&self.file)
+            .at_line(row.line)
     }
 }

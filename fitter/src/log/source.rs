@@ -1,6 +1,6 @@
 //! Bytes that can be read again from the start, even when they come through a pipe.
 
-use super::LogError;
+use crate::Error;
 use std::fs::File;
 use std::io::{self, Cursor, Read, Seek, Write};
 use std::path::Path;
@@ -25,16 +25,16 @@ enum Bytes {
 
 impl Source {
     /// Opens a file, or standard input for `-`.
-    pub fn open(path: &Path) -> Result<Self, LogError> {
+    pub fn open(path: &Path) -> Result<Self, Error> {
         if path == Path::new("-") {
             return Ok(Self::from_reader("standard input", io::stdin()));
         }
         let name = path.display().to_string();
-        let failed = |error| LogError::new(&name, format!("cannot be opened: {error}"));
+        let failed = |error| Error::io("open", path, &error);
         let file = File::open(path).map_err(failed)?;
         let kind = file.metadata().map_err(failed)?;
         if kind.is_dir() {
-            Err(LogError::new(&name, "is a folder; name a CSV file"))
+            Err(Error::invalid("is a folder; name a CSV file").in_file(&name))
         } else if kind.is_file() {
             Ok(Self {
                 name,

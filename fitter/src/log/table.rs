@@ -1,11 +1,12 @@
 //! A file's rows of data, one at a time, without its title, units and footer.
 
+use super::Source;
 use super::layout::{self, Kind, commonest};
 use super::lines::Lines;
 use super::names::{Names, words};
 use super::number::DecimalMark;
 use super::record::{Record, Splitter};
-use super::{LogError, Source};
+use crate::Error;
 use std::collections::VecDeque;
 
 /// How many lines are looked at to find the table, and how many cells at most.
@@ -38,7 +39,7 @@ pub(super) struct Table {
 
 impl Table {
     /// `expected` are names that the caller will ask for, which help to find the header.
-    pub fn open(source: Source, expected: &[String]) -> Result<Self, LogError> {
+    pub fn open(source: Source, expected: &[String]) -> Result<Self, Error> {
         let mut lines = Lines::new(source);
         let (separator, mut head) = find_separator(&mut lines)?;
         let Some((header, first_data)) = layout::find_header(&head, expected) else {
@@ -46,7 +47,7 @@ impl Table {
                 true => "the file is empty",
                 false => "there is no row of column names; add one above the numbers",
             };
-            return Err(LogError::new(&lines.source.name, message));
+            return Err(Error::invalid(message).in_file(&lines.source.name));
         };
         let width = head[header].filled_width();
         let names = head[header]
@@ -84,7 +85,19 @@ impl Table {
         &self.lines.source.name
     }
 
-    pub fn rewind(&mut self) -> Result<(), LogError> {
+    pub fn column(&self, name: &str) -> Result<usize, Error> {
+        self.names
+            .find(name)
+            .map_err(|message| Error::invalid(message).in_file(self.file()))
+    }
+
+    /// Whether a column has a name, and its first rows hold numbers or nothing.
+    pub fn holds_numbers(&self, column: usize) -> bool {
+        matches!(self.kinds[column], Kind::Number | Kind::Empty)
+            && !self.names.all()[column].is_empty()
+    }
+
+    pub fn rewind(&mut self) -> Result<(), Error> {
         self.held.clear();
         self.footer = None;
         self.lines.rewind()
@@ -95,7 +108,7 @@ impl Table {
     }
 
     /// Reads the next row of data. False after the last.
-    pub fn next(&mut self, record: &mut Record) -> Result<bool, LogError> {
+    pub fn next(&mut self, record: &mut Record) -> Result<bool, Error> {
         while self.held.is_empty() || self.held.back().is_some_and(|last| self.is_remark(last)) {
             if self.held.len() >= LONGEST_FOOTER {
                 break;
@@ -168,7 +181,7 @@ impl Table {
 }
 
 /// The separator that cuts the first lines best, and those lines.
-fn find_separator(lines: &mut Lines) -> Result<(u8, Vec<Record>), LogError> {
+fn find_separator(lines: &mut Lines) -> Result<(u8, Vec<Record>), Error> {
     let mut best: Option<(f64, u8, Vec<Record>)> = None;
     let mut fault = None;
     for separator in [b',', b';', b'\t', b'|'] {
@@ -190,7 +203,7 @@ fn find_separator(lines: &mut Lines) -> Result<(u8, Vec<Record>), LogError> {
     }
 }
 
-fn read_head(lines: &mut Lines, separator: u8) -> Result<Vec<Record>, LogError> {
+fn read_head(lines: &mut Lines, separator: u8) -> Result<Vec<Record>, Error> {
     lines.rewind()?;
     let mut splitter = Splitter::new(separator);
     let mut record = Record::default();

@@ -1,0 +1,101 @@
+//! Settles from a whole column whether its dates put the day or the month first.
+
+use super::Record;
+use super::clock::Clock;
+use super::message::quoted;
+use super::table::Table;
+use super::timestamp::{DATE_ORDERS, DateOrder};
+use crate::Error;
+
+/// A wrong order turns each midnight into a leap of a month or a year. An order is dropped for
+/// that when it makes the log cover this many times as long.
+const IMPLAUSIBLY_LONGER: f64 = 5.0;
+
+pub(super) enum Verdict {
+    /// Some date exists in no other order.
+    Certain(DateOrder),
+    /// With a sentence that tells the user why.
+    Likely(DateOrder, String),
+    Open(Error),
+}
+
+/// The column as read in one order.
+struct Reading {
+    order: DateOrder,
+    latest: Option<f64>,
+    travelled: f64,
+    least_step: f64,
+}
+
+impl Reading {
+    fn advance(&mut self, time: f64) {
+        let step = (time - self.latest.replace(time).unwrap_or(time)).abs();
+        self.travelled += step;
+        if step > 0.0 {
+            self.least_step = self.least_step.min(step);
+        }
+    }
+}
+
+/// Reads as far as it must, and leaves the table at its start.
+pub(super) fn settle(table: &mut Table, clock: &Clock) -> Result<Verdict, Error> {
+    let start = |order| Reading {
+        order,
+        latest: None,
+        travelled: 0.0,
+        least_step: f64::INFINITY,
+    };
+    let mut readings = Vec::from(DATE_ORDERS.map(start));
+    let (mut record, mut example) = (Record::default(), None);
+    while readings.len() > 1 && table.next(&mut record)? {
+        let Some(stamp) = clock.timestamp(&record) else {
+            continue;
+        };
+        // Year first with two digits is rare, and would keep most other columns open for ever.
+        if readings
+            .iter()
+            .any(|r| r.order != DateOrder::Ymd && stamp.seconds(r.order).is_some())
+        {
+            readings.retain(|reading| stamp.seconds(reading.order).is_some());
+        } else if stamp.seconds(DateOrder::Ymd).is_some() {
+            readings.retain(|reading| reading.order == DateOrder::Ymd);
+        }
+        if stamp.order.is_some() && example.is_none() && readings.len() > 1 {
+            readings.truncate(1);
+        }
+        example.get_or_insert_with(|| (record.line, quoted(record.cell(clock.columns[0]))));
+        for reading in &mut readings {
+            if let Some(time) = stamp.seconds(reading.order) {
+                reading.advance(time);
+            }
+        }
+    }
+    table.rewind()?;
+    readings.sort_by(|a, b| a.travelled.total_cmp(&b.travelled));
+    let ([best, rivals @ ..], Some((line, example))) = (&readings[..], example) else {
+        return Ok(Verdict::Certain(DateOrder::Dmy));
+    };
+    let leaps = |rival: &Reading| {
+        let same_step = rival.least_step == best.least_step || rival.order == DateOrder::Ymd;
+        same_step && rival.travelled > IMPLAUSIBLY_LONGER * best.travelled
+    };
+    let order = ["day, month, year", "month, day, year", "year, month, day"][best.order as usize];
+    Ok(if rivals.is_empty() {
+        Verdict::Certain(best.order)
+    } else if rivals.iter().all(|rival| rival.travelled == best.travelled) {
+        // All rows are on one date, so every order gives the same steps.
+        Verdict::Certain(best.order)
+    } else if rivals.iter().all(leaps) {
+        let why = format!(
+            "dates such as {example} are read as {order}, since any other order leaps by months; \
+             --date-order overrides that"
+        );
+        Verdict::Likely(best.order, why)
+    } else {
+        let message = format!("no date shows whether {example} has the day or the month first");
+        let error = Error::invalid(message).in_file(table.file()).at_line(line);
+        Verdict::Open(
+            error.with_cure("pass --date-order dmy, --date-order mdy or --date-order ymd"),
+        )
+    })
+}
