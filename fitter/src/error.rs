@@ -45,6 +45,7 @@ struct Details {
     kind: ErrorKind,
     message: String,
     file: Option<PathBuf>,
+    key: Option<String>,
     line: Option<u64>,
     column: Option<usize>,
     quote: Option<Quote>,
@@ -65,6 +66,7 @@ impl Error {
             kind,
             message: message.into(),
             file: None,
+            key: None,
             line: None,
             column: None,
             quote: None,
@@ -94,6 +96,17 @@ impl Error {
     #[must_use]
     pub fn with_cure(mut self, cure: impl Into<String>) -> Self {
         self.0.cure = Some(cure.into());
+        self
+    }
+
+    pub(crate) fn has_file(&self) -> bool {
+        self.0.file.is_some()
+    }
+
+    /// Names the key at fault, where there is no text to point into.
+    #[must_use]
+    pub(crate) fn at_key(mut self, key: String) -> Self {
+        self.0.key = Some(key).filter(|key| !key.is_empty());
         self
     }
 
@@ -152,6 +165,7 @@ impl fmt::Display for Error {
         let details = &*self.0;
         let place: Vec<String> = [
             details.file.as_ref().map(|file| file.display().to_string()),
+            details.key.clone(),
             details.line.map(|line| format!("line {line}")),
             details.column.map(|column| format!("column {column}")),
         ]

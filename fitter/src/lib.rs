@@ -8,10 +8,11 @@ mod numeric;
 mod problem;
 
 pub use error::{Error, ErrorKind};
-pub use problem::Problem;
+pub use problem::{Problem, builder};
 
 /// What the command line needs of the library. This is no API: it can change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::files::{check_output_path, write_atomically};
+    pub use crate::problem::source_files;
 }

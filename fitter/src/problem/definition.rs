@@ -1,6 +1,8 @@
 //! A checked problem. Places and values are in the user's units.
 
-use super::Model;
+use std::sync::Arc;
+
+use super::{Model, Origin};
 
 /// A problem that has passed every check: the model, the sensors and the targets.
 #[derive(Clone, Debug)]
@@ -24,6 +26,20 @@ pub struct Problem {
     pub(crate) row_seconds: Option<f64>,
     /// SHA-256 of the problem's meaning: comments, spacing and redundant relations do not count.
     pub(crate) digest: [u8; 32],
+    /// For errors that point at the problem file.
+    pub(crate) origin: Arc<Origin>,
+}
+
+impl Problem {
+    /// The names of the numbers that the device reads, in the order in which it takes them.
+    pub fn input_names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.inputs.iter().map(|input| input.name.as_str())
+    }
+
+    /// The names of the numbers that the device estimates, in the order in which it gives them.
+    pub fn output_names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.outputs.iter().map(|output| output.name.as_str())
+    }
 }
 
 /// `|weights · f(x) - equals(x)| <= within` at every place.

@@ -1,0 +1,126 @@
+//! Describing a problem in Rust. Each method matches the problem file's key of the same name.
+//!
+//! ```
+//! use mixbound::Problem;
+//! use mixbound::builder::{Location, Model, Relation, Sensor, Target, Trend};
+//!
+//! let problem = Problem::builder(["a", "b"], [[0.0, 10.0]])
+//!     .model(Model::continuous(Trend::polynomial(1), [("a", 0.03), ("b", 0.05)]))
+//!     .nonnegative(true)
+//!     .relation(Relation::new([("a", 1.0), ("b", 1.0)], 1.0))
+//!     .sensor(Sensor::new("probe", Location::places([[0.0], [4.0], [8.0]])).noise(0.004))
+//!     .target(Target::new("now", Location::at([10.0])).estimates("b"))
+//!     .build()?;
+//! assert_eq!(problem.input_names().next(), Some("probe_1.a"));
+//! # Ok::<(), mixbound::Error>(())
+//! ```
+
+mod location;
+mod model;
+mod sensor;
+mod values;
+
+pub use super::assumptions::{KernelKind, Norm};
+pub use location::{Location, Term};
+pub(super) use location::{Spread, Where};
+pub(super) use model::{BasisChoice, Space, ToleranceFactor};
+pub use model::{Model, Operator, Relation, Trend};
+pub(super) use sensor::Subject;
+pub use sensor::{Sensor, Target};
+pub use values::{ByComponent, Mix};
+pub(super) use values::{Entries, Selection};
+
+use super::{Origin, Problem, check};
+use crate::Error;
+
+/// A problem that is being put together. Nothing is checked before [`build`](Self::build).
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct ProblemBuilder {
+    pub(super) components: Vec<String>,
+    pub(super) domain: Vec<[f64; 2]>,
+    pub(super) model: Option<Model>,
+    pub(super) nonnegative: bool,
+    pub(super) relations: Vec<Relation>,
+    pub(super) sensors: Vec<Sensor>,
+    pub(super) targets: Vec<Target>,
+    pub(super) unit: Option<ByComponent<String>>,
+    pub(super) confidence: Option<f64>,
+    pub(super) row_seconds: Option<f64>,
+}
+
+impl Problem {
+    /// Starts a problem from its components' names and one `[from, to]` per axis.
+    pub fn builder(
+        components: impl IntoIterator<Item = impl Into<String>>,
+        domain: impl Into<Vec<[f64; 2]>>,
+    ) -> ProblemBuilder {
+        ProblemBuilder {
+            components: components.into_iter().map(Into::into).collect(),
+            domain: domain.into(),
+            model: None,
+            nonnegative: false,
+            relations: Vec::new(),
+            sensors: Vec::new(),
+            targets: Vec::new(),
+            unit: None,
+            confidence: None,
+            row_seconds: None,
+        }
+    }
+}
+
+impl ProblemBuilder {
+    /// How the components may vary. Every problem needs one.
+    pub fn model(mut self, model: Model) -> Self {
+        self.model = Some(model);
+        self
+    }
+
+    /// Whether no component is ever below zero.
+    pub fn nonnegative(mut self, nonnegative: bool) -> Self {
+        self.nonnegative = nonnegative;
+        self
+    }
+
+    /// Adds a relation that holds everywhere.
+    pub fn relation(mut self, relation: Relation) -> Self {
+        self.relations.push(relation);
+        self
+    }
+
+    /// Adds a sensor's inputs after those added so far.
+    pub fn sensor(mut self, sensor: Sensor) -> Self {
+        self.sensors.push(sensor);
+        self
+    }
+
+    /// Adds a target's outputs after those added so far.
+    pub fn target(mut self, target: Target) -> Self {
+        self.targets.push(target);
+        self
+    }
+
+    /// The components' unit: a label that the map carries.
+    pub fn unit<'a>(mut self, unit: impl Into<ByComponent<&'a str>>) -> Self {
+        self.unit = Some(unit.into().owned());
+        self
+    }
+
+    /// The chance that each bound holds, where a sensor has Gaussian noise.
+    pub fn confidence(mut self, confidence: f64) -> Self {
+        self.confidence = Some(confidence);
+        self
+    }
+
+    /// The time between a log's rows.
+    pub fn row_seconds(mut self, seconds: f64) -> Self {
+        self.row_seconds = Some(seconds);
+        self
+    }
+
+    /// Checks the problem as a problem file is checked. An error names the key at fault.
+    pub fn build(self) -> Result<Problem, Error> {
+        check::problem(&self, Origin::default())
+    }
+}

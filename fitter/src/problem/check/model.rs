@@ -1,0 +1,220 @@
+//! Checks of the `[model]` table.
+
+use super::values::{self, Components, each};
+use super::{Checked, Domain, Fault, Under, limits};
+use crate::problem::builder::{self, BasisChoice, Space, ToleranceFactor};
+use crate::problem::{Basis, Kernel, Model, Operator, Polyline, Trend};
+
+pub fn check(model: &builder::Model, components: &Components, domain: &Domain) -> Checked<Model> {
+    let sizes = |values, key| components.all(values, values::not_negative).under(key);
+    if !model.tolerance_factors.is_empty() && !matches!(model.space, Space::Continuous { .. }) {
+        return Err(
+            Fault::new("only the continuous space has a tolerance factor")
+                .under("tolerance_factor"),
+        );
+    }
+    Ok(match &model.space {
+        Space::Continuous { trend, tolerance } => Model::Continuous {
+            trend: check_trend(trend, components, domain)?,
+            tolerance: sizes(tolerance, "tolerance")?,
+            tolerance_factors: tolerance_factors(&model.tolerance_factors, domain)
+                .under("tolerance_factor")?,
+        },
+        Space::Hilbert {
+            trend,
+            tolerance,
+            kernel,
+            length,
+        } => {
+            let length = values::one_or_list(length, domain.axes(), "axis", values::positive);
+            Model::Hilbert {
+                trend: check_trend(trend, components, domain)?,
+                tolerance: sizes(tolerance, "tolerance")?,
+                kernel: Kernel {
+                    kind: *kernel,
+                    length: length.under("length").under("kernel")?,
+                },
+            }
+        }
+        Space::Lipschitz { rate } => Model::Lipschitz {
+            rate: sizes(rate, "rate")?,
+        },
+        Space::Operator { places, operators } => {
+            let places = operator_places(places, components, domain).under("places")?;
+            let operators =
+                check_operators(operators, places.len(), components).under("operator")?;
+            Model::Operator { places, operators }
+        }
+    })
+}
+
+/// How many basis functions the component of the largest degree has.
+pub fn function_count(trend: &Trend, axes: usize) -> usize {
+    let degree = trend.degree.iter().copied().max().unwrap_or(0);
+    (1..=axes).fold(1, |count, axis| count * (degree + axis) / axis)
+}
+
+fn check_trend(trend: &builder::Trend, components: &Components, domain: &Domain) -> Checked<Trend> {
+    let basis = basis(&trend.basis, domain).under("basis")?;
+    let listed = match &basis {
+        Basis::Polynomial | Basis::Cosine => None,
+        Basis::Decay(rates) => Some(rates.len()),
+        Basis::Table(functions) => Some(functions.len()),
+    };
+    let within_limit = |degree| limits::DEGREE.check(degree).map(|()| degree);
+    let degree = match (&trend.degree, listed) {
+        (Some(degree), _) => components.all(degree, within_limit).under("degree")?,
+        (None, Some(listed)) => vec![listed; components.count()],
+        (None, None) => {
+            return Err(Fault::new("the model has no `degree`")
+                .cure("add degree = 0 for a level, 1 for a slope, or 2 for a curve"));
+        }
+    };
+    if let Some(listed) = listed.filter(|&listed| degree.iter().any(|&degree| degree > listed)) {
+        let message =
+            format!("the degree can be at most {listed}: the basis has no more functions");
+        return Err(Fault::new(message).under("degree"));
+    }
+    let trend = Trend { basis, degree };
+    let functions = function_count(&trend, domain.axes());
+    limits::BASIS_FUNCTIONS.check(functions).under("degree")?;
+    limits::TREND_COEFFICIENTS
+        .check(functions * components.count())
+        .under("degree")?;
+    Ok(trend)
+}
+
+fn basis(choice: &BasisChoice, domain: &Domain) -> Checked<Basis> {
+    match choice {
+        BasisChoice::Polynomial => Ok(Basis::Polynomial),
+        BasisChoice::Cosine => Ok(Basis::Cosine),
+        _ if domain.axes() > 1 => Err(Fault::new(
+            "decay rates and tables need a domain of one axis",
+        )
+        .cure("use \"polynomial\" or \"cosine\"")),
+        BasisChoice::Decay(rates) => {
+            limits::DEGREE.check(rates.len()).under("decay")?;
+            let distinct = |rate: &f64| match rates.iter().filter(|other| *other == rate).count() {
+                0 | 1 => values::positive(*rate),
+                _ => Err(Fault::new(format!("the rate {rate} is given twice"))),
+            };
+            each(rates, distinct).under("decay").map(Basis::Decay)
+        }
+        BasisChoice::Table { at, values } => {
+            limits::DEGREE.check(values.len()).under("values")?;
+            let at = points(at, domain.sides[0]).under("at")?;
+            each(values, |values| polyline(&at, values, values::finite))
+                .under("values")
+                .map(Basis::Table)
+        }
+    }
+}
+
+fn points(at: &[f64], [from, to]: [f64; 2]) -> Checked<Vec<f64>> {
+    limits::TABLE_POINTS.check(at.len())?;
+    let at = each(at, |&point| values::finite(point))?;
+    if let Some(index) = at.windows(2).position(|pair| pair[0] >= pair[1]) {
+        return Err(Fault::new("each point must be above the one before it").under(index + 1));
+    }
+    match at[..] {
+        [first, .., last] if first <= from && last >= to => Ok(at),
+        _ => Err(Fault::new(format!(
+            "the points must cover the whole axis, from {from} to {to}"
+        ))),
+    }
+}
+
+fn polyline(at: &[f64], values: &[f64], check: fn(f64) -> Checked<f64>) -> Checked<Polyline> {
+    Ok(Polyline {
+        values: values::list(values, at.len(), "point of `at`", check)?,
+        at: at.to_vec(),
+    })
+}
+
+fn tolerance_factors(
+    factors: &[ToleranceFactor],
+    domain: &Domain,
+) -> Checked<Vec<Option<Polyline>>> {
+    let axes = domain.axes();
+    let mut by_axis = vec![None; axes];
+    each(factors, |factor| {
+        let axis = factor.axis.or((axes == 1).then_some(1));
+        let Some(axis) = axis.filter(|axis| (1..=axes).contains(axis)) else {
+            return Err(
+                Fault::new(format!("the factor needs an `axis` from 1 to {axes}")).under("axis"),
+            );
+        };
+        let at = points(&factor.at, domain.sides[axis - 1]).under("at")?;
+        let factor = polyline(&at, &factor.values, values::positive).under("values")?;
+        match by_axis[axis - 1].replace(factor) {
+            None => Ok(()),
+            Some(_) => {
+                Err(Fault::new(format!("axis {axis} has two factors")).cure("join them in one"))
+            }
+        }
+    })?;
+    Ok(by_axis)
+}
+
+fn operator_places(
+    places: &[Vec<f64>],
+    components: &Components,
+    domain: &Domain,
+) -> Checked<Vec<[f64; 3]>> {
+    if places.is_empty() {
+        return Err(Fault::new("the operator space needs at least one place"));
+    }
+    limits::OPERATOR_VALUES.check(places.len() * components.count())?;
+    let places = each(places, |place| domain.place(place))?;
+    match (1..places.len()).find(|&index| places[..index].contains(&places[index])) {
+        Some(index) => Err(Fault::new("this place is listed twice").under(index)),
+        None => Ok(places),
+    }
+}
+
+fn check_operators(
+    operators: &[builder::Operator],
+    places: usize,
+    components: &Components,
+) -> Checked<Vec<Operator>> {
+    if operators.is_empty() {
+        return Err(Fault::new(
+            "the operator space needs at least one [[model.operator]]",
+        ));
+    }
+    let mut entries = 0;
+    each(operators, |operator| {
+        let acts_on = match &operator.components {
+            Some(names) => components.indices(names).under("components")?,
+            None => (0..components.count()).collect(),
+        };
+        let columns = places * acts_on.len();
+        let rows = operator.matrix.as_ref().map_or(columns, Vec::len);
+        entries += rows * (columns + operator.subspace.len());
+        limits::OPERATOR_ENTRIES.check(entries).under("matrix")?;
+        let matrix = match &operator.matrix {
+            Some(_) if rows == 0 => Err(Fault::new("the matrix has no rows")),
+            Some(matrix) => each(matrix, |row| {
+                values::list(row, columns, "place and component", values::finite)
+            }),
+            None => Ok(identity(columns)),
+        };
+        let per_row = |values, check| values::one_or_list(values, rows, "row", check);
+        let subspace = each(&operator.subspace, |vector| {
+            values::list(vector, rows, "row", values::finite)
+        });
+        Ok(Operator {
+            components: acts_on,
+            matrix: matrix.under("matrix")?,
+            centre: per_row(&operator.centre, values::finite).under("centre")?,
+            tolerance: per_row(&operator.tolerance, values::not_negative).under("tolerance")?,
+            subspace: subspace.under("subspace")?,
+            norm: operator.norm,
+        })
+    })
+}
+
+fn identity(size: usize) -> Vec<Vec<f64>> {
+    let row = |row| (0..size).map(|column| f64::from(row == column)).collect();
+    (0..size).map(row).collect()
+}

@@ -1,0 +1,254 @@
+//! Checks of the `[[relation]]` tables: which say something new, and which contradict each other.
+
+use super::allowed::{AllowedValues, Band, decimal};
+use super::model::function_count;
+use super::values::{self, Components, each};
+use super::{Checked, Fault, Under, limits};
+use crate::ErrorKind;
+use crate::problem::builder::{self, ProblemBuilder};
+use crate::problem::{Basis, Model, Relation, Trend};
+
+/// What is left of a number after cancellation counts as 0 below this share of what went into it.
+const CANCELLED: f64 = 1e-12;
+
+pub fn check(
+    description: &ProblemBuilder,
+    components: &Components,
+    model: &Model,
+    axes: usize,
+) -> Checked<(Vec<Relation>, AllowedValues)> {
+    limits::RELATIONS.check(description.relations.len())?;
+    let trend = match model {
+        Model::Continuous { trend, .. } | Model::Hilbert { trend, .. } => Some(trend),
+        _ => None,
+    };
+    let relations = each(&description.relations, |relation| {
+        one(relation, components, trend, axes)
+    })?;
+    let system = System {
+        bands: relations
+            .iter()
+            .map(|relation| band(relation, trend))
+            .collect(),
+        relations: &relations,
+        components,
+        nonnegative: description.nonnegative,
+    };
+    let mut kept = system.independent_exact_ones()?;
+    for (index, relation) in relations.iter().enumerate() {
+        if relation.within > 0.0 && !system.implies(&kept, index) {
+            kept.push(index);
+        }
+    }
+    kept.sort_unstable();
+    let allowed = system.allowed(&kept, system.nonnegative);
+    if allowed.is_empty() {
+        return Err(system.smallest_contradiction(kept));
+    }
+    Ok((
+        kept.iter().map(|&index| relations[index].clone()).collect(),
+        allowed,
+    ))
+}
+
+fn one(
+    relation: &builder::Relation,
+    components: &Components,
+    trend: Option<&Trend>,
+    axes: usize,
+) -> Checked<Relation> {
+    let mut equals = each(&relation.equals, |&value| values::coefficient(value)).under("equals")?;
+    while equals.len() > 1 && equals.last() == Some(&0.0) {
+        equals.pop();
+    }
+    let functions = trend.map_or(1, |trend| function_count(trend, axes));
+    if !(1..=functions).contains(&equals.len()) {
+        let fault = match trend {
+            Some(_) => Fault::new(format!(
+                "this takes from 1 to {functions} coefficients, one per function of the basis"
+            ))
+            .cure("for more, raise `degree`"),
+            None => Fault::new("this space has no basis, so a relation equals one number"),
+        };
+        return Err(fault.under("equals"));
+    }
+    Ok(Relation {
+        weights: components.weights(&relation.weights).under("weights")?,
+        equals,
+        within: values::not_negative(relation.within).under("within")?,
+    })
+}
+
+/// What a relation says without naming a place: a right side that varies counts by its range.
+fn band(relation: &Relation, trend: Option<&Trend>) -> Band {
+    let (constant, within) = (decimal(relation.equals[0]), decimal(relation.within));
+    let mut ends = [&constant - &within, constant + within];
+    for (function, &coefficient) in relation.equals[1..].iter().enumerate() {
+        let extremes = match trend.map(|trend| &trend.basis) {
+            Some(Basis::Decay(_)) => [0.0, 1.0],
+            Some(Basis::Table(functions)) => (functions[function].values.iter())
+                .fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], &value| {
+                    [low.min(value), high.max(value)]
+                }),
+            _ => [-1.0, 1.0],
+        };
+        let mut parts = extremes.map(|extreme| decimal(extreme) * decimal(coefficient));
+        parts.sort();
+        ends.iter_mut()
+            .zip(parts)
+            .for_each(|(end, part)| *end += part);
+    }
+    Band {
+        weights: relation.weights.iter().copied().map(decimal).collect(),
+        ends,
+    }
+}
+
+struct System<'a> {
+    relations: &'a [Relation],
+    bands: Vec<Band>,
+    components: &'a Components<'a>,
+    nonnegative: bool,
+}
+
+/// A relation's weights and right side after earlier relations have been subtracted.
+struct Remainder {
+    /// Each value, with the size of what went into it. The last entries, one per relation, say how
+    /// much of that relation it holds.
+    entries: Vec<(f64, f64)>,
+    pivot: usize,
+}
+
+impl System<'_> {
+    fn allowed(&self, chosen: &[usize], nonnegative: bool) -> AllowedValues {
+        let bands = chosen.iter().map(|&index| &self.bands[index]);
+        AllowedValues::new(self.components.count(), nonnegative, bands)
+    }
+
+    /// Gaussian elimination, judging each entry by its own size: components may differ in unit.
+    fn independent_exact_ones(&self) -> Checked<Vec<usize>> {
+        let weights = self.components.count();
+        let width = weights
+            + self
+                .relations
+                .iter()
+                .map(|relation| relation.equals.len())
+                .max()
+                .unwrap_or(0);
+        let (mut kept, mut earlier) = (Vec::new(), Vec::<Remainder>::new());
+        for (index, relation) in self
+            .relations
+            .iter()
+            .enumerate()
+            .filter(|(_, relation)| relation.within == 0.0)
+        {
+            let numbers = relation.weights.iter().chain(&relation.equals);
+            let mut entries: Vec<(f64, f64)> = numbers.map(|&value| (value, value.abs())).collect();
+            entries.resize(width + self.relations.len(), (0.0, 0.0));
+            entries[width + index] = (1.0, 1.0);
+            for other in &earlier {
+                let factor = entries[other.pivot].0 / other.entries[other.pivot].0;
+                for ((value, size), (by, by_size)) in entries.iter_mut().zip(&other.entries) {
+                    *size += factor.abs() * by_size;
+                    *value -= factor * by;
+                    if value.abs() <= CANCELLED * *size {
+                        *value = 0.0;
+                    }
+                }
+            }
+            let left = |column: &usize| entries[*column].0 != 0.0;
+            let by_size =
+                |a: &usize, b: &usize| entries[*a].0.abs().total_cmp(&entries[*b].0.abs());
+            if let Some(pivot) = (0..weights).filter(left).max_by(by_size) {
+                kept.push(index);
+                earlier.push(Remainder { entries, pivot });
+            } else if (weights..width).any(|column| left(&column)) {
+                let involved: Vec<usize> =
+                    (0..=index).filter(|other| left(&(width + other))).collect();
+                return Err(self.contradiction(&involved, false));
+            }
+        }
+        Ok(kept)
+    }
+
+    /// Whether a rough relation adds nothing to those that are kept.
+    fn implies(&self, kept: &[usize], index: usize) -> bool {
+        let relation = &self.relations[index];
+        if relation.equals.len() > 1 {
+            return kept
+                .iter()
+                .map(|&other| &self.relations[other])
+                .any(|other| {
+                    other.weights == relation.weights
+                        && other.equals == relation.equals
+                        && other.within <= relation.within
+                });
+        }
+        let Band { weights, ends } = &self.bands[index];
+        let reached = self.allowed(kept, self.nonnegative).ends(weights);
+        matches!(reached, [Some(low), Some(high)] if low >= ends[0] && high <= ends[1])
+    }
+
+    fn smallest_contradiction(&self, mut involved: Vec<usize>) -> Fault {
+        let signs = !self.allowed(&involved, false).is_empty();
+        for candidate in involved.clone().into_iter().rev() {
+            let without: Vec<usize> = involved
+                .iter()
+                .copied()
+                .filter(|&index| index != candidate)
+                .collect();
+            if self.allowed(&without, signs).is_empty() {
+                involved = without;
+            }
+        }
+        self.contradiction(&involved, signs)
+    }
+
+    fn contradiction(&self, involved: &[usize], signs: bool) -> Fault {
+        let mut parties: Vec<String> = involved
+            .iter()
+            .map(|&index| format!("relation {} ({})", index + 1, self.spelled_out(index)))
+            .collect();
+        if signs {
+            parties.push("`nonnegative = true`".to_owned());
+        }
+        let message = format!("{} contradict each other", parties.join(" and "));
+        Fault::of_kind(ErrorKind::Contradictory, message)
+            .cure("correct or remove one, or give a relation that holds only roughly a `within`")
+            .under("equals")
+            .under(involved.last().copied().unwrap_or(0))
+    }
+
+    fn spelled_out(&self, index: usize) -> String {
+        let Relation {
+            weights,
+            equals,
+            within,
+        } = &self.relations[index];
+        let mut text = String::new();
+        for (&weight, name) in weights
+            .iter()
+            .zip(self.components.names)
+            .filter(|(weight, _)| **weight != 0.0)
+        {
+            text += match (text.is_empty(), weight < 0.0) {
+                (true, false) => "",
+                (true, true) => "-",
+                (false, false) => " + ",
+                (false, true) => " - ",
+            };
+            if weight.abs() != 1.0 {
+                text += &format!("{} ", weight.abs());
+            }
+            text += name;
+        }
+        text += &match equals[..] {
+            [constant] => format!(" = {constant}"),
+            _ => format!(" = {equals:?}"),
+        };
+        if *within > 0.0 {
+            text += &format!(" within {within}");
+        }
+        text
+    }
+}

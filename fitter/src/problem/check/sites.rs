@@ -1,0 +1,37 @@
+//! A CSV file of named places.
+
+use std::path::Path;
+
+use super::values::{self, Names};
+use super::{Checked, Domain, Fault, limits};
+use crate::ErrorKind;
+use crate::log::SmallTable;
+use crate::problem::Region;
+
+pub fn read(path: &Path, domain: &Domain) -> Checked<Vec<(String, Region)>> {
+    if !path.is_file() {
+        let message = format!("there is no file {}", path.display());
+        return Err(Fault::of_kind(ErrorKind::Io, message)
+            .cure("the path starts from the problem file's folder"));
+    }
+    let table = SmallTable::read(path)?;
+    limits::INPUTS.check(table.rows.len())?;
+    let name_column = table.column("name")?;
+    let axes = ["x", "y", "z"][..domain.axes()]
+        .iter()
+        .map(|axis| table.column(axis));
+    let axes = axes.collect::<Result<Vec<usize>, _>>()?;
+    let mut names = Names::default();
+    let mut sites = Vec::with_capacity(table.rows.len());
+    for row in &table.rows {
+        let in_row = |fault: Fault| fault.in_other_file(path, row.line);
+        let name = row.cell(name_column);
+        values::name(name)
+            .and_then(|()| names.claim(name))
+            .map_err(in_row)?;
+        let place = axes.iter().map(|&column| table.number(row, column));
+        let place = place.collect::<Result<Vec<f64>, _>>()?;
+        sites.push((name.to_owned(), domain.point(&place).map_err(in_row)?));
+    }
+    Ok(sites)
+}

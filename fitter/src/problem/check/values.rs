@@ -1,0 +1,245 @@
+//! Checks of single numbers, names, and values that go by component.
+
+use std::collections::{HashMap, HashSet};
+
+use super::limits::{self, LARGEST_NUMBER, SMALLEST_SIZE};
+use super::{Checked, Fault, Under};
+use crate::problem::builder::{ByComponent, Entries};
+
+/// Also turns -0 into 0, so that equal problems have equal bits.
+pub fn finite(value: f64) -> Checked<f64> {
+    if value.abs() <= LARGEST_NUMBER {
+        Ok(value + 0.0)
+    } else if value.is_finite() {
+        Err(Fault::new(format!(
+            "{value:e} is too large: the limit is {LARGEST_NUMBER:e}"
+        ))
+        .cure("choose a larger unit"))
+    } else {
+        Err(Fault::new(format!(
+            "this must be a finite number, not {value}"
+        )))
+    }
+}
+
+/// A number that others are divided by, so that it is 0 or not minute.
+pub fn coefficient(value: f64) -> Checked<f64> {
+    if value != 0.0 && value.abs() < SMALLEST_SIZE {
+        return Err(Fault::new(format!(
+            "{value:e} is too small: the limit is {SMALLEST_SIZE:e}"
+        ))
+        .cure("write 0, or choose a smaller unit"));
+    }
+    finite(value)
+}
+
+pub fn not_negative(value: f64) -> Checked<f64> {
+    if value < 0.0 {
+        return Err(
+            Fault::new(format!("this cannot be negative, but is {value}"))
+                .cure("give the size alone, without a sign"),
+        );
+    }
+    coefficient(value)
+}
+
+pub fn positive(value: f64) -> Checked<f64> {
+    if value <= 0.0 {
+        return Err(Fault::new(format!("this must be above 0, but is {value}")));
+    }
+    coefficient(value)
+}
+
+pub fn interval([from, to]: [f64; 2]) -> Checked<[f64; 2]> {
+    let ends = [finite(from).under(0)?, finite(to).under(1)?];
+    if from >= to {
+        return Err(Fault::new(format!(
+            "the first end, {from}, must be below the second, {to}"
+        )));
+    }
+    coefficient(to - from)?;
+    Ok(ends)
+}
+
+/// Checks every item of a list.
+pub fn each<'a, T, U>(
+    items: &'a [T],
+    mut check: impl FnMut(&'a T) -> Checked<U>,
+) -> Checked<Vec<U>> {
+    let indexed = items.iter().enumerate();
+    indexed
+        .map(|(index, item)| check(item).under(index))
+        .collect()
+}
+
+/// A list with one number per `what`.
+pub fn list(
+    values: &[f64],
+    count: usize,
+    what: &str,
+    check: fn(f64) -> Checked<f64>,
+) -> Checked<Vec<f64>> {
+    if values.len() != count {
+        let given = values.len();
+        return Err(Fault::new(format!(
+            "this needs one number per {what}, which makes {count}, but has {given}"
+        )));
+    }
+    each(values, |&value| check(value))
+}
+
+/// Like [`list`], but one number may stand for all.
+pub fn one_or_list(
+    values: &[f64],
+    count: usize,
+    what: &str,
+    check: fn(f64) -> Checked<f64>,
+) -> Checked<Vec<f64>> {
+    match values {
+        [only] => Ok(vec![check(*only)?; count]),
+        _ => list(values, count, what, check),
+    }
+}
+
+pub fn name(text: &str) -> Checked<()> {
+    limits::NAME_BYTES.check(text.len())?;
+    if text.trim().is_empty() {
+        return Err(Fault::new("a name cannot be empty"));
+    }
+    if text.chars().any(char::is_control) {
+        return Err(Fault::new(
+            "a name cannot hold a line break, a tab or another control character",
+        ));
+    }
+    Ok(())
+}
+
+/// Names that must differ from each other.
+#[derive(Default)]
+pub struct Names(HashSet<String>);
+
+impl Names {
+    pub fn claim(&mut self, name: &str) -> Checked<()> {
+        if self.0.insert(name.to_owned()) {
+            return Ok(());
+        }
+        Err(Fault::new(format!("the name `{name}` is used twice")).cure("rename one of the two"))
+    }
+}
+
+pub struct Components<'a> {
+    pub names: &'a [String],
+    indices: HashMap<&'a str, usize>,
+}
+
+impl<'a> Components<'a> {
+    pub fn new(names: &'a [String]) -> Checked<Self> {
+        if names.is_empty() {
+            return Err(Fault::new("the problem has no components")
+                .cure("name at least one, as in components = [\"oxygen\"]"));
+        }
+        limits::COMPONENTS.check(names.len())?;
+        let mut used = Names::default();
+        each(names, |text| name(text).and_then(|()| used.claim(text)))?;
+        let indices = names.iter().map(String::as_str).zip(0..).collect();
+        Ok(Self { names, indices })
+    }
+
+    pub fn count(&self) -> usize {
+        self.names.len()
+    }
+
+    pub fn index(&self, name: &str) -> Checked<usize> {
+        let unknown = || Fault::unknown("component", name, self.names.iter().map(String::as_str));
+        self.indices.get(name).copied().ok_or_else(unknown)
+    }
+
+    /// The indices of a list of components, in its order.
+    pub fn indices(&self, names: &[String]) -> Checked<Vec<usize>> {
+        if names.is_empty() {
+            return Err(Fault::new("this needs at least one component"));
+        }
+        let mut used = Names::default();
+        each(names, |name| {
+            used.claim(name).and_then(|()| self.index(name))
+        })
+    }
+
+    /// One weight per component, not all of them 0.
+    pub fn weights(&self, entries: &[(String, f64)]) -> Checked<Vec<f64>> {
+        self.check_table(entries, |&weight| coefficient(weight))?;
+        let mut weights = vec![0.0; self.count()];
+        for (name, weight) in entries {
+            weights[self.index(name)?] = weight + 0.0;
+        }
+        if weights.iter().all(|&weight| weight == 0.0) {
+            return Err(Fault::new("every weight is 0").cure("give some component a weight"));
+        }
+        Ok(weights)
+    }
+
+    /// The weights of one component alone.
+    pub fn only(&self, index: usize) -> Vec<f64> {
+        let mut weights = vec![0.0; self.count()];
+        weights[index] = 1.0;
+        weights
+    }
+
+    fn check_table<T, U>(
+        &self,
+        entries: &[(String, T)],
+        check: impl Fn(&T) -> Checked<U>,
+    ) -> Checked<()> {
+        let mut used = Names::default();
+        for (name, value) in entries {
+            let checked = self
+                .index(name)
+                .and_then(|_| used.claim(name))
+                .and_then(|()| check(value));
+            checked.under(name.as_str())?;
+        }
+        Ok(())
+    }
+
+    pub fn check_entries<T, U>(
+        &self,
+        values: &ByComponent<T>,
+        check: impl Fn(&T) -> Checked<U>,
+    ) -> Checked<()> {
+        match &values.0 {
+            Entries::Same(value) => check(value).map(drop),
+            Entries::Each(entries) => self.check_table(entries, check),
+        }
+    }
+
+    pub fn entry<'v, T>(&self, values: &'v ByComponent<T>, index: usize) -> Option<&'v T> {
+        match &values.0 {
+            Entries::Same(value) => Some(value),
+            Entries::Each(entries) => (entries.iter())
+                .find_map(|(name, value)| (*name == self.names[index]).then_some(value)),
+        }
+    }
+
+    pub fn missing(&self, index: usize) -> Fault {
+        let name = &self.names[index];
+        Fault::new(format!("the table has no value for `{name}`"))
+            .cure("add it, or give one value for all components")
+    }
+
+    /// A value for every component.
+    pub fn all<T: Copy>(
+        &self,
+        values: &ByComponent<T>,
+        check: fn(T) -> Checked<T>,
+    ) -> Checked<Vec<T>> {
+        self.check_entries(values, |&value| check(value))?;
+        let of = |index| {
+            check(
+                *self
+                    .entry(values, index)
+                    .ok_or_else(|| self.missing(index))?,
+            )
+        };
+        (0..self.count()).map(of).collect()
+    }
+}

@@ -1,0 +1,204 @@
+//! Errors that know their key, so that the builder and the file share one set of checks.
+
+use std::collections::HashMap;
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+use toml::de::{DeTable, DeValue};
+
+use super::Problem;
+use crate::error::nearest_name;
+use crate::{Error, ErrorKind};
+
+pub(super) type Checked<T> = Result<T, Fault>;
+
+/// An error, and the way to its key from where it has been passed up to so far.
+#[derive(Debug)]
+pub(super) struct Fault {
+    error: Error,
+    /// Innermost first.
+    steps: Vec<Step>,
+    /// Where in the text it is, if the reader of the text knew.
+    offset: Option<usize>,
+}
+
+#[derive(Debug)]
+pub(super) enum Step {
+    Key(String),
+    Index(usize),
+}
+
+impl From<&str> for Step {
+    fn from(key: &str) -> Self {
+        Self::Key(key.to_owned())
+    }
+}
+
+impl From<usize> for Step {
+    fn from(index: usize) -> Self {
+        Self::Index(index)
+    }
+}
+
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        Self {
+            error,
+            steps: Vec::new(),
+            offset: None,
+        }
+    }
+}
+
+impl Fault {
+    pub fn new(message: impl Into<String>) -> Self {
+        Error::invalid(message).into()
+    }
+
+    pub fn of_kind(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Error::new(kind, message).into()
+    }
+
+    /// `name` is none of the `known` names of a `what`.
+    pub fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+        let known: Vec<&str> = known.into_iter().collect();
+        let cure = match nearest_name(name, known.iter().copied()) {
+            Some(nearest) => format!("did you mean `{nearest}`?"),
+            None => format!("choose from: {}", known.join(", ")),
+        };
+        let name: String = name.chars().take(80).collect();
+        Self::new(format!("unknown {what} `{name}`")).cure(cure)
+    }
+
+    pub fn cure(mut self, cure: impl Into<String>) -> Self {
+        self.error = self.error.with_cure(cure);
+        self
+    }
+
+    pub fn under(mut self, step: impl Into<Step>) -> Self {
+        self.steps.push(step.into());
+        self
+    }
+
+    pub fn in_other_file(self, path: &Path, line: u64) -> Self {
+        self.error.in_file(path).at_line(line).into()
+    }
+
+    pub fn at_offset(mut self, offset: usize) -> Self {
+        self.offset = Some(offset);
+        self
+    }
+
+    /// The keys and indices from the top, as in `sensor[0].noise`.
+    fn key_path(&self) -> String {
+        let mut path = String::new();
+        for step in self.steps.iter().rev() {
+            let _ = match step {
+                Step::Key(key) if path.is_empty() => write!(path, "{key}"),
+                Step::Key(key) => write!(path, ".{key}"),
+                Step::Index(index) => write!(path, "[{index}]"),
+            };
+        }
+        path
+    }
+
+    /// The innermost of the steps that the text has. Parsing again keeps spans out of the checks.
+    fn offset_in(&self, text: &str) -> Option<usize> {
+        let document = DeValue::Table(DeTable::parse(text).ok()?.into_inner());
+        let (mut value, mut offset) = (&document, None);
+        for step in self.steps.iter().rev() {
+            let inner = match step {
+                Step::Key(key) => value.get(key.as_str()),
+                Step::Index(index) => value.get(*index),
+            };
+            // A step is missing where one value stands for a list or a table of them.
+            if let Some(inner) = inner {
+                (value, offset) = (inner.get_ref(), Some(inner.span().start));
+            }
+        }
+        offset
+    }
+}
+
+/// Notes the key or index under which a check ran.
+pub(super) trait Under: Sized {
+    fn under(self, step: impl Into<Step>) -> Self;
+}
+
+impl<T> Under for Checked<T> {
+    fn under(self, step: impl Into<Step>) -> Self {
+        self.map_err(|fault| fault.under(step))
+    }
+}
+
+/// Where a problem came from.
+#[derive(Debug, Default)]
+pub(crate) struct Origin {
+    pub(super) text: Option<String>,
+    pub(super) path: Option<PathBuf>,
+    pub(super) site_files: Vec<PathBuf>,
+    /// By an output's name, which target made it.
+    pub(super) target_of: HashMap<String, usize>,
+}
+
+impl Origin {
+    /// What paths in the problem are relative to.
+    pub(super) fn folder(&self) -> &Path {
+        let folder = self.path.as_deref().and_then(Path::parent);
+        folder.unwrap_or(Path::new(""))
+    }
+
+    pub(super) fn locate(&self, fault: Fault) -> Error {
+        if fault.error.has_file() {
+            return fault.error;
+        }
+        let error = match &self.text {
+            Some(text) => match fault.offset.or_else(|| fault.offset_in(text)) {
+                Some(offset) => fault.error.at_offset(text, offset),
+                None => fault.error,
+            },
+            None => {
+                let key = fault.key_path();
+                fault.error.at_key(key)
+            }
+        };
+        match &self.path {
+            Some(path) => error.in_file(path),
+            None => error,
+        }
+    }
+}
+
+impl Problem {
+    /// An `Unbounded` error that points at the target of an output.
+    pub(crate) fn error_at_output(
+        &self,
+        index: usize,
+        message: impl Into<String>,
+        cure: impl Into<String>,
+    ) -> Error {
+        let fault = Fault::of_kind(ErrorKind::Unbounded, message).cure(cure);
+        let output = self.outputs.get(index);
+        let target = output.and_then(|output| self.origin.target_of.get(&output.name));
+        self.origin.locate(match target {
+            Some(&target) => fault.under("name").under(target).under("target"),
+            None => fault,
+        })
+    }
+
+    /// A `Contradictory` error that points at the model.
+    pub(crate) fn error_at_model(
+        &self,
+        message: impl Into<String>,
+        cure: impl Into<String>,
+    ) -> Error {
+        let fault = Fault::of_kind(ErrorKind::Contradictory, message).cure(cure);
+        self.origin.locate(fault.under("model"))
+    }
+}
+
+/// The files that a problem was read from, which no command may overwrite.
+pub fn source_files(problem: &Problem) -> Vec<&Path> {
+    let files = problem.origin.path.iter().chain(&problem.origin.site_files);
+    files.map(PathBuf::as_path).collect()
+}

@@ -1,0 +1,111 @@
+//! The keys of each table.
+
+use crate::problem::fault::Fault;
+
+pub const TOP: &[&str] = &[
+    "format",
+    "components",
+    "domain",
+    "unit",
+    "confidence",
+    "row_seconds",
+    "model",
+    "relation",
+    "sensor",
+    "target",
+];
+pub const MODEL: &[&str] = &[
+    "space",
+    "nonnegative",
+    "basis",
+    "degree",
+    "tolerance",
+    "tolerance_factor",
+    "kernel",
+    "rate",
+    "places",
+    "operator",
+];
+pub const OPERATOR: &[&str] = &[
+    "components",
+    "matrix",
+    "centre",
+    "tolerance",
+    "subspace",
+    "norm",
+];
+pub const RELATION: &[&str] = &["weights", "equals", "within"];
+pub const LOCATION: &[&str] = &["at", "over", "terms", "places", "window", "sites"];
+pub const SENSOR: &[&str] = &[
+    "name",
+    "at",
+    "over",
+    "terms",
+    "places",
+    "window",
+    "sites",
+    "measures",
+    "noise",
+    "noise_percent",
+    "offset",
+    "offset_group",
+    "sigma",
+    "range",
+    "clamped",
+    "counts",
+    "unit",
+    "column",
+    "row",
+];
+pub const TARGET: &[&str] = &[
+    "name",
+    "at",
+    "over",
+    "terms",
+    "places",
+    "estimates",
+    "unit",
+    "column",
+    "row",
+];
+
+/// A key that is right in another table has most likely slipped under the wrong header.
+pub fn unknown(key: &str, known: &[&str]) -> Fault {
+    let homes = [
+        (TOP, "at the top of the file, before any [table]"),
+        (MODEL, "in [model]"),
+        (RELATION, "in a [[relation]]"),
+        (SENSOR, "in a [[sensor]]"),
+    ];
+    let fault = Fault::unknown("key", key, known.iter().copied());
+    let twin = match key {
+        "measures" => "estimates",
+        "estimates" => "measures",
+        _ => key,
+    };
+    match homes.iter().find(|(keys, _)| keys.contains(&key)) {
+        _ if known.contains(&twin) => fault.cure(format!("did you mean `{twin}`?")),
+        Some((_, home)) if known.len() > 4 || known == RELATION => {
+            fault.cure(format!("`{key}` belongs {home}"))
+        }
+        _ => fault,
+    }
+}
+
+/// What to add when a key is missing.
+pub fn example(key: &str) -> String {
+    let value = match key {
+        "format" => "1",
+        "components" => "[\"a\", \"b\"]",
+        "domain" => "[0, 10]",
+        "space" => "\"lipschitz\", \"continuous\", \"hilbert\" or \"operator\"",
+        "kernel" => "{ kind = \"matern32\", length = 3.0 }",
+        "kind" => "\"matern32\"",
+        "name" => "\"inlet\"",
+        "weights" => "{ a = 1, b = 1 }",
+        "places" | "at" | "values" => "[0, 1, 2]",
+        "count" => "5",
+        _ => "1.0",
+    };
+    format!("add it, as in {key} = {value}")
+}

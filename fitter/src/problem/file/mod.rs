@@ -1,0 +1,87 @@
+//! The problem file: TOML in, a description out. docs/problem-file.md has the keys.
+
+mod keys;
+mod model;
+mod node;
+mod sensor;
+mod text;
+
+use std::path::Path;
+
+use super::builder::{ProblemBuilder, Relation};
+use super::fault::{Checked, Fault};
+use super::{Origin, Problem, check};
+use crate::Error;
+use node::Node;
+
+const FORMAT: usize = 1;
+
+impl Problem {
+    /// Reads and checks a problem file. An error points at the line.
+    pub fn from_path(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let origin = Origin {
+            path: Some(path.to_owned()),
+            ..Origin::default()
+        };
+        match text::read(path) {
+            Ok(text) => from_text(&text, origin),
+            Err(fault) => Err(origin.locate(fault)),
+        }
+    }
+
+    /// Checks the text of a problem file. A path in it starts from the current folder.
+    pub fn from_toml(text: &str) -> Result<Self, Error> {
+        from_text(text, Origin::default())
+    }
+}
+
+fn from_text(text: &str, mut origin: Origin) -> Result<Problem, Error> {
+    let text = text::tidy(text).map_err(|fault| origin.locate(fault))?;
+    let description = text::parse(&text).and_then(|document| describe(Node(&document)));
+    origin.text = Some(text);
+    check::problem(&description.map_err(|fault| origin.locate(fault))?, origin)
+}
+
+fn describe(document: Node) -> Checked<ProblemBuilder> {
+    // A later format's keys are unknown here, so its number is looked at first.
+    if let Some(format) = document.0.get_ref().get("format").map(Node) {
+        let given = format.count()?;
+        if given != FORMAT {
+            let message =
+                format!("the file has format {given}, and this mixbound reads format {FORMAT}");
+            return Err(format
+                .fault(message)
+                .cure(format!("update mixbound, or write format = {FORMAT}")));
+        }
+    }
+    if document.entries(|_| Ok(()))?.is_empty() {
+        return Err(
+            Fault::new("the problem file is empty").cure("`mixbound init` writes a starter")
+        );
+    }
+    let top = document.table(keys::TOP)?;
+    top.required("format")?;
+    let (model, nonnegative) = top.optional("model", model::read)?.unzip();
+    Ok(ProblemBuilder {
+        components: top.required("components")?.list(Node::text)?,
+        domain: top.required("domain")?.sides()?,
+        model,
+        nonnegative: nonnegative.unwrap_or(false),
+        relations: top.tables("relation", relation)?,
+        sensors: top.tables("sensor", sensor::sensor)?,
+        targets: top.tables("target", sensor::target)?,
+        unit: top.by_component("unit", Node::text)?,
+        confidence: top.optional("confidence", Node::number)?,
+        row_seconds: top.optional("row_seconds", Node::number)?,
+    })
+}
+
+fn relation(node: Node) -> Checked<Relation> {
+    let table = node.table(keys::RELATION)?;
+    Ok(Relation {
+        weights: table.required("weights")?.entries(Node::number)?,
+        equals: table.required("equals")?.numbers()?,
+        within: table.optional("within", Node::number)?.unwrap_or(0.0),
+    })
+}

@@ -1,0 +1,105 @@
+//! Reading `[[sensor]]` and `[[target]]`.
+
+use super::keys;
+use super::node::{Node, Table};
+use crate::problem::builder::{
+    ByComponent, Mix, Selection, Sensor, Spread, Subject, Target, Term, Where,
+};
+use crate::problem::fault::Checked;
+
+pub fn sensor(node: Node) -> Checked<Sensor> {
+    let table = node.table(keys::SENSOR)?;
+    Ok(Sensor {
+        subject: subject(table, "measures")?,
+        noise: table.by_component("noise", Node::number)?,
+        noise_percent: table.by_component("noise_percent", Node::number)?,
+        offset: table.by_component("offset", Node::number)?,
+        offset_group: table.optional("offset_group", Node::text)?,
+        sigma: table.by_component("sigma", Node::number)?,
+        range: table.by_component("range", Node::pair)?,
+        clamped: table.optional("clamped", Node::flag)?.unwrap_or(false),
+        counts: table.optional("counts", counts)?,
+    })
+}
+
+pub fn target(node: Node) -> Checked<Target> {
+    let subject = subject(node.table(keys::TARGET)?, "estimates")?;
+    Ok(Target { subject })
+}
+
+fn subject(table: Table, mix_key: &str) -> Checked<Subject> {
+    Ok(Subject {
+        name: table.required("name")?.text()?,
+        location: location(table, mix_key)?,
+        mix: table.optional(mix_key, mix)?,
+        unit: table.by_component("unit", Node::text)?,
+        column: table.by_component("column", Node::text)?,
+        row: table.optional("row", Node::integer)?,
+    })
+}
+
+fn location(table: Table, mix_key: &str) -> Checked<Where> {
+    let mut given = keys::LOCATION
+        .iter()
+        .filter_map(|&key| Some((key, table.get(key)?)));
+    let Some((key, node)) = given.next() else {
+        return Err(table
+            .fault("this has no place")
+            .cure("add `at = 0.5` for one place, or `over = [0, 1]` for a mean"));
+    };
+    if let Some((other, node)) = given.next() {
+        return Err(node
+            .fault(format!("`{key}` and `{other}` both say where this is"))
+            .cure("keep one of them"));
+    }
+    Ok(match key {
+        "at" => Where::At(node.numbers()?),
+        "over" => Where::Over(node.sides()?),
+        "terms" => Where::Terms(node.list(|node| term(node, mix_key))?),
+        "places" if node.is_table() => Where::Grid(spread(node)?),
+        "places" => Where::Places(node.list(Node::numbers)?),
+        "window" => Where::Window(spread(node)?),
+        _ => Where::Sites(node.text()?.into()),
+    })
+}
+
+fn term(node: Node, mix_key: &str) -> Checked<Term> {
+    let table = node.table(&["at", "over", "weight", mix_key])?;
+    Ok(Term {
+        location: location(table, mix_key)?,
+        weight: table.optional("weight", Node::number)?.unwrap_or(1.0),
+        mix: table.optional(mix_key, mix)?,
+    })
+}
+
+fn spread(node: Node) -> Checked<Spread> {
+    let table = node.table(&["from", "to", "count"])?;
+    Ok(Spread {
+        from: table.required("from")?.numbers()?,
+        to: table.required("to")?.numbers()?,
+        count: table.required("count")?.one_or_list(Node::count)?,
+    })
+}
+
+fn mix(node: Node) -> Checked<Mix> {
+    Ok(Mix(if node.is_table() {
+        Selection::Weighted(node.entries(Node::number)?)
+    } else if node.is_list() {
+        Selection::Each(node.list(Node::text)?)
+    } else {
+        Selection::One(node.text()?)
+    }))
+}
+
+fn counts(node: Node) -> Checked<ByComponent<(f64, f64)>> {
+    let one = |node: Node| {
+        let table = node.table(&["scale", "offset"])?;
+        let offset = table.optional("offset", Node::number)?;
+        Ok((table.required("scale")?.number()?, offset.unwrap_or(0.0)))
+    };
+    let inner_tables = node.entries(|inner| Ok(inner.is_table()))?;
+    match inner_tables.first() {
+        Some((_, true)) => node.by_component(one),
+        _ => one(node).map(ByComponent::from),
+    }
+}

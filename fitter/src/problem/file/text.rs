@@ -1,0 +1,96 @@
+//! From a file's bytes to parsed TOML.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::Error;
+use crate::log::decode_text;
+use crate::problem::fault::{Checked, Fault};
+use crate::problem::limits;
+
+pub fn read(path: &Path) -> Checked<String> {
+    let mut bytes = Vec::new();
+    let most = limits::FILE_BYTES.most as u64;
+    File::open(path)
+        .and_then(|file| file.take(most + 1).read_to_end(&mut bytes))
+        .map_err(|cause| Error::io("read", path, &cause))?;
+    limits::FILE_BYTES.check(bytes.len())?;
+    let text = decode_text(&bytes);
+    if text.trim_end_matches('\0').contains('\0') {
+        return Err(Fault::new("this is not a text file")
+            .cure("name a problem file: `mixbound init` writes one"));
+    }
+    Ok(text)
+}
+
+/// Without what editors add and TOML forbids: a byte-order mark, bare carriage returns, an end mark.
+pub fn tidy(text: &str) -> Checked<String> {
+    limits::FILE_BYTES.check(text.len())?;
+    let text = text
+        .trim_start_matches('\u{feff}')
+        .trim_end_matches(['\u{1a}', '\0']);
+    Ok(match text.contains('\r') {
+        true => text
+            .replace("\r\r\n", "\n")
+            .replace("\r\n", "\n")
+            .replace('\r', "\n"),
+        false => text.to_owned(),
+    })
+}
+
+pub fn parse(text: &str) -> Checked<Spanned<DeValue<'_>>> {
+    // The parser holds all tokens at once, so they are counted first. Small files cannot have too many.
+    let most = limits::FILE_TOKENS.most;
+    if text.len() > most {
+        limits::FILE_TOKENS.check(toml_parser::Source::new(text).lex().take(most + 1).count())?;
+    }
+    match DeTable::parse(text) {
+        Ok(table) => Ok(Spanned::new(0..0, DeValue::Table(table.into_inner()))),
+        Err(error) => {
+            let mut fault = Fault::new(format!("this is not valid TOML: {}", error.message()));
+            if let Some(span) = error.span() {
+                fault = fault.at_offset(span.start);
+                if let Some(cure) = likely_cure(line_at(text, span.start)) {
+                    fault = fault.cure(cure);
+                }
+            }
+            Err(fault)
+        }
+    }
+}
+
+fn line_at(text: &str, offset: usize) -> &str {
+    let before = text
+        .bytes()
+        .take(offset)
+        .filter(|&byte| byte == b'\n')
+        .count();
+    text.lines().nth(before).unwrap_or("")
+}
+
+fn likely_cure(line: &str) -> Option<&'static str> {
+    let value = line.split_once('=').map_or("", |(_, value)| value.trim());
+    let digits_around_comma =
+        |three: &[u8]| three[1] == b',' && three[0].is_ascii_digit() && three[2].is_ascii_digit();
+    Some(if line.contains(['“', '”', '„', '‘', '’']) {
+        "replace the curly quotes with straight ones: \""
+    } else if line.contains(['\u{a0}', '\u{202f}', '\u{200b}', '\u{feff}']) {
+        "the line holds a no-break space or an invisible character: type it again"
+    } else if line.contains(['−', '–']) {
+        "replace the dash with a plain minus: -"
+    } else if value.contains('\\') {
+        "write a path with / or in 'single quotes'"
+    } else if !value.starts_with('[') && value.as_bytes().windows(3).any(digits_around_comma) {
+        "write decimals with a point, as in 0.5"
+    } else if value.starts_with(char::is_alphabetic) {
+        "put text in quotes, and write true and false in lower case"
+    } else if value.starts_with('.') {
+        "start a decimal with a digit, as in 0.5"
+    } else {
+        return None;
+    })
+}
