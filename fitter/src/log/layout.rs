@@ -97,9 +97,11 @@ pub(super) fn find_header(head: &[Record], expected: &[String]) -> Option<(usize
             wordy,
         )
     };
-    let first_words = head
-        .iter()
-        .position(|row| row.cells().any(|c| Kind::of(c) == Kind::Text))?;
+    // Names that are numbers, as of wavelengths or stations, look like a row of data.
+    let is_expected_number =
+        |cell: &str| Kind::of(cell) == Kind::Number && expected.contains(&cell.to_lowercase());
+    let is_name = |cell: &str| Kind::of(cell) == Kind::Text || is_expected_number(cell);
+    let first_words = head.iter().position(|row| row.cells().any(is_name))?;
     let first_data = (first_words + 1..head.len()).find(|&position| is_data(&head[position]));
     let mut header = match first_data {
         Some(first_data) => (first_words..first_data).max_by_key(|&position| rank(position))?,
@@ -107,8 +109,8 @@ pub(super) fn find_header(head: &[Record], expected: &[String]) -> Option<(usize
             .rev()
             .max_by_key(|&position| rank(position))?,
     };
-    // Names that are numbers, as of wavelengths or stations, look like a first row of data.
     if let Some(position) = first_data
+        && head[position].cells().any(is_expected_number)
         && rank(position).0 > rank(header).0
     {
         header = position;

@@ -20,6 +20,8 @@ mod small_table;
 mod source;
 mod stations;
 mod table;
+#[cfg(test)]
+mod tests;
 mod text;
 mod timestamp;
 
