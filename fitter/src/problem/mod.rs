@@ -17,3 +17,6 @@ pub use definition::Problem;
 pub(crate) use definition::*;
 pub(crate) use fault::Origin;
 pub use fault::source_files;
+
+#[cfg(test)]
+mod tests;
