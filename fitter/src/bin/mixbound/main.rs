@@ -1,6 +1,8 @@
 //! The command line. Each subcommand is one file, with its `Arguments` and its `run`.
 
 mod completions;
+mod init;
+mod schema;
 mod terminal;
 
 use std::process::ExitCode;
@@ -23,11 +25,15 @@ const EXAMPLE: &str = "Example:
 
 #[derive(Subcommand)]
 enum Command {
+    Init(init::Arguments),
+    Schema(schema::Arguments),
     Completions(completions::Arguments),
 }
 
 fn run(command: Command) -> Result<(), Error> {
     match command {
+        Command::Init(arguments) => init::run(arguments),
+        Command::Schema(arguments) => schema::run(arguments),
         Command::Completions(arguments) => completions::run(arguments),
     }
 }
