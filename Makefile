@@ -49,3 +49,4 @@ $(VENV)/installed: requirements-dev.txt
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check -r $<
 	touch $@
 
+include tests/schema/schema.mk

@@ -53,6 +53,8 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
     }
     write_atomically(&path, starter.as_bytes())?;
     let path = path.display();
-    terminal::note(format_args!("Wrote {path}. Edit it, then run: mixbound fit {path} -o map.mxb"));
+    terminal::note(format_args!(
+        "Wrote {path}. Edit it, then run: mixbound fit {path} -o map.mxb"
+    ));
     Ok(())
 }

@@ -109,3 +109,30 @@ pub fn example(key: &str) -> String {
     };
     format!("add it, as in {key} = {value}")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_schema_has_exactly_these_keys() {
+        let schema: serde_json::Value =
+            serde_json::from_str(include_str!("../../../problem.schema.json")).unwrap();
+        let inner = [
+            ("model", MODEL),
+            ("operator", OPERATOR),
+            ("relation", RELATION),
+            ("sensor", SENSOR),
+            ("target", TARGET),
+        ];
+        let inner = inner.map(|(name, keys)| (&schema["definitions"][name], keys));
+        for (table, keys) in inner.into_iter().chain([(&schema, TOP)]) {
+            let described = table["properties"].as_object().unwrap();
+            assert_eq!(described.len(), keys.len(), "{keys:?}");
+            assert!(
+                keys.iter().all(|key| described.contains_key(*key)),
+                "{keys:?}"
+            );
+        }
+    }
+}

@@ -7,10 +7,10 @@ use std::path::Path;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::Error;
 use crate::log::decode_text;
 use crate::problem::fault::{Checked, Fault};
 use crate::problem::limits;
+use crate::{Error, ErrorKind};
 
 pub fn read(path: &Path) -> Checked<String> {
     let mut bytes = Vec::new();
@@ -50,6 +50,11 @@ pub fn parse(text: &str) -> Checked<Spanned<DeValue<'_>>> {
     }
     match DeTable::parse(text) {
         Ok(table) => Ok(Spanned::new(0..0, DeValue::Table(table.into_inner()))),
+        Err(error) if error.message().contains("recurs") => {
+            let message = "too deeply nested: the limit is 80 lists, tables or dotted keys";
+            let fault = Fault::of_kind(ErrorKind::TooLarge, message);
+            Err(fault.at_offset(error.span().map_or(0, |span| span.start)))
+        }
         Err(error) => {
             let mut fault = Fault::new(format!("this is not valid TOML: {}", error.message()));
             if let Some(span) = error.span() {
