@@ -5,7 +5,7 @@ use super::layout::Kind;
 use super::names::words;
 use super::number::{DecimalMark, Parsed, parse_cell};
 use super::table::Table;
-use super::timestamp::{DAY, DateOrder, Timestamp, midnight, parse_time_of_day};
+use super::timestamp::{DAY, DateOrder, Timestamp, midnight, parse_digits, parse_time_of_day};
 use crate::Error;
 
 const TIME_NAMES: [&str; 8] = [
@@ -45,6 +45,8 @@ pub(super) enum Spelling {
     },
     /// Year, month, day and so on, each in a column.
     Parts,
+    /// A date, and perhaps a time, with nothing between the digits.
+    Digits,
     Number(Option<DecimalMark>),
 }
 
@@ -122,6 +124,17 @@ impl Clock {
             .iter()
             .find(|(unit, _)| name.iter().any(|word| unit.contains(&&**word)));
         let is_time = name.iter().any(|word| TIME_NAMES.contains(&&**word));
+        let is_date = |row: &Record| parse_digits(row.cell(column)).is_some();
+        if is_time
+            && named.is_none()
+            && 10 * table.head.iter().filter(|row| is_date(row)).count() > 9 * table.head.len()
+        {
+            return Self {
+                columns: vec![column],
+                unit_seconds: Some(1.0),
+                spelling: Spelling::Digits,
+            };
+        }
         let by_size = match head_numbers(table, column).first().copied().unwrap_or(0.0) {
             // Days since 1900, as spreadsheets count, and then the years 1990 to 2100 since 1970.
             32_874.0..73_051.0 if is_time => Some(DAY),
@@ -168,6 +181,7 @@ impl Clock {
                         + second,
                 )
             }
+            Spelling::Digits => parse_digits(first),
             Spelling::Number(mark) => parse_cell(first, *mark).number().ok()?,
         }
     }

@@ -58,10 +58,10 @@ pub(super) fn commonest<T: Ord>(items: impl Iterator<Item = T>) -> Option<T> {
 pub(super) fn separator_score(head: &[Record]) -> Option<f64> {
     let is_text = |cell: &str| Kind::of(cell) == Kind::Text;
     let cut: Vec<_> = head.iter().filter(|row| row.width() > 1).collect();
-    let cuts_names = cut.iter().any(|row| row.cells().any(is_text));
+    let cuts_names = cut.len() == head.len() || cut.iter().any(|row| row.cells().any(is_text));
     let cells = || head.iter().flat_map(Record::cells);
     let share = cells().filter(|cell| !is_text(cell)).count() as f64 / cells().count() as f64;
-    (cuts_names && (cut.len() > 1 || head.len() == 1))
+    (cuts_names && !cut.is_empty() && (cut.len() > 1 || head.len() == 1))
         .then(|| share + cut.len() as f64 / head.len() as f64)
 }
 

@@ -82,6 +82,11 @@ impl Lines {
         Ok(true)
     }
 
+    /// Whether the next line may have to be waited for.
+    pub fn is_drained(&self) -> bool {
+        self.start + usize::from(self.after_carriage_return) >= self.buffer.len()
+    }
+
     /// Drops the spent bytes and reads more. False at the end of the file.
     fn fill(&mut self) -> io::Result<bool> {
         self.buffer.drain(..self.start);

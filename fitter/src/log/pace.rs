@@ -86,6 +86,14 @@ impl Pace {
         false
     }
 
+    /// For samples at uneven times: a step of any length will do, so long as it is forwards.
+    pub fn of_any_step(self) -> Self {
+        Self {
+            step: Some(f64::NAN),
+            ..self
+        }
+    }
+
     pub fn break_count(&self) -> u64 {
         self.breaks.iter().map(|tally| tally.count).sum()
     }

@@ -243,6 +243,11 @@ impl Log {
         Ok(true)
     }
 
+    /// Whether the next row may have to be waited for.
+    pub fn is_drained(&self) -> bool {
+        self.table.is_drained()
+    }
+
     /// What the user should know about the rows read so far.
     pub fn warnings(&self) -> Vec<String> {
         let footer = self.table.footer.as_ref().map(|footer| {

@@ -103,6 +103,10 @@ impl Table {
         self.lines.rewind()
     }
 
+    pub fn is_drained(&self) -> bool {
+        self.lines.is_drained()
+    }
+
     pub fn begin_last_pass(&mut self) {
         self.lines.source.begin_last_pass();
     }

@@ -97,6 +97,22 @@ impl Timestamp {
     }
 }
 
+/// Seconds since 1970 of `20240131`, `202401311800` or `20240131180000`.
+pub(super) fn parse_digits(text: &str) -> Option<f64> {
+    if ![8, 12, 14].contains(&text.len()) || !(text.starts_with("19") || text.starts_with("20")) {
+        return None;
+    }
+    let pair = |start: usize| {
+        text.get(start..start + 2)
+            .unwrap_or("0")
+            .parse::<u8>()
+            .ok()
+            .map(i32::from)
+    };
+    let time_of_day = pair(8)? * 3600 + pair(10)? * 60 + pair(12)?;
+    Some(midnight(pair(0)? * 100 + pair(2)?, pair(4)?, pair(6)?)? + f64::from(time_of_day))
+}
+
 /// Seconds from 1970 to the start of a day.
 pub(super) fn midnight(year: i32, month: i32, day: i32) -> Option<f64> {
     let date = Date::new(
