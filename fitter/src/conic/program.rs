@@ -1,0 +1,137 @@
+//! A convex set in finitely many variables.
+
+use super::Expression;
+use std::ops::Range;
+
+/// How large a free variable can be in a true member of the model.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Reach {
+    /// The model itself keeps it below this.
+    Proved(f64),
+    /// The model does not. It has this size when values are as large as the sensors' ranges.
+    Usual(f64),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Freedom {
+    Free(Reach),
+    /// Between -1 and 1.
+    Boxed,
+    /// One coordinate of a vector of length at most 1.
+    InBall,
+    /// One entry of a positive semidefinite matrix.
+    #[cfg(feature = "sdp")]
+    InMatrix,
+}
+
+/// `low <= expression <= high`, where an end may be infinite.
+#[derive(Clone, Debug)]
+pub(crate) struct Constraint {
+    pub expression: Expression,
+    pub low: f64,
+    pub high: f64,
+    /// Solving with a margin moves each end inwards by that fraction of this.
+    pub leeway: f64,
+}
+
+impl Constraint {
+    pub fn is_two_sided(&self) -> bool {
+        self.low.is_finite() && self.high.is_finite()
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Program {
+    pub variables: Vec<Freedom>,
+    pub balls: Vec<Range<usize>>,
+    /// The first variable and the order of each matrix.
+    #[cfg(feature = "sdp")]
+    pub matrices: Vec<(usize, usize)>,
+    pub constraints: Vec<Constraint>,
+}
+
+impl Program {
+    fn variable(&mut self, freedom: Freedom) -> Expression {
+        self.variables.push(freedom);
+        Expression::variable(self.variables.len() - 1)
+    }
+
+    /// An unknown without limits. The solver sees it in units of `step`.
+    pub fn free(&mut self, step: f64, reach: Reach) -> Expression {
+        let reach = match reach {
+            Reach::Proved(reach) => Reach::Proved((reach / step).next_up()),
+            Reach::Usual(size) => Reach::Usual(size / step),
+        };
+        self.variable(Freedom::Free(reach)) * step
+    }
+
+    /// An unknown between `-largest` and `largest`.
+    pub fn boxed(&mut self, largest: f64) -> Expression {
+        if largest == 0.0 { Expression::default() } else { self.variable(Freedom::Boxed) * largest }
+    }
+
+    /// The coordinates of an unknown vector of length at most `radius`.
+    pub fn ball(&mut self, dimension: usize, radius: f64) -> Vec<Expression> {
+        if radius == 0.0 || dimension == 0 {
+            return vec![Expression::default(); dimension];
+        }
+        let first = self.variables.len();
+        self.balls.push(first..first + dimension);
+        (0..dimension).map(|_| self.variable(Freedom::InBall) * radius).collect()
+    }
+
+    /// An unknown positive semidefinite matrix, as its upper triangle: row, column and entry.
+    #[cfg(feature = "sdp")]
+    pub fn semidefinite(&mut self, order: usize) -> Vec<(usize, usize, Expression)> {
+        if order > 0 {
+            self.matrices.push((self.variables.len(), order));
+        }
+        let entries = (0..order).flat_map(|column| (0..=column).map(move |row| (row, column)));
+        // The solver's variables are the entries off the diagonal times the root of 2.
+        let scale = |diagonal| if diagonal { 1.0 } else { std::f64::consts::FRAC_1_SQRT_2 };
+        entries.map(|(row, column)| (row, column, self.variable(Freedom::InMatrix) * scale(row == column))).collect()
+    }
+
+    pub fn require(&mut self, expression: Expression, [low, high]: [f64; 2], leeway: f64) {
+        let leeway = leeway.min(0.5 * (high - low));
+        self.constraints.push(Constraint { expression: expression.merged(), low, high, leeway });
+    }
+
+    pub fn require_zero(&mut self, expression: Expression) {
+        self.require_within(expression, 0.0);
+    }
+
+    pub fn require_within(&mut self, expression: Expression, largest: f64) {
+        self.require(expression, [-largest, largest], largest);
+    }
+
+    pub fn require_nonnegative(&mut self, expression: Expression, leeway: f64) {
+        self.require(expression, [0.0, f64::INFINITY], leeway);
+    }
+
+    /// Two independent copies, the second's variables and constraints after the first's.
+    pub fn twice(&self) -> Self {
+        let first = self.variables.len();
+        let mut both = self.clone();
+        both.variables.extend(&self.variables);
+        both.balls.extend(self.balls.iter().map(|ball| first + ball.start..first + ball.end));
+        #[cfg(feature = "sdp")]
+        both.matrices.extend(self.matrices.iter().map(|&(start, order)| (first + start, order)));
+        both.constraints.extend(self.constraints.iter().map(|constraint| Constraint {
+            expression: constraint.expression.moved(first),
+            ..*constraint
+        }));
+        both
+    }
+
+    /// A set that holds half the difference of any two points of this one.
+    pub fn halved_differences(&self) -> Self {
+        let mut differences = self.clone();
+        for constraint in &mut differences.constraints {
+            constraint.expression.constant = 0.0.into();
+            constraint.high = 0.5 * (constraint.high - constraint.low);
+            constraint.low = -constraint.high;
+        }
+        differences
+    }
+}
