@@ -1,6 +1,7 @@
 //! Fits estimators of concentrations with proved, optimal error bounds.
 
 mod certificate;
+mod conic;
 mod error;
 mod files;
 mod log;
@@ -15,4 +16,9 @@ pub use problem::{Problem, builder};
 pub mod internal {
     pub use crate::files::{check_output_path, write_atomically};
     pub use crate::problem::source_files;
+}
+
+/// Bring a convex set of your own as the model.
+pub mod convex {
+    pub use crate::conic::{ConvexSet, Expression, SetBuilder};
 }

@@ -124,14 +124,13 @@ impl Program {
         both
     }
 
-    /// A set that holds half the difference of any two points of this one.
-    pub fn halved_differences(&self) -> Self {
-        let mut differences = self.clone();
-        for constraint in &mut differences.constraints {
+    /// The program with every constant taken as zero: for a set that is symmetric about some
+    /// point, the same set about the origin.
+    pub fn without_constants(&self) -> Self {
+        let mut centred = self.clone();
+        for constraint in &mut centred.constraints {
             constraint.expression.constant = 0.0.into();
-            constraint.high = 0.5 * (constraint.high - constraint.low);
-            constraint.low = -constraint.high;
         }
-        differences
+        centred
     }
 }
