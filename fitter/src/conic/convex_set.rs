@@ -66,7 +66,8 @@ impl SetBuilder {
     /// An unknown without limits of its own. `size` is how large it is when the sensors read at
     /// the ends of their ranges: rounding is accounted for up to a million times that.
     pub fn free(&mut self, size: f64) -> Expression {
-        self.program.free(0.1 * size.abs(), Reach::Usual(size.abs()))
+        self.program
+            .free(0.1 * size.abs(), Reach::Usual(size.abs()))
     }
 
     /// An unknown between `-largest` and `largest`.

@@ -14,7 +14,10 @@ pub struct Expression {
 
 impl Expression {
     pub(crate) fn variable(index: usize) -> Self {
-        Self { terms: vec![(index, Enclosure::exact(1.0))], constant: Enclosure::ZERO }
+        Self {
+            terms: vec![(index, Enclosure::exact(1.0))],
+            constant: Enclosure::ZERO,
+        }
     }
 
     /// The sum of each part times its factor.
@@ -32,7 +35,11 @@ impl Expression {
     pub(crate) fn add_scaled(&mut self, factor: impl Into<Enclosure>, part: &Self) {
         let factor = factor.into();
         if factor != Enclosure::ZERO {
-            self.terms.extend(part.terms.iter().map(|&(variable, weight)| (variable, weight * factor)));
+            self.terms.extend(
+                part.terms
+                    .iter()
+                    .map(|&(variable, weight)| (variable, weight * factor)),
+            );
             self.constant += part.constant * factor;
         }
     }
@@ -57,21 +64,34 @@ impl Expression {
 
     /// The same expression in a copy of the variables that starts at `first`.
     pub(crate) fn moved(&self, first: usize) -> Self {
-        let terms = self.terms.iter().map(|&(variable, weight)| (first + variable, weight));
-        Self { terms: terms.collect(), constant: self.constant }
+        let terms = self
+            .terms
+            .iter()
+            .map(|&(variable, weight)| (first + variable, weight));
+        Self {
+            terms: terms.collect(),
+            constant: self.constant,
+        }
     }
 
     pub(crate) fn without_constant(&self) -> Self {
-        Self { terms: self.terms.clone(), constant: Enclosure::ZERO }
+        Self {
+            terms: self.terms.clone(),
+            constant: Enclosure::ZERO,
+        }
     }
 
     pub(crate) fn coefficients(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
-        self.terms.iter().map(|&(variable, weight)| (variable, weight.value))
+        self.terms
+            .iter()
+            .map(|&(variable, weight)| (variable, weight.value))
     }
 
     /// The value at a point, less the constant.
     pub(crate) fn change_at(&self, point: &[f64]) -> f64 {
-        self.coefficients().map(|(variable, weight)| weight * point[variable]).sum()
+        self.coefficients()
+            .map(|(variable, weight)| weight * point[variable])
+            .sum()
     }
 
     /// The largest coefficient: the expression's size, as variables are scaled to be near 1.
@@ -81,14 +101,19 @@ impl Expression {
 
     /// The size of what is summed at a point, which rounding is relative to.
     pub(crate) fn size_at(&self, point: &[f64]) -> f64 {
-        let terms = self.coefficients().map(|(variable, weight)| weight.abs() * point[variable].abs().max(1.0));
+        let terms = self
+            .coefficients()
+            .map(|(variable, weight)| weight.abs() * point[variable].abs().max(1.0));
         terms.sum::<f64>() + self.constant.value.abs()
     }
 }
 
 impl From<f64> for Expression {
     fn from(constant: f64) -> Self {
-        Self { terms: Vec::new(), constant: constant.into() }
+        Self {
+            terms: Vec::new(),
+            constant: constant.into(),
+        }
     }
 }
 

@@ -67,7 +67,11 @@ impl Program {
 
     /// An unknown between `-largest` and `largest`.
     pub fn boxed(&mut self, largest: f64) -> Expression {
-        if largest == 0.0 { Expression::default() } else { self.variable(Freedom::Boxed) * largest }
+        if largest == 0.0 {
+            Expression::default()
+        } else {
+            self.variable(Freedom::Boxed) * largest
+        }
     }
 
     /// The coordinates of an unknown vector of length at most `radius`.
@@ -77,7 +81,9 @@ impl Program {
         }
         let first = self.variables.len();
         self.balls.push(first..first + dimension);
-        (0..dimension).map(|_| self.variable(Freedom::InBall) * radius).collect()
+        (0..dimension)
+            .map(|_| self.variable(Freedom::InBall) * radius)
+            .collect()
     }
 
     /// An unknown positive semidefinite matrix, as its upper triangle: row, column and entry.
@@ -88,13 +94,32 @@ impl Program {
         }
         let entries = (0..order).flat_map(|column| (0..=column).map(move |row| (row, column)));
         // The solver's variables are the entries off the diagonal times the root of 2.
-        let scale = |diagonal| if diagonal { 1.0 } else { std::f64::consts::FRAC_1_SQRT_2 };
-        entries.map(|(row, column)| (row, column, self.variable(Freedom::InMatrix) * scale(row == column))).collect()
+        let scale = |diagonal| {
+            if diagonal {
+                1.0
+            } else {
+                std::f64::consts::FRAC_1_SQRT_2
+            }
+        };
+        entries
+            .map(|(row, column)| {
+                (
+                    row,
+                    column,
+                    self.variable(Freedom::InMatrix) * scale(row == column),
+                )
+            })
+            .collect()
     }
 
     pub fn require(&mut self, expression: Expression, [low, high]: [f64; 2], leeway: f64) {
         let leeway = leeway.min(0.5 * (high - low));
-        self.constraints.push(Constraint { expression: expression.merged(), low, high, leeway });
+        self.constraints.push(Constraint {
+            expression: expression.merged(),
+            low,
+            high,
+            leeway,
+        });
     }
 
     pub fn require_zero(&mut self, expression: Expression) {
@@ -114,13 +139,22 @@ impl Program {
         let first = self.variables.len();
         let mut both = self.clone();
         both.variables.extend(&self.variables);
-        both.balls.extend(self.balls.iter().map(|ball| first + ball.start..first + ball.end));
+        both.balls.extend(
+            self.balls
+                .iter()
+                .map(|ball| first + ball.start..first + ball.end),
+        );
         #[cfg(feature = "sdp")]
-        both.matrices.extend(self.matrices.iter().map(|&(start, order)| (first + start, order)));
-        both.constraints.extend(self.constraints.iter().map(|constraint| Constraint {
-            expression: constraint.expression.moved(first),
-            ..*constraint
-        }));
+        both.matrices.extend(
+            self.matrices
+                .iter()
+                .map(|&(start, order)| (first + start, order)),
+        );
+        both.constraints
+            .extend(self.constraints.iter().map(|constraint| Constraint {
+                expression: constraint.expression.moved(first),
+                ..*constraint
+            }));
         both
     }
 

@@ -21,23 +21,42 @@ pub(crate) enum Outcome {
 }
 
 /// Maximises over the program with every inequality tightened by the fraction `margin`.
-pub(crate) fn maximise(program: &Program, objective: &Expression, margin: f64, seconds: f64) -> Outcome {
-    let Some(rows) = Rows::of(program, margin) else { return Outcome::Infeasible };
+pub(crate) fn maximise(
+    program: &Program,
+    objective: &Expression,
+    margin: f64,
+    seconds: f64,
+) -> Outcome {
+    let Some(rows) = Rows::of(program, margin) else {
+        return Outcome::Infeasible;
+    };
     let size = objective.size();
     let count = program.variables.len();
     if count == 0 {
-        return Outcome::Stopped(Solution { point: Vec::new(), multipliers: vec![0.0; program.constraints.len()] });
+        return Outcome::Stopped(Solution {
+            point: Vec::new(),
+            multipliers: vec![0.0; program.constraints.len()],
+        });
     }
     let size = if size > 0.0 { size } else { 1.0 };
     let mut cost = vec![0.0; count];
-    objective.coefficients().for_each(|(variable, weight)| cost[variable] -= weight / size);
+    objective
+        .coefficients()
+        .for_each(|(variable, weight)| cost[variable] -= weight / size);
     let matrix = rows.matrix(count);
     let finite = |values: &[f64]| values.iter().all(|value| value.is_finite());
     if !(finite(&cost) && finite(&matrix.nzval) && finite(&rows.right)) {
         return Outcome::Failed;
     }
     let no_squares = CscMatrix::zeros((count, count));
-    let Ok(mut solver) = DefaultSolver::new(&no_squares, &cost, &matrix, &rows.right, &rows.cones, settings(seconds)) else {
+    let Ok(mut solver) = DefaultSolver::new(
+        &no_squares,
+        &cost,
+        &matrix,
+        &rows.right,
+        &rows.cones,
+        settings(seconds),
+    ) else {
         return Outcome::Failed;
     };
     solver.solve();
@@ -46,9 +65,15 @@ pub(crate) fn maximise(program: &Program, objective: &Expression, margin: f64, s
         return Outcome::Failed;
     }
     match solution.status {
-        SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => Outcome::Infeasible,
-        SolverStatus::DualInfeasible | SolverStatus::AlmostDualInfeasible => Outcome::Unbounded(solution.x),
-        SolverStatus::Unsolved | SolverStatus::MaxTime | SolverStatus::CallbackTerminated => Outcome::Failed,
+        SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => {
+            Outcome::Infeasible
+        }
+        SolverStatus::DualInfeasible | SolverStatus::AlmostDualInfeasible => {
+            Outcome::Unbounded(solution.x)
+        }
+        SolverStatus::Unsolved | SolverStatus::MaxTime | SolverStatus::CallbackTerminated => {
+            Outcome::Failed
+        }
         // The certifier tells a good last iterate from a bad one better than these statuses do.
         SolverStatus::Solved
         | SolverStatus::AlmostSolved
@@ -59,7 +84,10 @@ pub(crate) fn maximise(program: &Program, objective: &Expression, margin: f64, s
             for &(row, constraint, factor) in &rows.origins {
                 multipliers[constraint] += solution.z[row] * factor * size;
             }
-            Outcome::Stopped(Solution { point: solution.x, multipliers })
+            Outcome::Stopped(Solution {
+                point: solution.x,
+                multipliers,
+            })
         }
     }
 }
@@ -98,13 +126,18 @@ impl Rows {
             let size = expression.size();
             let inwards = margin * constraint.leeway;
             if size == 0.0 {
-                if expression.constant.upper() < constraint.low || expression.constant.lower() > constraint.high {
+                if expression.constant.upper() < constraint.low
+                    || expression.constant.lower() > constraint.high
+                {
                     return None;
                 }
             } else if constraint.low == constraint.high {
                 rows.push_constraint(index, expression, 1.0 / size, constraint.high);
             } else {
-                let ends = [(1.0, constraint.high - inwards), (-1.0, constraint.low + inwards)];
+                let ends = [
+                    (1.0, constraint.high - inwards),
+                    (-1.0, constraint.low + inwards),
+                ];
                 let ends = ends.into_iter().filter(|end| end.1.is_finite());
                 inequalities.extend(ends.map(|(sign, end)| (index, expression, sign / size, end)));
             }
@@ -122,15 +155,20 @@ impl Rows {
         }
         // One row that always holds, as Clarabel cannot start from none.
         rows.push([], 1.0);
-        rows.cones.push(SupportedConeT::NonnegativeConeT(rows.right.len() - equalities));
+        rows.cones.push(SupportedConeT::NonnegativeConeT(
+            rows.right.len() - equalities,
+        ));
         for ball in &program.balls {
             rows.push([], 1.0 - margin);
-            ball.clone().for_each(|variable| rows.push([(variable, -1.0)], 0.0));
-            rows.cones.push(SupportedConeT::SecondOrderConeT(1 + ball.len()));
+            ball.clone()
+                .for_each(|variable| rows.push([(variable, -1.0)], 0.0));
+            rows.cones
+                .push(SupportedConeT::SecondOrderConeT(1 + ball.len()));
         }
         #[cfg(feature = "sdp")]
         for &(first, order) in &program.matrices {
-            (first..first + order * (order + 1) / 2).for_each(|variable| rows.push([(variable, -1.0)], 0.0));
+            (first..first + order * (order + 1) / 2)
+                .for_each(|variable| rows.push([(variable, -1.0)], 0.0));
             rows.cones.push(SupportedConeT::PSDTriangleConeT(order));
         }
         Some(rows)
@@ -138,21 +176,26 @@ impl Rows {
 
     fn push_constraint(&mut self, index: usize, expression: &Expression, factor: f64, end: f64) {
         self.origins.push((self.right.len(), index, factor));
-        let entries = expression.coefficients().map(|(variable, weight)| (variable, weight * factor));
+        let entries = expression
+            .coefficients()
+            .map(|(variable, weight)| (variable, weight * factor));
         self.push(entries, (end - expression.constant.value) * factor);
     }
 
     fn push(&mut self, entries: impl IntoIterator<Item = (usize, f64)>, right: f64) {
         let row = self.right.len();
         let entries = entries.into_iter().filter(|entry| entry.1 != 0.0);
-        self.entries.extend(entries.map(|(column, value)| (row, column, value)));
+        self.entries
+            .extend(entries.map(|(column, value)| (row, column, value)));
         self.right.push(right);
     }
 
     /// A counting sort by column, which keeps each column's rows in order as Clarabel assumes.
     fn matrix(&self, columns: usize) -> CscMatrix<f64> {
         let mut starts = vec![0; columns + 1];
-        self.entries.iter().for_each(|entry| starts[entry.1 + 1] += 1);
+        self.entries
+            .iter()
+            .for_each(|entry| starts[entry.1 + 1] += 1);
         (0..columns).for_each(|column| starts[column + 1] += starts[column]);
         let mut next = starts.clone();
         let (mut rows, mut values) = (vec![0; self.entries.len()], vec![0.0; self.entries.len()]);

@@ -24,11 +24,18 @@ impl Enclosure {
 
     /// A value that came from at most `operations` products, quotients or sums of like signs.
     pub fn after(operations: usize, value: f64) -> Self {
-        Self { value, error: operations as f64 * ROUNDING * value.abs() }
+        Self {
+            value,
+            error: operations as f64 * ROUNDING * value.abs(),
+        }
     }
 
     pub fn upper(self) -> f64 {
-        if self.error == 0.0 { self.value } else { (self.value + self.error).next_up() }
+        if self.error == 0.0 {
+            self.value
+        } else {
+            (self.value + self.error).next_up()
+        }
     }
 
     pub fn lower(self) -> f64 {
@@ -37,7 +44,11 @@ impl Enclosure {
 
     /// An upper bound on the absolute value.
     pub fn magnitude(self) -> f64 {
-        Self { value: self.value.abs(), ..self }.upper()
+        Self {
+            value: self.value.abs(),
+            ..self
+        }
+        .upper()
     }
 }
 
@@ -56,7 +67,10 @@ impl<T: Into<Enclosure>> Add<T> for Enclosure {
         // Knuth's two-sum gives what the addition lost, so exact sums stay exact.
         let part = value - self.value;
         let lost = (self.value - (value - part)) + (other.value - part);
-        Self { value, error: (self.error + other.error + lost.abs()) * UPWARDS }
+        Self {
+            value,
+            error: (self.error + other.error + lost.abs()) * UPWARDS,
+        }
     }
 }
 
@@ -83,9 +97,13 @@ impl<T: Into<Enclosure>> Mul<T> for Enclosure {
             return Self::ZERO;
         }
         let value = self.value * other.value;
-        let carried = self.error * (other.value.abs() + other.error) + other.error * self.value.abs();
+        let carried =
+            self.error * (other.value.abs() + other.error) + other.error * self.value.abs();
         // The last term covers underflow.
-        Self { value, error: (carried + 0.5 * ROUNDING * value.abs()) * UPWARDS + f64::MIN_POSITIVE }
+        Self {
+            value,
+            error: (carried + 0.5 * ROUNDING * value.abs()) * UPWARDS + f64::MIN_POSITIVE,
+        }
     }
 }
 
@@ -93,7 +111,10 @@ impl Neg for Enclosure {
     type Output = Self;
 
     fn neg(self) -> Self {
-        Self { value: -self.value, ..self }
+        Self {
+            value: -self.value,
+            ..self
+        }
     }
 }
 

@@ -14,7 +14,9 @@ pub(crate) fn add_scaled(sum: &mut [f64], factor: f64, vector: &[f64]) {
 }
 
 pub(crate) fn largest_magnitude(values: impl IntoIterator<Item = f64>) -> f64 {
-    values.into_iter().fold(0.0, |largest, value| value.abs().max(largest))
+    values
+        .into_iter()
+        .fold(0.0, |largest, value| value.abs().max(largest))
 }
 
 /// Vectors made orthonormal one by one. Each carries a payload that is combined as it is.
@@ -39,7 +41,10 @@ impl Span {
         if left <= DEPENDENT * length {
             return Some(payload);
         }
-        vector.iter_mut().chain(&mut payload).for_each(|entry| *entry /= left);
+        vector
+            .iter_mut()
+            .chain(&mut payload)
+            .for_each(|entry| *entry /= left);
         self.basis.push((vector, payload));
         None
     }
@@ -75,16 +80,23 @@ pub(crate) fn shortest_sparse_solution(
     for _ in 0..(4 * rows.len() + 20).min(1000) {
         let mut gradient = vec![0.0; columns];
         for (row, amount) in rows.iter().zip(&residual) {
-            row.iter().for_each(|&(column, entry)| gradient[column] += entry * amount);
+            row.iter()
+                .for_each(|&(column, entry)| gradient[column] += entry * amount);
         }
         let slope = dot(&gradient, &gradient);
-        if largest_magnitude(residual.iter().copied()) <= accuracy || slope <= (1e-6 * accuracy).powi(2) {
+        if largest_magnitude(residual.iter().copied()) <= accuracy
+            || slope <= (1e-6 * accuracy).powi(2)
+        {
             break;
         }
         add_scaled(&mut gradient, slope / previous, &direction);
         (direction, previous) = (gradient, slope);
         let image: Vec<f64> = (rows.iter())
-            .map(|row| row.iter().map(|&(column, entry)| entry * direction[column]).sum())
+            .map(|row| {
+                row.iter()
+                    .map(|&(column, entry)| entry * direction[column])
+                    .sum()
+            })
             .collect();
         let step = slope / dot(&image, &image);
         add_scaled(&mut solution, step, &direction);
@@ -103,7 +115,8 @@ pub(crate) fn subsets(count: usize, size: usize, most: usize) -> Option<Vec<Vec<
     for left in (0..size).rev() {
         let longer = chosen.iter().flat_map(|subset| {
             let first = subset.last().map_or(0, |last| last + 1);
-            (first..count.saturating_sub(left)).map(move |next| [subset.as_slice(), &[next]].concat())
+            (first..count.saturating_sub(left))
+                .map(move |next| [subset.as_slice(), &[next]].concat())
         });
         chosen = longer.take(most + 1).collect();
         if chosen.len() > most {

@@ -8,7 +8,10 @@ pub(crate) fn gauss_legendre(count: usize) -> Vec<(f64, f64)> {
     let value_and_slope = |x: f64| {
         let (mut before, mut value) = (1.0, x);
         for degree in (2..=count).map(|degree| degree as f64) {
-            (before, value) = (value, ((2.0 * degree - 1.0) * x * value - (degree - 1.0) * before) / degree);
+            (before, value) = (
+                value,
+                ((2.0 * degree - 1.0) * x * value - (degree - 1.0) * before) / degree,
+            );
         }
         (value, order * (x * value - before) / (x * x - 1.0))
     };
@@ -20,7 +23,10 @@ pub(crate) fn gauss_legendre(count: usize) -> Vec<(f64, f64)> {
                 node -= value / slope;
             }
             let slope = value_and_slope(node).1;
-            (0.5 * (1.0 - node), 1.0 / ((1.0 - node * node) * slope * slope))
+            (
+                0.5 * (1.0 - node),
+                1.0 / ((1.0 - node * node) * slope * slope),
+            )
         })
         .collect()
 }
@@ -47,7 +53,10 @@ mod tests {
     fn rules_integrate_their_highest_power() {
         for count in 1..40 {
             let power = 2 * count as i32 - 1;
-            let sum: f64 = gauss_legendre(count).iter().map(|(x, weight)| weight * x.powi(power)).sum();
+            let sum: f64 = gauss_legendre(count)
+                .iter()
+                .map(|(x, weight)| weight * x.powi(power))
+                .sum();
             assert!((sum - 1.0 / f64::from(power + 1)).abs() < 2e-15, "{count}");
         }
     }

@@ -1,5 +1,9 @@
 //! What a checked problem assumes of how the components vary. Lists go by component.
 
+use std::sync::Arc;
+
+use crate::conic::ConvexSet;
+
 /// The kind of model, with its settings.
 #[derive(Clone, Debug)]
 pub(crate) enum Model {
@@ -21,6 +25,8 @@ pub(crate) enum Model {
         places: Vec<[f64; 3]>,
         operators: Vec<Operator>,
     },
+    /// Relations have constant right sides, and every term is at a point.
+    Custom(Arc<dyn ConvexSet>),
 }
 
 /// The functions that a component may follow freely.

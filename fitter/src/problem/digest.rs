@@ -107,6 +107,7 @@ impl Feed for Model {
                 (kernel.kind as usize, &kernel.length),
             )
                 .feed(hash),
+            Self::Custom(set) => ("custom", format!("{set:?}")).feed(hash),
             Self::Lipschitz { rate } => ("lipschitz", rate).feed(hash),
             Self::Operator { places, operators } => ("operator", (places, operators)).feed(hash),
         }

@@ -4,8 +4,8 @@
 //! use mixbound::Problem;
 //! use mixbound::builder::{Location, Model, Relation, Sensor, Target, Trend};
 //!
-//! let problem = Problem::builder(["a", "b"], [[0.0, 10.0]])
-//!     .model(Model::continuous(Trend::polynomial(1), [("a", 0.03), ("b", 0.05)]))
+//! let model = Model::continuous(Trend::polynomial(1), [("a", 0.03), ("b", 0.05)]);
+//! let problem = Problem::builder(["a", "b"], [[0.0, 10.0]], model)
 //!     .nonnegative(true)
 //!     .relation(Relation::new([("a", 1.0), ("b", 1.0)], 1.0))
 //!     .sensor(Sensor::new("probe", Location::places([[0.0], [4.0], [8.0]])).noise(0.004))
@@ -39,7 +39,7 @@ use crate::Error;
 pub struct ProblemBuilder {
     pub(super) components: Vec<String>,
     pub(super) domain: Vec<[f64; 2]>,
-    pub(super) model: Option<Model>,
+    pub(super) model: Model,
     pub(super) nonnegative: bool,
     pub(super) relations: Vec<Relation>,
     pub(super) sensors: Vec<Sensor>,
@@ -50,15 +50,16 @@ pub struct ProblemBuilder {
 }
 
 impl Problem {
-    /// Starts a problem from its components' names and one `[from, to]` per axis.
+    /// Starts a problem from its components' names, one `[from, to]` per axis, and its model.
     pub fn builder(
         components: impl IntoIterator<Item = impl Into<String>>,
         domain: impl Into<Vec<[f64; 2]>>,
+        model: Model,
     ) -> ProblemBuilder {
         ProblemBuilder {
             components: components.into_iter().map(Into::into).collect(),
             domain: domain.into(),
-            model: None,
+            model,
             nonnegative: false,
             relations: Vec::new(),
             sensors: Vec::new(),
@@ -71,12 +72,6 @@ impl Problem {
 }
 
 impl ProblemBuilder {
-    /// How the components may vary. Every problem needs one.
-    pub fn model(mut self, model: Model) -> Self {
-        self.model = Some(model);
-        self
-    }
-
     /// Whether no component is ever below zero.
     pub fn nonnegative(mut self, nonnegative: bool) -> Self {
         self.nonnegative = nonnegative;

@@ -1,7 +1,10 @@
 //! What is assumed of the components.
 
+use std::sync::Arc;
+
 use super::values::{lists, named};
 use super::{ByComponent, KernelKind, Norm};
+use crate::conic::ConvexSet;
 
 /// How the components may vary over the domain.
 #[derive(Clone, Debug)]
@@ -30,6 +33,7 @@ pub(in crate::problem) enum Space {
         places: Vec<Vec<f64>>,
         operators: Vec<Operator>,
     },
+    Custom(Arc<dyn ConvexSet>),
 }
 
 #[derive(Clone, Debug)]
@@ -84,6 +88,11 @@ impl Model {
             places: lists(places),
             operators: operators.into_iter().collect(),
         })
+    }
+
+    /// A convex set of your own. Sensors and targets are at points, and relations are constant.
+    pub fn custom(set: impl ConvexSet) -> Self {
+        Self::of(Space::Custom(Arc::new(set)))
     }
 
     /// Multiplies a continuous model's tolerances by `values`, joined with straight lines

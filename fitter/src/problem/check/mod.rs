@@ -45,11 +45,7 @@ pub(super) fn problem(description: &ProblemBuilder, mut origin: Origin) -> Resul
 fn check(description: &ProblemBuilder, origin: &mut Origin) -> Checked<Problem> {
     let components = Components::new(&description.components).under("components")?;
     let mut domain = Domain::new(&description.domain).under("domain")?;
-    let Some(model) = &description.model else {
-        return Err(Fault::new("the problem has no model")
-            .cure("add a [model] table: `mixbound init` writes examples"));
-    };
-    let model = model::check(model, &components, &domain).under("model")?;
+    let model = model::check(&description.model, &components, &domain).under("model")?;
     domain.restrict_to(&model);
     let (relations, allowed) =
         relations::check(description, &components, &model, domain.axes()).under("relation")?;

@@ -36,6 +36,7 @@ pub fn check(model: &builder::Model, components: &Components, domain: &Domain) -
                 },
             }
         }
+        Space::Custom(set) => Model::Custom(set.clone()),
         Space::Lipschitz { rate } => Model::Lipschitz {
             rate: sizes(rate, "rate")?,
         },

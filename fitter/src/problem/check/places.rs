@@ -13,6 +13,7 @@ pub struct Domain<'a> {
     pub sides: &'a [[f64; 2]],
     /// The only places that the model knows, if it does not know all.
     only: Option<Vec<[f64; 3]>>,
+    has_means: bool,
 }
 
 impl<'a> Domain<'a> {
@@ -22,10 +23,15 @@ impl<'a> Domain<'a> {
                 .cure("write [0, 10] for one axis, or [[0, 4], [0, 2]] for two"));
         }
         each(sides, |&side| values::interval(side))?;
-        Ok(Self { sides, only: None })
+        Ok(Self {
+            sides,
+            only: None,
+            has_means: true,
+        })
     }
 
     pub fn restrict_to(&mut self, model: &Model) {
+        self.has_means = !matches!(model, Model::Operator { .. } | Model::Custom(_));
         if let Model::Operator { places, .. } = model {
             self.only = Some(places.clone());
         }
@@ -73,11 +79,11 @@ impl<'a> Domain<'a> {
     }
 
     pub fn mean(&self, sides: &[[f64; 2]]) -> Checked<Region> {
-        if self.only.is_some() {
+        if !self.has_means {
             return Err(Fault::new(
-                "an operator says nothing between its places, so it has no means",
+                "this model speaks only of values at places, so it has no means",
             )
-            .cure("use `terms` to average the values at some of its places"));
+            .cure("use `terms` to average the values at some places"));
         }
         if sides.len() != self.axes() {
             let axes = self.axes();

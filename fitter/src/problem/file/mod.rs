@@ -62,12 +62,15 @@ fn describe(document: Node) -> Checked<ProblemBuilder> {
     }
     let top = document.table(keys::TOP)?;
     top.required("format")?;
-    let (model, nonnegative) = top.optional("model", model::read)?.unzip();
+    let (model, nonnegative) = model::read(top.get("model").ok_or_else(|| {
+        Fault::new("the problem has no model")
+            .cure("add a [model] table: `mixbound init` writes examples")
+    })?)?;
     Ok(ProblemBuilder {
         components: top.required("components")?.list(Node::text)?,
         domain: top.required("domain")?.sides()?,
         model,
-        nonnegative: nonnegative.unwrap_or(false),
+        nonnegative,
         relations: top.tables("relation", relation)?,
         sensors: top.tables("sensor", sensor::sensor)?,
         targets: top.tables("target", sensor::target)?,

@@ -155,8 +155,8 @@ fn a_mix_has_a_unit_only_if_its_components_agree() {
 
 #[test]
 fn the_builder_and_the_file_give_the_same_problem() {
-    let start = Problem::builder(["a", "b", "c"], [[0.0, 10.0]])
-        .model(Model::continuous(Trend::polynomial(2), 0.05))
+    let model = Model::continuous(Trend::polynomial(2), 0.05);
+    let start = Problem::builder(["a", "b", "c"], [[0.0, 10.0]], model)
         .nonnegative(true)
         .relation(Relation::new([("a", 1.0), ("b", 1.0), ("c", 1.0)], 1.0))
         .target(Target::new("t", Location::at([10.0])));
