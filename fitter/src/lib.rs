@@ -5,10 +5,13 @@ mod conic;
 mod error;
 mod files;
 mod log;
+mod map;
 mod numeric;
 mod problem;
 
 pub use error::{Error, ErrorKind};
+pub use map::{Evaluator, Map, MapCounts, MapInput, MapOutput, MapRow};
+pub use mixbound_runtime as runtime;
 pub use problem::{Problem, builder};
 
 /// What the command line needs of the library. This is no API: it can change in any release.

@@ -1,0 +1,173 @@
+//! A map file on the host, and what it says.
+
+use crate::problem::LogCell;
+
+/// A map file that has passed its checks. Values are in the problem's units.
+#[derive(Clone, Debug)]
+pub struct Map {
+    pub(super) bytes: Vec<u8>,
+    pub(super) inputs: Vec<MapInput>,
+    pub(super) outputs: Vec<MapOutput>,
+    pub(super) checked_inputs: Vec<usize>,
+    pub(super) is_fixed_point: bool,
+    pub(super) is_dense: bool,
+    pub(super) has_names: bool,
+    pub(super) has_relations: bool,
+    pub(super) survives: usize,
+    pub(super) window: Option<(usize, usize)>,
+    pub(super) row_seconds: Option<f64>,
+    pub(super) confidence: Option<f64>,
+    pub(super) joint_lower_bounds: Option<[f64; 2]>,
+    pub(super) digest: [u8; 32],
+}
+
+/// One reading that a map takes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MapInput {
+    /// `input_0`, `input_1` and so on, if the names were stripped.
+    pub name: String,
+    /// As the problem gave it.
+    pub unit: Option<String>,
+    /// The readings that the device accepts.
+    pub range: [f64; 2],
+    /// In a fixed-point map, what the integer reading stands for.
+    pub counts: Option<MapCounts>,
+    /// Whether any output has a weight on it, fallbacks aside.
+    pub used: bool,
+    pub(crate) cell: Option<LogCell>,
+}
+
+/// An integer reading stands for `scale * count + offset`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct MapCounts {
+    /// The value of one count.
+    pub scale: f64,
+    /// The value at a count of zero.
+    pub offset: f64,
+    /// The least and the greatest count that the device accepts.
+    pub range: [i32; 2],
+}
+
+/// One estimate that a map gives.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MapOutput {
+    /// `output_0`, `output_1` and so on, if the names were stripped.
+    pub name: String,
+    /// As the problem gave it.
+    pub unit: Option<String>,
+    /// The weights and the bound when no reading is lost.
+    pub row: MapRow,
+    /// No method has a smaller worst-case error. `None` if the file lacks the figure.
+    pub lower_bound: Option<f64>,
+    /// The values that the model allows. An end may be infinite.
+    pub limits: [f64; 2],
+    /// In a fixed-point map, the device's integers stand for `integer * 2^exponent`.
+    pub exponent: Option<i16>,
+    /// The device takes the first of these that needs no lost reading.
+    pub fallbacks: Vec<MapRow>,
+    pub(crate) cell: Option<LogCell>,
+}
+
+/// An affine function of the readings as the file holds it, and its bound.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MapRow {
+    /// The weights that are not zero, each after its input's index.
+    pub weights: Vec<(usize, f64)>,
+    /// The value when every reading is zero.
+    pub offset: f64,
+    /// `model_error + rounding_error`, rounded up to a number of the device's.
+    pub bound: f64,
+    /// The worst-case error in exact arithmetic. `None` if the file lacks the figure.
+    pub model_error: Option<f64>,
+    /// What the device's numbers and arithmetic can add. `None` if the file lacks the figure.
+    pub rounding_error: Option<f64>,
+}
+
+impl MapRow {
+    /// One weight per input, zeros included.
+    pub fn all_weights(&self, inputs: usize) -> Vec<f64> {
+        let mut all = vec![0.0; inputs];
+        for &(input, weight) in &self.weights {
+            if let Some(place) = all.get_mut(input) {
+                *place += weight;
+            }
+        }
+        all
+    }
+}
+
+impl Map {
+    /// The file's bytes.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// The inputs, in the order in which the device takes them.
+    pub fn inputs(&self) -> &[MapInput] {
+        &self.inputs
+    }
+
+    /// The outputs, in the order in which the device gives them.
+    pub fn outputs(&self) -> &[MapOutput] {
+        &self.outputs
+    }
+
+    /// The inputs that the alarm tests against the others, one per check.
+    pub fn checked_inputs(&self) -> &[usize] {
+        &self.checked_inputs
+    }
+
+    /// Whether the device takes and gives integers, not f32.
+    pub fn is_fixed_point(&self) -> bool {
+        self.is_fixed_point
+    }
+
+    /// Whether the file holds every weight, not just those that are not zero.
+    pub fn is_dense(&self) -> bool {
+        self.is_dense
+    }
+
+    /// False if the names were stripped, and so are made up from the indices.
+    pub fn has_names(&self) -> bool {
+        self.has_names
+    }
+
+    /// Whether the device narrows the intervals by relations between the outputs.
+    pub fn has_relations(&self) -> bool {
+        self.has_relations
+    }
+
+    /// The `K` of `fit --survive K`.
+    pub fn survives(&self) -> usize {
+        self.survives
+    }
+
+    /// The number of frames, and of readings in each, if the inputs are a window over time.
+    pub fn window(&self) -> Option<(usize, usize)> {
+        self.window
+    }
+
+    /// The time between a log's rows, if the map was made for a log with times.
+    pub fn row_seconds(&self) -> Option<f64> {
+        self.row_seconds
+    }
+
+    /// The chance that a bound holds, if the problem has Gaussian noise. Otherwise they are certain.
+    pub fn confidence(&self) -> Option<f64> {
+        self.confidence
+    }
+
+    /// No method's error for all outputs together is below these, in the l1 and the l2 norm.
+    pub fn joint_lower_bounds(&self) -> Option<[f64; 2]> {
+        self.joint_lower_bounds
+    }
+
+    /// The SHA-256 digest of the problem that the map was fitted to.
+    pub fn digest(&self) -> [u8; 32] {
+        self.digest
+    }
+}

@@ -1,0 +1,3 @@
+//! The inner loops.
+
+pub(crate) mod portable;

@@ -1,0 +1,186 @@
+//! The two arithmetics: f32, and 32-bit integers with 64-bit sums.
+
+use crate::format::{self, Word};
+use crate::kernel;
+
+/// `f32`, or `i32` for a fixed-point map.
+pub trait Number: Arithmetic {
+    /// Stands for a reading that was not taken: NaN, or `i32::MIN`.
+    const MISSING: Self;
+}
+
+impl Number for f32 {
+    const MISSING: Self = f32::NAN;
+}
+
+impl Number for i32 {
+    const MISSING: Self = i32::MIN;
+}
+
+/// The operations whose rounding the fitter accounts for. Not exported, which seals [`Number`].
+pub trait Arithmetic: Copy + Default + PartialOrd + core::fmt::Debug + 'static {
+    /// What a row is summed in.
+    type Sum: Copy;
+    /// The number type's code in a map's shape.
+    const CODE: u32;
+
+    fn from_word(word: Word) -> Self;
+    /// An integer that sorts as the number does, with NaN beyond the infinities.
+    fn order_key(self) -> i32;
+    fn is_missing(self) -> bool;
+    /// Whether this end of an output's limits stands for "no limit".
+    fn is_unlimited(self) -> bool;
+
+    fn start(offset: Self, shift: u32) -> Self::Sum;
+    fn accumulate(sum: Self::Sum, weight: Self, value: Self) -> Self::Sum;
+    fn finish(sum: Self::Sum, shift: u32) -> Self;
+
+    fn plus(self, other: Self) -> Self;
+    fn minus(self, other: Self) -> Self;
+    /// The middle of an interval, and a distance from it that reaches both ends.
+    fn middle_and_radius(low: Self, high: Self) -> (Self, Self);
+    /// `self * share / 32768`.
+    fn part(self, share: u16) -> Self;
+    /// Whether `left[0] / left[1] > right[0] / right[1]`, all being positive.
+    fn ratio_exceeds(left: [Self; 2], right: [Self; 2]) -> bool;
+
+    /// Sums the rows of one dense panel into the last places of `sums`.
+    fn panel(panel: format::Panel<'_>, readings: &[Self], sums: &mut [Self; format::PANEL]);
+    /// Whether each reading is inside its range.
+    fn all_in_range(ranges: &[format::Range], readings: &[Self]) -> bool {
+        kernel::portable::all_in_range(ranges, readings)
+    }
+
+    fn at_least(self, least: Self) -> Self {
+        if self < least { least } else { self }
+    }
+    fn at_most(self, most: Self) -> Self {
+        if self > most { most } else { self }
+    }
+    fn magnitude(self) -> Self {
+        self.at_least(Self::default().minus(self))
+    }
+}
+
+impl Arithmetic for f32 {
+    type Sum = f32;
+    const CODE: u32 = format::FLOAT;
+
+    #[inline]
+    fn from_word(word: Word) -> Self {
+        Self::from_le_bytes(word)
+    }
+    #[inline]
+    fn order_key(self) -> i32 {
+        format::flip_negative(self.to_bits().cast_signed())
+    }
+    #[inline]
+    fn is_missing(self) -> bool {
+        self.is_nan()
+    }
+    #[inline]
+    fn is_unlimited(self) -> bool {
+        self.is_infinite()
+    }
+    #[inline]
+    fn start(offset: Self, _: u32) -> Self {
+        offset
+    }
+    #[inline]
+    fn accumulate(sum: Self, weight: Self, value: Self) -> Self {
+        sum + weight * value
+    }
+    #[inline]
+    fn finish(sum: Self, _: u32) -> Self {
+        sum
+    }
+    #[inline]
+    fn plus(self, other: Self) -> Self {
+        self + other
+    }
+    #[inline]
+    fn minus(self, other: Self) -> Self {
+        self - other
+    }
+    #[inline]
+    fn middle_and_radius(low: Self, high: Self) -> (Self, Self) {
+        let middle = 0.5 * low + 0.5 * high;
+        (middle, (high - middle).at_least(middle - low).next_up())
+    }
+    #[inline]
+    fn part(self, share: u16) -> Self {
+        self * (f32::from(share) / f32::from(format::WHOLE_SHARE))
+    }
+    #[inline]
+    fn ratio_exceeds(left: [Self; 2], right: [Self; 2]) -> bool {
+        left[0] / left[1] > right[0] / right[1]
+    }
+    #[inline(always)]
+    fn panel(panel: format::Panel<'_>, readings: &[Self], sums: &mut [Self; format::PANEL]) {
+        kernel::portable::panel(panel, readings, sums);
+    }
+}
+
+// The fitter proves that no sum overflows. Wrapping only keeps a forged map from panicking.
+impl Arithmetic for i32 {
+    type Sum = i64;
+    const CODE: u32 = format::FIXED;
+
+    #[inline]
+    fn from_word(word: Word) -> Self {
+        Self::from_le_bytes(word)
+    }
+    #[inline]
+    fn order_key(self) -> i32 {
+        self
+    }
+    #[inline]
+    fn is_missing(self) -> bool {
+        self == Self::MISSING
+    }
+    #[inline]
+    fn is_unlimited(self) -> bool {
+        self == Self::MIN || self == Self::MAX
+    }
+    #[inline]
+    fn start(offset: Self, shift: u32) -> i64 {
+        i64::from(offset) << (shift % 32)
+    }
+    #[inline]
+    fn accumulate(sum: i64, weight: Self, value: Self) -> i64 {
+        sum.wrapping_add(i64::from(weight).wrapping_mul(i64::from(value)))
+    }
+    #[inline]
+    fn finish(sum: i64, shift: u32) -> Self {
+        let whole = sum >> (shift % 32);
+        Self::try_from(whole).unwrap_or(if whole < 0 { Self::MIN } else { Self::MAX })
+    }
+    #[inline]
+    fn plus(self, other: Self) -> Self {
+        self.saturating_add(other)
+    }
+    #[inline]
+    fn minus(self, other: Self) -> Self {
+        self.saturating_sub(other)
+    }
+    #[inline]
+    fn middle_and_radius(low: Self, high: Self) -> (Self, Self) {
+        let middle = low.midpoint(high);
+        (middle, high.minus(middle).max(middle.minus(low)))
+    }
+    #[inline]
+    fn part(self, share: u16) -> Self {
+        Self::finish(
+            Self::accumulate(0, self, share.into()),
+            format::WHOLE_SHARE.ilog2(),
+        )
+    }
+    #[inline]
+    fn ratio_exceeds(left: [Self; 2], right: [Self; 2]) -> bool {
+        Self::accumulate(0, left[0], right[1]) > Self::accumulate(0, right[0], left[1])
+    }
+    #[inline(always)]
+    fn panel(panel: format::Panel<'_>, readings: &[Self], sums: &mut [Self; format::PANEL]) {
+        kernel::portable::panel(panel, readings, sums);
+    }
+}

@@ -1,0 +1,93 @@
+//! What the relations between outputs add: narrower intervals, and a point that obeys them.
+//!
+//! The map holds each relation solved for each of its outputs, with the rounding of that sum in the
+//! row's bound. So nothing here divides, and no end can be rounded inwards.
+
+use crate::format::WHOLE_SHARE;
+use crate::{Estimate, EvalError, Map, Number};
+
+/// How often the search for a consistent point may go through the relations.
+const SWEEPS: usize = 200;
+
+impl<N: Number> Map<'_, N> {
+    /// Narrows each interval to what the others leave for it. Returns whether one is left nothing.
+    pub(crate) fn tighten(&self, estimates: &mut [Estimate<N>]) -> bool {
+        for row in self.contents.relations() {
+            let extreme = |highest: bool| {
+                row.sum(|output, weight: N| {
+                    let other = estimates.get(output)?;
+                    let high_end = (weight > N::default()) == highest;
+                    Some(if high_end { other.high } else { other.low })
+                })
+            };
+            let (Some(low), Some(high), Some(estimate)) = (
+                extreme(false),
+                extreme(true),
+                estimates.get_mut(row.subject),
+            ) else {
+                continue;
+            };
+            let slack = N::from_word(row.bound);
+            let low = estimate.low.at_least(low.minus(slack));
+            let high = estimate.high.at_most(high.plus(slack));
+            if low > high {
+                return true;
+            }
+            // The truth is in the new interval, so moving into it brings the value no further away.
+            estimate.value = estimate.value.at_least(low).at_most(high);
+            (estimate.low, estimate.high) = (low, high);
+        }
+        false
+    }
+
+    /// Writes a point that lies in every interval and obeys the relations, to rounding.
+    ///
+    /// With nonnegative components that sum to one, it is a valid composition. It starts from the
+    /// estimates and moves the least certain most. The truth is in the same intervals, but may be
+    /// further from this point than `bound`.
+    ///
+    /// # Errors
+    /// If either slice has the wrong length, or no such point is found, as after an alarm.
+    pub fn consistent_point(
+        &self,
+        estimates: &[Estimate<N>],
+        point: &mut [N],
+    ) -> Result<(), EvalError> {
+        self.check_lengths(self.inputs(), estimates.len())?;
+        self.check_lengths(self.inputs(), point.len())?;
+        for (place, estimate) in point.iter_mut().zip(estimates) {
+            *place = estimate.value;
+        }
+        // Shares crawl when the outputs that have the large ones sit at the ends of their
+        // intervals, so every fourth sweep lets each output take all that it can.
+        (1..=SWEEPS)
+            .any(|sweep| self.project(estimates, point, sweep % 4 == 0))
+            .then_some(())
+            .ok_or(EvalError::NoConsistentPoint)
+    }
+
+    /// Moves the point towards each relation in turn. Returns whether all held already.
+    fn project(&self, estimates: &[Estimate<N>], point: &mut [N], greedy: bool) -> bool {
+        let mut settled = true;
+        for row in self.contents.relations() {
+            let (Some(wanted), Some(place), Some(interval)) = (
+                row.sum(|output, _| point.get(output).copied()),
+                point.get_mut(row.subject),
+                estimates.get(row.subject),
+            ) else {
+                continue;
+            };
+            let gap = wanted.minus(*place);
+            let excess = gap.magnitude().minus(N::from_word(row.bound));
+            if excess > N::default() {
+                settled = false;
+                // Going past the edge of what the relation allows ends the search in finite time.
+                let reach = excess.plus(excess);
+                let step = gap.at_most(reach).at_least(N::default().minus(reach));
+                let moved = place.plus(step.part(if greedy { WHOLE_SHARE } else { row.share }));
+                *place = moved.at_least(interval.low).at_most(interval.high);
+            }
+        }
+        settled
+    }
+}
