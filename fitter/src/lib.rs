@@ -8,6 +8,7 @@ mod log;
 mod map;
 mod numeric;
 mod problem;
+mod replay;
 
 pub use error::{Error, ErrorKind};
 pub use map::{Evaluator, Map, MapCounts, MapInput, MapOutput, MapRow};
@@ -18,7 +19,9 @@ pub use problem::{Problem, builder};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::files::{check_output_path, write_atomically};
+    pub use crate::log::LogOptions;
     pub use crate::problem::source_files;
+    pub use crate::replay::{Backtest, Prediction, RowEvaluator, backtest};
 }
 
 /// Bring a convex set of your own as the model.

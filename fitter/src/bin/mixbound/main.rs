@@ -1,7 +1,9 @@
 //! The command line. Each subcommand is one file, with its `Arguments` and its `run`.
 
+mod backtest;
 mod completions;
 mod init;
+mod predict;
 mod schema;
 mod terminal;
 
@@ -26,6 +28,8 @@ const EXAMPLE: &str = "Example:
 #[derive(Subcommand)]
 enum Command {
     Init(init::Arguments),
+    Predict(predict::Arguments),
+    Backtest(backtest::Arguments),
     Schema(schema::Arguments),
     Completions(completions::Arguments),
 }
@@ -33,6 +37,8 @@ enum Command {
 fn run(command: Command) -> Result<(), Error> {
     match command {
         Command::Init(arguments) => init::run(arguments),
+        Command::Predict(arguments) => predict::run(arguments),
+        Command::Backtest(arguments) => backtest::run(arguments),
         Command::Schema(arguments) => schema::run(arguments),
         Command::Completions(arguments) => completions::run(arguments),
     }

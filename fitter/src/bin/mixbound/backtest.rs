@@ -1,0 +1,50 @@
+//! `mixbound backtest`
+
+use std::path::PathBuf;
+
+use mixbound::internal::{LogOptions, backtest};
+use mixbound::{Error, ErrorKind, Map};
+
+use crate::terminal;
+
+/// Replay a log through a map, and score the estimates against the truth in the log
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  mixbound backtest map.mxb last-month.csv --fail-on-miss")]
+pub struct Arguments {
+    /// The map file
+    map: PathBuf,
+    /// A log with the readings and the true values; `-` is standard input
+    log: PathBuf,
+    /// Print JSON, not a table
+    #[arg(long)]
+    json: bool,
+    /// Exit with 1 if any true value lies outside its interval
+    #[arg(long)]
+    fail_on_miss: bool,
+    /// Exit with 1 if more than this many do
+    #[arg(long, value_name = "COUNT", conflicts_with = "fail_on_miss")]
+    max_misses: Option<u64>,
+    #[command(flatten)]
+    reading: LogOptions,
+}
+
+pub fn run(arguments: Arguments) -> Result<(), Error> {
+    let map = Map::from_path(&arguments.map)?;
+    let scores = backtest(&map, &arguments.log, &arguments.reading)?;
+    scores.warnings.iter().for_each(terminal::warn);
+    let printed = match arguments.json {
+        true => terminal::print(
+            serde_json::to_string_pretty(&scores).map_err(std::io::Error::from)? + "\n",
+        ),
+        false => terminal::print(&scores),
+    };
+    // The verdict comes before a closed pipe, which would exit with 0.
+    match arguments.max_misses.or(arguments.fail_on_miss.then_some(0)) {
+        Some(allowed) if scores.misses > allowed => {
+            let message = format!("misses: {}, where {allowed} are allowed", scores.misses);
+            Err(Error::new(ErrorKind::CheckFailed, message).in_file(&arguments.log))
+        }
+        _ => printed,
+    }
+}

@@ -1,0 +1,160 @@
+//! Slides a window over a log, holding only the rows that the map reaches.
+
+use super::binding::{self, Binding, Tap};
+use crate::log::{Cell, Log, LogOptions, Pace, Row, Source, is_common_mark, quoted};
+use crate::map::Map;
+use crate::{Error, ErrorKind};
+use std::collections::VecDeque;
+
+/// The most cells that the rows of one window may hold.
+const MOST_HELD_CELLS: usize = 10_000_000;
+
+#[derive(Default)]
+struct HeldRow {
+    row: Row,
+    /// How many rows before it follow each other without a break, up to this one.
+    unbroken: usize,
+}
+
+pub(super) struct Feed {
+    pub log: Log,
+    pub binding: Binding,
+    pace: Pace,
+    held: VecDeque<HeldRow>,
+    /// The position in `held` of the row after the current one.
+    next: usize,
+    /// How far the inputs, and how far any taps, reach before the current row.
+    window: usize,
+    behind: usize,
+    ahead: usize,
+    ended: bool,
+    /// Per selected column, the warning about its first value that may be a mark for "no value".
+    marks: Vec<Option<String>>,
+}
+
+impl Feed {
+    pub fn open(
+        map: &Map,
+        source: Source,
+        options: &LogOptions,
+        with_truth: bool,
+    ) -> Result<Self, Error> {
+        let (mut log, binding) = binding::open(map, source, options, with_truth)?;
+        let rows = || {
+            binding
+                .inputs
+                .iter()
+                .chain(binding.truths.iter().flatten())
+                .map(|tap| tap.row)
+        };
+        let window = binding
+            .inputs
+            .iter()
+            .map(|tap| tap.row.unsigned_abs())
+            .max()
+            .unwrap_or(0);
+        let behind = rows().min().unwrap_or(0).min(0).unsigned_abs();
+        let ahead = rows().max().unwrap_or(0).max(0).unsigned_abs();
+        if (behind + ahead).saturating_mul(binding.columns.len() + 10) > MOST_HELD_CELLS {
+            let message = format!(
+                "the map reaches over {} rows, too many to hold",
+                behind + ahead + 1
+            );
+            return Err(Error::new(ErrorKind::TooLarge, message));
+        }
+        let pace = match (behind + ahead, map.row_seconds(), map.window()) {
+            (0, ..) => Pace::unchecked(),
+            (_, None, None) => log.pace(None)?.of_any_step(),
+            (_, seconds, _) => log.pace(seconds)?,
+        };
+        log.select(binding.columns.clone());
+        let marks = vec![None; binding.columns.len()];
+        Ok(Self {
+            log,
+            binding,
+            pace,
+            held: VecDeque::new(),
+            next: 0,
+            window,
+            behind,
+            ahead,
+            ended: false,
+            marks,
+        })
+    }
+
+    /// Moves to the next row. False after the last.
+    pub fn advance(&mut self) -> Result<bool, Error> {
+        let mut spare = None;
+        if self.next > self.behind {
+            spare = self.held.pop_front();
+            self.next -= 1;
+        }
+        while !self.ended && self.held.len() <= self.next + self.ahead {
+            let mut new = spare.take().unwrap_or_default();
+            self.ended = !self.log.next(&mut new.row)?;
+            if !self.ended {
+                let follows = self.pace.follows(&new.row);
+                new.unbroken = self
+                    .held
+                    .back()
+                    .filter(|_| follows)
+                    .map_or(0, |last| last.unbroken + 1);
+                self.note_marks(&new.row);
+                self.held.push_back(new);
+            }
+        }
+        self.next += 1;
+        Ok(self.next <= self.held.len())
+    }
+
+    fn note_marks(&mut self, row: &Row) {
+        for ((cell, mark), &column) in row
+            .cells
+            .iter()
+            .zip(&mut self.marks)
+            .zip(&self.binding.columns)
+        {
+            if mark.is_none() && is_common_mark(cell.value()) {
+                let (name, value) = (quoted(&self.log.names.all()[column]), cell.value());
+                *mark = Some(format!(
+                    "{}, line {}: {name} is {value}, which often means \"no value\". If it does here, pass --missing {value}",
+                    self.log.file(),
+                    row.line
+                ));
+            }
+        }
+    }
+
+    pub fn current(&self) -> &Row {
+        &self.held[self.next - 1].row
+    }
+
+    /// How many rows the window has so far and how many it needs, unless it is full.
+    pub fn shortfall(&self) -> Option<[usize; 2]> {
+        let unbroken = self.held[self.next - 1].unbroken;
+        (unbroken < self.window).then_some([unbroken + 1, self.window + 1])
+    }
+
+    /// The row that a tap points to, if no break lies between it and the current row.
+    pub fn row(&self, tap: Tap) -> Option<&Row> {
+        let position = (self.next - 1).checked_add_signed(tap.row)?;
+        let later = self.held.get(position.max(self.next - 1))?;
+        (later.unbroken >= tap.row.unsigned_abs()).then(|| &self.held[position].row)
+    }
+
+    pub fn cell(&self, tap: Tap) -> Cell {
+        self.row(tap)
+            .map_or(Cell::Missing, |row| row.cells[tap.cell])
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let marks = self.marks.iter().flatten().take(10).cloned();
+        self.log
+            .warnings()
+            .into_iter()
+            .chain(marks)
+            .chain(self.pace.warning(self.log.file()))
+            .collect()
+    }
+}

@@ -1,0 +1,104 @@
+//! Evaluates the current row of a feed, on the host or on a device, and says how it went.
+
+use super::feed::Feed;
+use crate::Error;
+use crate::log::{Cell, is_common_mark};
+use crate::map::{Evaluator, Map};
+use mixbound_runtime::{Estimate, EvalError, Status};
+use std::fmt::Write;
+
+/// Whatever computes a map's estimates: the runtime on this machine, or a device.
+pub trait RowEvaluator {
+    /// Fills `estimates` from real `readings`, of which a missing one is NaN.
+    ///
+    /// The outer error ends the work. The inner one is the runtime's verdict on this row.
+    fn assess(
+        &mut self,
+        readings: &[f64],
+        estimates: &mut [Estimate<f64>],
+    ) -> Result<Result<Status, EvalError>, Error>;
+}
+
+impl RowEvaluator for Evaluator<'_> {
+    fn assess(
+        &mut self,
+        readings: &[f64],
+        estimates: &mut [Estimate<f64>],
+    ) -> Result<Result<Status, EvalError>, Error> {
+        Ok(self.evaluate(readings).map(|(found, status)| {
+            estimates.copy_from_slice(found);
+            status
+        }))
+    }
+}
+
+/// One row's outcome. Its buffers serve for every row.
+pub(super) struct Step {
+    pub readings: Vec<f64>,
+    pub estimates: Vec<Estimate<f64>>,
+    /// Present exactly when `estimates` are this row's.
+    pub status: Option<Status>,
+    pub words: String,
+}
+
+impl Step {
+    pub fn new(map: &Map) -> Self {
+        Self {
+            readings: vec![f64::NAN; map.inputs().len()],
+            estimates: vec![Estimate::default(); map.outputs().len()],
+            status: None,
+            words: String::new(),
+        }
+    }
+
+    pub fn take(
+        &mut self,
+        map: &Map,
+        feed: &Feed,
+        evaluator: &mut dyn RowEvaluator,
+    ) -> Result<(), Error> {
+        self.status = None;
+        self.words.clear();
+        // Writing to a string cannot fail.
+        if let Some(misfit) = &feed.current().misfit {
+            let _ = write!(self.words, "error: {misfit}");
+            return Ok(());
+        }
+        if let Some([rows, needed]) = feed.shortfall() {
+            let _ = write!(self.words, "window not full: {rows} of {needed} rows");
+            return Ok(());
+        }
+        let (mut unreadable, mut mark) = (None, None);
+        for ((reading, &tap), input) in self
+            .readings
+            .iter_mut()
+            .zip(&feed.binding.inputs)
+            .zip(map.inputs())
+        {
+            let cell = feed.cell(tap);
+            *reading = cell.value();
+            match cell {
+                Cell::Unreadable { line, column } => {
+                    unreadable = unreadable.or(Some((line, column)))
+                }
+                Cell::Number(value) if is_common_mark(value) => {
+                    mark = mark.or(Some((&input.name, value)))
+                }
+                _ => {}
+            }
+        }
+        let outcome = evaluator.assess(&self.readings, &mut self.estimates)?;
+        self.status = outcome.ok();
+        if let Some((name, value)) = mark.filter(|_| outcome.is_ok_and(|status| status.is_ok())) {
+            let _ = write!(
+                self.words,
+                "suspect: {name} is {value} which may mean no value; otherwise "
+            );
+        }
+        self.words += &map.describe(outcome);
+        if let Some((line, column)) = unreadable {
+            let _ = write!(self.words, "; line {line} column {column} cannot be read");
+        }
+        Ok(())
+    }
+}
