@@ -20,6 +20,7 @@ pub use problem::{Problem, builder};
 pub mod internal {
     pub use crate::files::{check_output_path, write_atomically};
     pub use crate::log::LogOptions;
+    pub use crate::map::{map_inputs, map_json, map_summary};
     pub use crate::problem::source_files;
     pub use crate::replay::{Backtest, Prediction, RowEvaluator, backtest};
 }

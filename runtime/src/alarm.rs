@@ -1,20 +1,31 @@
 //! Tests of each reading against what the others predict for it.
 
-use crate::{Map, Number};
+use crate::{Alarm, Map, Number};
 
 impl<N: Number> Map<'_, N> {
-    /// The input whose check fails by the largest factor. Checks that need a lost one are skipped.
-    pub(crate) fn most_at_odds(&self, readings: &[N]) -> Option<usize> {
-        let mut worst: Option<(usize, [N; 2])> = None;
+    /// The check that fails by the largest factor, preferring those that blame one input.
+    ///
+    /// Checks that need a lost reading are skipped.
+    pub(crate) fn failed_check(&self, readings: &[N]) -> Option<Alarm> {
+        let mut worst: Option<(Alarm, [N; 2])> = None;
         for check in self.contents.checks() {
             let Some(residual) = check.sum(|input, _| self.usable(readings, input)) else {
                 continue;
             };
             let ratio = [residual.magnitude(), N::from_word(check.bound)];
-            if ratio[0] > ratio[1] && worst.is_none_or(|(_, most)| N::ratio_exceeds(ratio, most)) {
-                worst = Some((check.subject, ratio));
+            let shared_blame = check.share != 0;
+            let outranks = |(other, other_ratio): (Alarm, [N; 2])| match other.shared_blame {
+                theirs if theirs == shared_blame => N::ratio_exceeds(ratio, other_ratio),
+                theirs => theirs,
+            };
+            if ratio[0] > ratio[1] && worst.is_none_or(outranks) {
+                let alarm = Alarm {
+                    suspect: Some(check.subject),
+                    shared_blame,
+                };
+                worst = Some((alarm, ratio));
             }
         }
-        worst.map(|(input, _)| input)
+        worst.map(|(alarm, _)| alarm)
     }
 }

@@ -79,6 +79,8 @@ pub enum Source {
 pub struct Alarm {
     /// The input most at odds with the others. `None` if only the outputs showed the contradiction.
     pub suspect: Option<usize>,
+    /// The suspect and the readings taken with it break a relation, and any of them may be wrong.
+    pub shared_blame: bool,
 }
 
 /// What [`Map::assess`](crate::Map::assess) found beside the estimates.

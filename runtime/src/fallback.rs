@@ -23,17 +23,18 @@ impl<N: Number> Map<'_, N> {
             probable: self.confidence().is_some(),
             ..Status::default()
         };
-        let mut contradicted = if N::all_in_range(self.contents.ranges, readings) {
+        let contradicted = if N::all_in_range(self.contents.ranges, readings) {
             self.clip_sums(readings, estimates)
         } else {
             status.lost = self.faults(readings).count();
             status.first_lost = self.faults(readings).next();
             self.work_around_losses(readings, estimates, &mut status)?
         };
-        let suspect = self.most_at_odds(readings);
+        status.alarm = self.failed_check(readings);
         // Once the model has failed, its relations could only make wrong intervals look precise.
-        contradicted = contradicted || suspect.is_some() || self.tighten(estimates);
-        status.alarm = contradicted.then_some(Alarm { suspect });
+        if status.alarm.is_none() && (contradicted || self.tighten(estimates)) {
+            status.alarm = Some(Alarm::default());
+        }
         Ok(status)
     }
 

@@ -24,6 +24,8 @@ pub(crate) struct CertifiedOutput {
 #[derive(Clone, Debug)]
 pub(crate) struct CertifiedCheck {
     pub input: usize,
+    /// The check only says that readings at one place break a relation, and `input` is any of them.
+    pub shared_blame: bool,
     pub row: CertifiedRow,
 }
 

@@ -170,4 +170,19 @@ impl Map {
     pub fn digest(&self) -> [u8; 32] {
         self.digest
     }
+
+    pub(super) fn digest_in_hex(&self) -> String {
+        self.digest.map(|byte| format!("{byte:02x}")).concat()
+    }
+
+    /// In the l1 and then the l2 norm: the norm of the bounds, and the lower bound beside it.
+    pub(super) fn joint_bounds(&self) -> Option<[[f64; 2]; 2]> {
+        let [l1_lower, l2_lower] = self.joint_lower_bounds?;
+        let bounds = || self.outputs.iter().map(|output| output.row.bound);
+        let upwards = 1.0 + (self.outputs.len() + 2) as f64 * f64::EPSILON;
+        Some([
+            [bounds().sum::<f64>() * upwards, l1_lower],
+            [bounds().fold(0.0, f64::hypot) * upwards, l2_lower],
+        ])
+    }
 }

@@ -141,6 +141,10 @@ impl Map {
         let mut parts = Vec::new();
         if let Some(alarm) = status.alarm {
             parts.push(match alarm.suspect {
+                Some(input) if alarm.shared_blame => format!(
+                    "alarm: {} and the readings beside it break a relation",
+                    self.input_name(input)
+                ),
                 Some(input) => format!("alarm: {} is most at odds", self.input_name(input)),
                 None => "alarm: the readings contradict the model".to_owned(),
             });

@@ -4,9 +4,13 @@ mod description;
 mod encode;
 mod evaluator;
 mod host_sections;
+mod json;
 mod load;
 mod rounding;
+mod summary;
 
 pub use description::{Map, MapCounts, MapInput, MapOutput, MapRow};
 pub(crate) use encode::{EncodeOptions, encode};
 pub use evaluator::Evaluator;
+pub use json::map_json;
+pub use summary::{map_inputs, map_summary};

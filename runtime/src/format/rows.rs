@@ -53,6 +53,7 @@ pub struct Row<'a> {
     pub bound: Word,
     pub shift: u32,
     /// In a relation: how much of what is amiss the subject takes up, of [`WHOLE_SHARE`].
+    /// In a check: not zero if the subject shares the blame with the row's other inputs.
     pub share: u16,
     pub offset: Word,
     pub terms: Terms<'a>,

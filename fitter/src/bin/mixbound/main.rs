@@ -3,6 +3,7 @@
 mod backtest;
 mod completions;
 mod init;
+mod inspect;
 mod predict;
 mod schema;
 mod terminal;
@@ -28,6 +29,7 @@ const EXAMPLE: &str = "Example:
 #[derive(Subcommand)]
 enum Command {
     Init(init::Arguments),
+    Inspect(inspect::Arguments),
     Predict(predict::Arguments),
     Backtest(backtest::Arguments),
     Schema(schema::Arguments),
@@ -37,6 +39,7 @@ enum Command {
 fn run(command: Command) -> Result<(), Error> {
     match command {
         Command::Init(arguments) => init::run(arguments),
+        Command::Inspect(arguments) => inspect::run(arguments),
         Command::Predict(arguments) => predict::run(arguments),
         Command::Backtest(arguments) => backtest::run(arguments),
         Command::Schema(arguments) => schema::run(arguments),

@@ -49,7 +49,7 @@ fn numbers<R: Rounding>(problem: &Problem, map: &CertifiedMap) -> Result<File, E
         let name = &problem.inputs[check.input].name;
         let row = derived_rows::residual::<R>(check, &inputs);
         let row = row.ok_or_else(|| overflow::<R>("the alarm's check of", name))?;
-        writer::tagged_row(&mut checks, check.input, 0, &row);
+        writer::tagged_row(&mut checks, check.input, check.shared_blame.into(), &row);
     }
     let mut relations = Vec::new();
     for relation in &map.relations {

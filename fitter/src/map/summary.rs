@@ -1,0 +1,213 @@
+//! A map as tables for people to read.
+
+use super::{Map, MapOutput};
+
+/// More names than this are counted, not listed.
+const LISTED_NAMES: usize = 8;
+
+/// The outputs with their bounds, then a line on each thing that the file holds.
+pub fn map_summary(map: &Map) -> String {
+    let bound = if map.confidence.is_some() {
+        "probable bound"
+    } else {
+        "bound"
+    };
+    let header = [
+        "output",
+        bound,
+        "unit",
+        "model error",
+        "rounding",
+        "lower bound",
+        "inputs",
+        "fallbacks",
+        "widest fallback",
+    ];
+    let mut text = table(header, map.outputs.iter().map(output_row));
+    text.push('\n');
+    for line in notes(map) {
+        text += &printable(&line);
+        text.push('\n');
+    }
+    text
+}
+
+/// The inputs with their ranges, and the digest of the problem.
+pub fn map_inputs(map: &Map) -> String {
+    let header = [
+        "input",
+        "from",
+        "to",
+        "unit",
+        "used",
+        "counts",
+        "count scale",
+        "count offset",
+    ];
+    let rows = map.inputs.iter().map(|input| {
+        let of_counts =
+            |show: fn(super::MapCounts) -> String| input.counts.map(show).unwrap_or_default();
+        [
+            input.name.clone(),
+            figure(input.range[0], 6, f64::round),
+            figure(input.range[1], 6, f64::round),
+            input.unit.clone().unwrap_or_default(),
+            if input.used { "yes" } else { "no" }.to_owned(),
+            of_counts(|counts| format!("{} to {}", counts.range[0], counts.range[1])),
+            of_counts(|counts| format!("{:e}", counts.scale)),
+            of_counts(|counts| counts.offset.to_string()),
+        ]
+    });
+    format!(
+        "{}\nProblem digest: {}\n",
+        table(header, rows),
+        map.digest_in_hex()
+    )
+}
+
+fn output_row(output: &MapOutput) -> [String; 9] {
+    let above =
+        |number: Option<f64>, digits| number.map(|number| figure(number, digits, f64::ceil));
+    let widest = output
+        .fallbacks
+        .iter()
+        .map(|row| row.bound)
+        .reduce(f64::max);
+    [
+        Some(output.name.clone()),
+        above(Some(output.row.bound), 4),
+        output.unit.clone(),
+        above(output.row.model_error, 4),
+        above(output.row.rounding_error, 2),
+        output
+            .lower_bound
+            .map(|number| figure(number, 4, f64::floor)),
+        Some(output.row.weights.len().to_string()),
+        widest.map(|_| output.fallbacks.len().to_string()),
+        above(widest, 4),
+    ]
+    .map(Option::unwrap_or_default)
+}
+
+fn notes(map: &Map) -> Vec<String> {
+    let mut lines = vec![format!(
+        "Map: {} bytes, {}, {}, {}, {}.",
+        map.bytes.len(),
+        counted(map.inputs.len(), "input"),
+        counted(map.outputs.len(), "output"),
+        if map.is_fixed_point {
+            "fixed point"
+        } else {
+            "f32"
+        },
+        if map.is_dense { "dense" } else { "sparse" },
+    )];
+    if let Some(confidence) = map.confidence {
+        lines.push(format!(
+            "The bounds are only probable: with Gaussian noise, each holds with confidence {confidence}."
+        ));
+    }
+    for (norm, [bound, lower]) in ["l1", "l2"]
+        .iter()
+        .zip(map.joint_bounds().into_iter().flatten())
+    {
+        lines.push(format!(
+            "All outputs together, {norm} norm: bound {}, lower bound {}.",
+            figure(bound, 4, f64::ceil),
+            figure(lower, 4, f64::floor)
+        ));
+    }
+    if let Some((frames, channels)) = map.window {
+        let (frames, channels) = (counted(frames, "frame"), counted(channels, "reading"));
+        lines.push(format!("Window: {frames} of {channels}, oldest first."));
+    }
+    if map.survives > 0 {
+        let sensors = counted(map.survives, "sensor");
+        lines.push(format!("Fallbacks cover the loss of any {sensors}."));
+    }
+    lines.push(match map.checked_inputs.len() {
+        0 => "Alarm: no checks of the readings against each other.".to_owned(),
+        checks => format!("Alarm: {} of the readings.", counted(checks, "check")),
+    });
+    let unused = map.inputs.iter().filter(|input| !input.used);
+    let unused: Vec<&str> = unused.map(|input| input.name.as_str()).collect();
+    if !unused.is_empty() {
+        let mut names = unused[..unused.len().min(LISTED_NAMES)].join(", ");
+        if unused.len() > LISTED_NAMES {
+            names += &format!(
+                " and {} more (`inspect` lists them)",
+                unused.len() - LISTED_NAMES
+            );
+        }
+        let unless = if map.survives > 0 {
+            ", unless another is lost"
+        } else {
+            ""
+        };
+        lines.push(format!(
+            "Unused inputs, which no output needs{unless}: {names}."
+        ));
+    }
+    lines
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// `number` to so many digits. A bound is rounded up, so that what is shown is a bound too.
+fn figure(number: f64, digits: i32, round: fn(f64) -> f64) -> String {
+    if !number.is_normal() {
+        return number.to_string();
+    }
+    let exponent = number.abs().log10().floor() as i32 + 1 - digits;
+    let text = format!("{}e{exponent}", round(number / 10_f64.powi(exponent)));
+    let rounded: f64 = text.parse().unwrap_or(number);
+    match (1e-4..1e9).contains(&rounded.abs()) {
+        true => rounded.to_string(),
+        false => format!("{rounded:e}"),
+    }
+}
+
+/// Names come from a file, and their control characters must not reach a terminal.
+fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// Aligned columns, without those that are empty in every row.
+fn table<const COLUMNS: usize>(
+    header: [&str; COLUMNS],
+    rows: impl Iterator<Item = [String; COLUMNS]>,
+) -> String {
+    let rows: Vec<_> = std::iter::once(header.map(str::to_owned))
+        .chain(rows)
+        .collect();
+    let widths: Vec<(usize, usize)> = (0..COLUMNS)
+        .filter(|&column| rows[1..].iter().any(|row| !row[column].is_empty()))
+        .map(|column| {
+            let widths = rows.iter().map(|row| row[column].chars().count());
+            (column, widths.max().unwrap_or(0).min(u16::MAX.into()))
+        })
+        .collect();
+    let line = |row: &[String; COLUMNS]| {
+        let cells = widths
+            .iter()
+            .map(|&(column, width)| format!("{:width$}  ", row[column]));
+        printable(cells.collect::<String>().trim_end()) + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shown_bound_is_not_below_the_real_one() {
+        assert_eq!(figure(0.057_001, 4, f64::ceil), "0.05701");
+        assert_eq!(figure(0.057_019, 4, f64::floor), "0.05701");
+        assert_eq!(figure(9.999_1e-7, 2, f64::ceil), "1e-6");
+        assert_eq!(figure(123_456.0, 4, f64::ceil), "123500");
+        assert_eq!(figure(0.0, 4, f64::ceil), "0");
+    }
+}
