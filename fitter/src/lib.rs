@@ -2,7 +2,9 @@
 
 mod certificate;
 mod conic;
+mod device;
 mod error;
+mod export;
 mod files;
 mod log;
 mod map;
@@ -18,6 +20,8 @@ pub use problem::{Problem, builder};
 /// What the command line needs of the library. This is no API: it can change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::device::{Board, Device};
+    pub use crate::export::c_source;
     pub use crate::files::{check_output_path, write_atomically};
     pub use crate::log::LogOptions;
     pub use crate::map::{map_inputs, map_json, map_summary};

@@ -12,6 +12,8 @@ pub mod format;
 mod kernel;
 mod map;
 mod number;
+#[cfg(feature = "protocol")]
+pub mod protocol;
 mod relations;
 #[cfg(feature = "nalgebra")]
 mod vector;

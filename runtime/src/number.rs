@@ -25,6 +25,7 @@ pub trait Arithmetic: Copy + Default + PartialOrd + core::fmt::Debug + 'static {
     const CODE: u32;
 
     fn from_word(word: Word) -> Self;
+    fn to_word(self) -> Word;
     /// An integer that sorts as the number does, with NaN beyond the infinities.
     fn order_key(self) -> i32;
     fn is_missing(self) -> bool;
@@ -69,6 +70,10 @@ impl Arithmetic for f32 {
     #[inline]
     fn from_word(word: Word) -> Self {
         Self::from_le_bytes(word)
+    }
+    #[inline]
+    fn to_word(self) -> Word {
+        self.to_le_bytes()
     }
     #[inline]
     fn order_key(self) -> i32 {
@@ -129,6 +134,10 @@ impl Arithmetic for i32 {
     #[inline]
     fn from_word(word: Word) -> Self {
         Self::from_le_bytes(word)
+    }
+    #[inline]
+    fn to_word(self) -> Word {
+        self.to_le_bytes()
     }
     #[inline]
     fn order_key(self) -> i32 {

@@ -2,6 +2,8 @@
 
 mod backtest;
 mod completions;
+mod emulate;
+mod export;
 mod init;
 mod inspect;
 mod predict;
@@ -31,6 +33,8 @@ enum Command {
     Init(init::Arguments),
     Inspect(inspect::Arguments),
     Predict(predict::Arguments),
+    Emulate(emulate::Arguments),
+    Export(export::Arguments),
     Backtest(backtest::Arguments),
     Schema(schema::Arguments),
     Completions(completions::Arguments),
@@ -41,6 +45,8 @@ fn run(command: Command) -> Result<(), Error> {
         Command::Init(arguments) => init::run(arguments),
         Command::Inspect(arguments) => inspect::run(arguments),
         Command::Predict(arguments) => predict::run(arguments),
+        Command::Emulate(arguments) => emulate::run(arguments),
+        Command::Export(arguments) => export::run(arguments),
         Command::Backtest(arguments) => backtest::run(arguments),
         Command::Schema(arguments) => schema::run(arguments),
         Command::Completions(arguments) => completions::run(arguments),

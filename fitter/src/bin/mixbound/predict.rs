@@ -2,17 +2,35 @@
 
 use std::io;
 use std::path::PathBuf;
+use std::time::Duration;
 
-use mixbound::internal::{LogOptions, Prediction};
+use mixbound::internal::{Device, LogOptions, Prediction, RowEvaluator};
 use mixbound::{Error, Map};
 
 use crate::terminal;
 
+/// A board answers within a second, even while it checks a map.
+const PORT_TIMEOUT: Duration = Duration::from_secs(10);
+
 /// Print a map's estimates and intervals for each row of a CSV file
 #[derive(clap::Args)]
-#[command(after_help = "Example:
-  mixbound predict map.mxb log.csv > estimates.csv")]
+#[command(after_help = "Examples:
+  mixbound predict map.mxb log.csv > estimates.csv
+  mixbound predict map.mxb log.csv --port /dev/ttyUSB0")]
 pub struct Arguments {
+    #[command(flatten)]
+    table: Table,
+    /// Have the board on this serial port compute them. It is sent the map if it holds another
+    #[arg(long, value_name = "DEVICE")]
+    port: Option<PathBuf>,
+    /// The port's speed
+    #[arg(long, requires = "port", default_value_t = 115_200, value_parser = clap::value_parser!(u32).range(1..))]
+    baud: u32,
+}
+
+/// What `predict` and `emulate` share.
+#[derive(clap::Args)]
+pub struct Table {
     /// The map file
     map: PathBuf,
     /// A log, or a table with one column per input; `-` is standard input
@@ -21,10 +39,25 @@ pub struct Arguments {
     reading: LogOptions,
 }
 
+impl Table {
+    /// Computes on the device that `connect` gives, or else here. The files are checked first.
+    pub fn print(
+        &self,
+        connect: impl FnOnce() -> Result<Option<Device>, Error>,
+    ) -> Result<(), Error> {
+        let map = Map::from_path(&self.map)?;
+        let prediction = Prediction::open(&map, &self.csv, &self.reading)?;
+        let evaluator: &mut dyn RowEvaluator = match connect()? {
+            Some(device) => &mut device.load(&map, &|text| terminal::note(text))?,
+            None => &mut map.evaluator(),
+        };
+        let warnings = prediction.write(evaluator, io::stdout().lock())?;
+        warnings.iter().for_each(terminal::warn);
+        Ok(())
+    }
+}
+
 pub fn run(arguments: Arguments) -> Result<(), Error> {
-    let map = Map::from_path(&arguments.map)?;
-    let prediction = Prediction::open(&map, &arguments.csv, &arguments.reading)?;
-    let warnings = prediction.write(&mut map.evaluator(), io::stdout().lock())?;
-    warnings.iter().for_each(terminal::warn);
-    Ok(())
+    let open = |port: &PathBuf| Device::on_port(port, arguments.baud, PORT_TIMEOUT);
+    (arguments.table).print(|| arguments.port.as_ref().map(open).transpose())
 }

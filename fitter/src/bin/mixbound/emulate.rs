@@ -1,0 +1,38 @@
+//! `mixbound emulate`
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use mixbound::Error;
+use mixbound::internal::{Board, Device};
+
+use crate::predict::Table;
+use crate::terminal;
+
+/// Print the table of `predict`, computed by the firmware under QEMU
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  mixbound emulate map.mxb log.csv > estimates.csv
+
+It needs qemu-system-arm and the Rust target thumbv7em-none-eabihf. The first run builds the
+firmware in ~/.cache/mixbound, or in MIXBOUND_CACHE_DIR.")]
+pub struct Arguments {
+    #[command(flatten)]
+    table: Table,
+    /// The board to emulate
+    #[arg(long, value_enum, default_value_t)]
+    board: Board,
+    /// Run this firmware, which speaks the serial protocol, in place of the example
+    #[arg(long, value_name = "ELF")]
+    firmware: Option<PathBuf>,
+    /// Give up if the firmware takes longer to answer one request
+    #[arg(long, value_name = "SECONDS", default_value_t = 30, value_parser = clap::value_parser!(u64).range(1..))]
+    timeout: u64,
+}
+
+pub fn run(arguments: Arguments) -> Result<(), Error> {
+    let (board, firmware) = (arguments.board, arguments.firmware.as_deref());
+    let timeout = Duration::from_secs(arguments.timeout);
+    let start = || Device::emulated(board, firmware, timeout, &|text| terminal::note(text));
+    arguments.table.print(|| start().map(Some))
+}

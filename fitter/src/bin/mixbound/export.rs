@@ -1,0 +1,52 @@
+//! `mixbound export`
+
+use std::path::PathBuf;
+
+use mixbound::internal::{c_source, check_output_path, map_json, write_atomically};
+use mixbound::{Error, Map};
+
+use crate::terminal;
+
+/// Print a map as source for a firmware's build, with an index for each input and output
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  mixbound export map.mxb --to c --name reactor -o reactor.h")]
+pub struct Arguments {
+    /// The map file
+    map: PathBuf,
+    /// The language
+    #[arg(long)]
+    to: Language,
+    /// In C, what the names that it defines start with
+    #[arg(long, default_value = "mixbound_map")]
+    name: String,
+    /// Write to this file, not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Language {
+    /// A module
+    Rust,
+    /// A header, for C11 and C++11
+    C,
+    /// What `inspect --json` prints
+    Json,
+}
+
+pub fn run(arguments: Arguments) -> Result<(), Error> {
+    if let Some(output) = &arguments.output {
+        check_output_path(output, &[&arguments.map])?;
+    }
+    let map = Map::from_path(&arguments.map)?;
+    let source = match arguments.to {
+        Language::Rust => map.to_rust_source(),
+        Language::C => c_source(&map, &arguments.name)?,
+        Language::Json => map_json(&map).to_string(),
+    };
+    match &arguments.output {
+        Some(output) => write_atomically(output, source.as_bytes()),
+        None => terminal::print(source),
+    }
+}

@@ -1,0 +1,11 @@
+//! Evaluating a map on a device: the firmware under QEMU, or a board on a serial port.
+
+mod board;
+mod client;
+mod exchange;
+mod firmware;
+mod line;
+mod qemu;
+
+pub use board::Board;
+pub use client::Device;

@@ -1,0 +1,72 @@
+//! A header for C11 and C++11.
+
+use super::identifiers::identifiers;
+use super::{byte_lines, name_lists};
+use crate::{Error, ErrorKind, Map};
+
+/// Every name that the header defines starts with `prefix`.
+pub fn c_source(map: &Map, prefix: &str) -> Result<String, Error> {
+    let is_plain = |letter: char| letter.is_ascii_alphanumeric() || letter == '_';
+    if !prefix.starts_with(|first: char| first.is_ascii_alphabetic())
+        || !prefix.chars().all(is_plain)
+    {
+        let message = format!("--name {prefix:?} cannot start a name in C");
+        return Err(Error::new(ErrorKind::Usage, message)
+            .with_cure("use a letter, then letters, digits and underscores"));
+    }
+    let upper = prefix.to_ascii_uppercase();
+    let lists = name_lists(map).map(|(side, names)| list(prefix, side, &names));
+    Ok(format!(
+        "\
+/* A map for mixbound.h, written by `mixbound export`. Do not edit. */
+#ifndef {upper}_EXPORTED_H
+#define {upper}_EXPORTED_H
+
+#include <stdalign.h>
+#include <stdint.h>
+
+/* If 1, load it with mixbound_fixed_load, and otherwise with mixbound_load. */
+#define {upper}_IS_FIXED_POINT {is_fixed_point}
+
+{lists}\
+alignas(4) static const uint8_t {prefix}_bytes[{length}] = {{
+{bytes}}};
+
+#endif
+",
+        is_fixed_point = u8::from(map.is_fixed_point()),
+        lists = lists.concat(),
+        length = map.bytes().len(),
+        bytes = byte_lines(map.bytes(), "    "),
+    ))
+}
+
+fn list(prefix: &str, side: &str, names: &[&str]) -> String {
+    let upper = format!("{prefix}_{side}").to_ascii_uppercase();
+    let indices: String = (identifiers(names).iter().enumerate())
+        .map(|(index, identifier)| format!("#define {upper}_{identifier} {index}\n"))
+        .collect();
+    let strings: String = names
+        .iter()
+        .map(|name| format!("    \"{}\",\n", escaped(name)))
+        .collect();
+    format!(
+        "\
+#define {upper}S {count}
+{indices}
+static const char *const {prefix}_{side}_names[{upper}S] = {{
+{strings}}};
+
+",
+        count = names.len()
+    )
+}
+
+/// Octal escapes end after three digits, which hexadecimal ones do not. `?` could start a trigraph.
+fn escaped(name: &str) -> String {
+    let escape = |byte: u8| match byte {
+        b' '..=b'~' if !b"\"\\?".contains(&byte) => char::from(byte).to_string(),
+        _ => format!("\\{byte:03o}"),
+    };
+    name.bytes().map(escape).collect()
+}
