@@ -100,7 +100,7 @@ pub(crate) struct ReadingError {
     /// and a percentage of the truth alike.
     pub relative: f64,
     pub offset: Option<SharedOffset>,
-    /// The instrument never reports outside `range`. Never together with `sigma`.
+    /// The instrument never reports outside `range`. Never together with `sigma` or `offset`.
     pub clamped: bool,
     /// The standard deviation of independent Gaussian noise.
     pub sigma: f64,

@@ -165,6 +165,13 @@ impl Inputs {
             .cure("give the largest error as `noise`")
             .under("clamped"));
         }
+        if error.clamped && error.offset.is_some() {
+            return Err(Fault::new(
+                "clamped readings cannot share an offset: clamping removes it from some",
+            )
+            .cure("add the offset's size to `noise`")
+            .under("clamped"));
+        }
         Ok(error)
     }
 

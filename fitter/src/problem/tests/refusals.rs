@@ -56,6 +56,7 @@ const SLIPS: &[(&str, &str, u64, &str)] = &[
     ("noise = 0.01", "sigma = 0.01", 18, "confidence = 0.999"),
     ("noise = 0.01", "clamped = true", 15, "has no `range`"),
     ("noise = 0.01", "clamped = true\nsigma = 1", 18, "Gaussian"),
+    ("noise = 0.01", "clamped = true\noffset = 1", 18, "cannot share an offset"),
     ("noise = 0.01", "range = [10, 100]", 18, "same unit"),
     ("noise = 0.01", "offset_group = 'adc'", 18, "no `offset`"),
     ("noise = 0.01", "counts = { scale = 0 }", 18, "cannot be 0"),
