@@ -1,4 +1,5 @@
 //! End-to-end tests: the library and the command line, then the firmware under QEMU.
 
 mod command_line;
+mod reference;
 mod support;

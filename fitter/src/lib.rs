@@ -6,13 +6,16 @@ mod device;
 mod error;
 mod export;
 mod files;
+mod fit;
 mod log;
 mod map;
+mod model;
 mod numeric;
 mod problem;
 mod replay;
 
 pub use error::{Error, ErrorKind};
+pub use fit::{AlarmChecks, Audited, Fit, FitOptions, Method, Witnesses, audit, fit};
 pub use map::{Evaluator, Map, MapCounts, MapInput, MapOutput, MapRow};
 pub use mixbound_runtime as runtime;
 pub use problem::{Problem, builder};
@@ -23,6 +26,7 @@ pub mod internal {
     pub use crate::device::{Board, Device};
     pub use crate::export::c_source;
     pub use crate::files::{check_output_path, write_atomically};
+    pub use crate::fit::{Layout, Placement, place};
     pub use crate::log::LogOptions;
     pub use crate::map::{map_inputs, map_json, map_summary};
     pub use crate::problem::source_files;

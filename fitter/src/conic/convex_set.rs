@@ -36,12 +36,12 @@ use super::{Expression, Program, Reach};
 /// }
 ///
 /// let problem = Problem::builder(["level"], [[0.0, 10.0]], Model::custom(Filling { fastest: 0.5 }))
-///     .sensor(Sensor::new("gauge", Location::at(6.0)).range([0.0, 10.0]))
-///     .target(Target::new("now", Location::at(10.0)))
+///     .sensor(Sensor::new("gauge", Location::at([6.0])).range([0.0, 10.0]))
+///     .target(Target::new("now", Location::at([10.0])))
 ///     .build()?;
 /// let fit = mixbound::fit(&problem, &FitOptions::default())?;
 /// let now = &fit.map().outputs()[0];
-/// assert!((1.0..1.001).contains(&now.bound));
+/// assert!((1.0..1.001).contains(&now.row.bound));
 /// # Ok::<(), mixbound::Error>(())
 /// ```
 pub trait ConvexSet: std::fmt::Debug + Send + Sync + 'static {

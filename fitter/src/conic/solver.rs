@@ -4,6 +4,11 @@ use super::{Expression, Freedom, Program};
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 
+// Clarabel's semidefinite cones call BLAS and LAPACK, and leave it to us to link them.
+#[cfg(feature = "sdp")]
+#[link(name = "openblas")]
+unsafe extern "C" {}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Solution {
     pub point: Vec<f64>,

@@ -1,0 +1,319 @@
+//! The lower bound: two members of the model that can give the same readings.
+//!
+//! Whatever a method answers to those readings, it is wrong by half their distance for one of them.
+
+use super::Statement;
+use crate::conic::{Freedom, Program};
+use crate::model::geometry::{self, Place, RegionIndex};
+use crate::model::{Flaws, Members, Pair, Pointwise, Probe, ROUNDING};
+use crate::numeric::linear::{dot, largest_magnitude};
+use crate::numeric::simplex::{Outcome, SmallProgram};
+use crate::problem::{Input, Problem, Quantity};
+
+/// Readings count as the same when they agree to this fraction of the model's tolerance. That is
+/// far finer than a device can read, and what it could be worth is taken off the bound.
+const SAME_READING: f64 = 1e-9;
+
+/// The inputs that read one point with plain noise, by place. Only these can be left out of a
+/// program and checked afterwards.
+pub(crate) struct Sites {
+    pub index: RegionIndex,
+    pub inputs: Vec<Vec<usize>>,
+}
+
+impl Sites {
+    pub fn new(problem: &Problem) -> Self {
+        let mut sites = Self {
+            index: RegionIndex::default(),
+            inputs: Vec::new(),
+        };
+        for (number, input) in problem
+            .inputs
+            .iter()
+            .enumerate()
+            .filter(|(_, input)| Self::holds(input))
+        {
+            let site = sites.index.insert(input.quantity.terms[0].region);
+            sites.inputs.resize(sites.index.regions.len(), Vec::new());
+            sites.inputs[site].push(number);
+        }
+        sites
+    }
+
+    pub fn holds(input: &Input) -> bool {
+        let error = &input.error;
+        matches!(&input.quantity.terms[..], [term] if geometry::is_point(&term.region))
+            && (error.relative, error.sigma, error.clamped) == (0.0, 0.0, false)
+            && error.offset.is_none()
+    }
+
+    pub fn place(&self, site: usize) -> Place {
+        self.index.regions[site].low
+    }
+
+    pub fn probes<'a>(&self, problem: &'a Problem, site: usize, usable: &[bool]) -> Vec<Probe<'a>> {
+        let inputs = self.inputs[site]
+            .iter()
+            .filter(|&&input| usable[input])
+            .map(|&input| &problem.inputs[input]);
+        inputs
+            .map(|input| (&input.quantity.terms[0].weights[..], input.error.noise))
+            .collect()
+    }
+}
+
+/// A pair that has been looked at. It is a witness if it has no flaws and no telling sites, and,
+/// if mirrored, once [`lift`](Self::lift) has succeeded.
+pub(crate) struct Witness<'a> {
+    pub members: Box<dyn Members + 'a>,
+    pub flaws: Flaws,
+    /// Sites that tell the two apart, with how clearly, in units of the model's tolerance.
+    pub telling: Vec<(usize, f64)>,
+    /// Constants that are added to both members' components.
+    pub centre: Vec<f64>,
+    /// The goal's value for each member.
+    pub truths: [f64; 2],
+    /// For each of the statement's readings: its input, a reading that both members can give, and
+    /// by how much they miss it.
+    pub readings: Vec<(usize, f64, f64)>,
+    /// What the goal's own noise adds to the bound, less what rounding may have added.
+    correction: f64,
+}
+
+impl<'a> Witness<'a> {
+    /// `None` if the statement's points cannot be made into functions.
+    pub fn review(
+        statement: &Statement<'a>,
+        pair: &Pair,
+        pointwise: &Pointwise,
+        sites: &Sites,
+        usable: &[bool],
+    ) -> Option<Self> {
+        let mut realised = statement.realise.as_ref()?(pair);
+        realised.flaws.unproved |= !pair
+            .sides()
+            .all(|side| obeys(&statement.program, pair, side));
+        let values = realised
+            .values
+            .unwrap_or_else(|| pair.values(&statement.values));
+        let goal = &statement.goal;
+        let read = |side: usize| {
+            let readings = statement
+                .own
+                .iter()
+                .chain(&statement.readings)
+                .zip(&values[side][goal.outputs.len()..]);
+            let readings =
+                readings.map(|(reading, truth)| truth + pair.value(side, &reading.error));
+            values[side][..goal.outputs.len()]
+                .iter()
+                .copied()
+                .chain(readings)
+                .collect::<Vec<f64>>()
+        };
+        let [first, second] = [read(0), read(1)];
+        let weights: Vec<f64> = goal
+            .outputs
+            .iter()
+            .chain(&goal.readings)
+            .map(|part| part.1)
+            .collect();
+
+        let mut readings = Vec::new();
+        let mut unchecked = usable.to_vec();
+        for (reading, (first, second)) in statement
+            .readings
+            .iter()
+            .zip(first.iter().zip(&second).skip(weights.len()))
+        {
+            let miss = 0.5 * (first - second).abs() - reading.noise;
+            let same = miss
+                <= SAME_READING * reading.value.size()
+                    + ROUNDING * reading.value.size_at(&pair.points[0]);
+            realised.flaws.unproved |= !same;
+            readings.push((reading.input, 0.5 * (first + second), miss.max(0.0)));
+            unchecked[reading.input] = false;
+        }
+        let members = realised.members;
+        let open = (0..sites.inputs.len())
+            .filter(|&site| sites.inputs[site].iter().any(|&input| unchecked[input]));
+        let telling = open.filter_map(|site| {
+            let probes = sites.probes(pointwise.problem, site, usable);
+            Some((
+                site,
+                tells_apart(members.as_ref(), sites.place(site), &probes, pointwise)?,
+            ))
+        });
+        let telling = telling.collect();
+        let rounding = pair
+            .points
+            .iter()
+            .map(|point| ROUNDING * statement.target.size_at(point))
+            .sum::<f64>();
+        Some(Self {
+            members,
+            flaws: realised.flaws,
+            telling,
+            centre: vec![0.0; pointwise.magnitudes.len()],
+            truths: [dot(&weights, &first), dot(&weights, &second)],
+            readings,
+            correction: statement.own_noise().lower() - rounding,
+        })
+    }
+
+    /// Adds constants to a mirrored pair so that it obeys the relations' right sides and the signs,
+    /// with readings as near the middle of their ranges as may be. False if there are none.
+    pub fn lift(&mut self, statement: &Statement, pointwise: &Pointwise) -> bool {
+        let problem = pointwise.problem;
+        let floors = if problem.nonnegative {
+            self.members.amplitudes()
+        } else {
+            vec![f64::NEG_INFINITY; self.centre.len()]
+        };
+        let Some(centre) = constants_above(&floors, pointwise) else {
+            return false;
+        };
+        let rise = |quantity: &Quantity| {
+            quantity
+                .terms
+                .iter()
+                .map(|term| dot(&term.weights, &centre))
+                .sum::<f64>()
+        };
+        let goal = &statement.goal;
+        let parts = goal
+            .outputs
+            .iter()
+            .chain(&goal.readings)
+            .zip(goal.quantities(problem, &[]));
+        let lifted: f64 = parts.map(|(part, quantity)| part.1 * rise(quantity)).sum();
+        self.correction -= f64::EPSILON * lifted.abs();
+        self.truths = self.truths.map(|truth| truth + lifted);
+        self.readings
+            .iter_mut()
+            .for_each(|reading| reading.1 += rise(&problem.inputs[reading.0].quantity));
+        self.centre = centre;
+        true
+    }
+
+    /// `weights` are the optimal map's: they say what a reading that is slightly off is worth.
+    pub fn lower_bound(&self, weights: &[(usize, f64)]) -> f64 {
+        let weight = |input: usize| {
+            weights
+                .binary_search_by_key(&input, |weight| weight.0)
+                .map_or(0.0, |found| weights[found].1.abs())
+        };
+        let missed: f64 = self
+            .readings
+            .iter()
+            .map(|&(input, _, miss)| weight(input) * miss)
+            .sum();
+        (0.5 * (self.truths[0] - self.truths[1]) + self.correction - missed).max(0.0)
+    }
+}
+
+fn obeys(program: &Program, pair: &Pair, side: usize) -> bool {
+    let point = &pair.points[side];
+    let boxes = program
+        .variables
+        .iter()
+        .zip(point)
+        .all(|(freedom, value)| *freedom != Freedom::Boxed || value.abs() <= 1.0);
+    let balls = program
+        .balls
+        .iter()
+        .all(|ball| dot(&point[ball.clone()], &point[ball.clone()]) <= 1.0);
+    let rules = program.constraints.iter().all(|constraint| {
+        let rounding = ROUNDING * constraint.expression.size_at(point);
+        (constraint.low - rounding..=constraint.high + rounding)
+            .contains(&pair.value(side, &constraint.expression))
+    });
+    boxes && balls && rules
+}
+
+fn tells_apart(
+    members: &dyn Members,
+    place: Place,
+    probes: &[Probe],
+    pointwise: &Pointwise,
+) -> Option<f64> {
+    if members.surely_alike(place, probes) {
+        return None;
+    }
+    let [first, second] = members.at(place, probes);
+    let clarity = |&(weights, noise): &Probe| {
+        let (first, second) = (dot(weights, &first), dot(weights, &second));
+        let step: f64 = weights
+            .iter()
+            .zip(&pointwise.steps)
+            .map(|(weight, step)| weight.abs() * step)
+            .sum();
+        let miss = 0.5 * (first - second).abs() - noise;
+        let same = miss <= SAME_READING * step + ROUNDING * first.abs();
+        (!same).then_some(miss / step)
+    };
+    probes.iter().filter_map(clarity).reduce(f64::max)
+}
+
+/// Constants at or above the floors that obey every relation exactly.
+fn constants_above(floors: &[f64], pointwise: &Pointwise) -> Option<Vec<f64>> {
+    let (problem, sizes) = (pointwise.problem, &pointwise.magnitudes);
+    if floors.len() != sizes.len()
+        || floors
+            .iter()
+            .any(|floor| floor.is_nan() || *floor == f64::INFINITY)
+    {
+        return None;
+    }
+    let middle = |component: usize| {
+        let alone = problem.inputs.iter().find_map(|input| {
+            let [term] = &input.quantity.terms[..] else {
+                return None;
+            };
+            let alone = term
+                .weights
+                .iter()
+                .enumerate()
+                .all(|(other, &weight)| (weight != 0.0) == (other == component));
+            alone.then(|| 0.5 * (input.range[0] + input.range[1]) / term.weights[component])
+        });
+        alone.unwrap_or(0.0).max(floors[component])
+    };
+    let start: Vec<f64> = (0..sizes.len()).map(middle).collect();
+    // Each component moves up by one unknown and down by another, in units of its size.
+    let bounds = (0..sizes.len()).flat_map(|component| {
+        let room = (start[component] - floors[component]) / sizes[component];
+        [
+            [Some(0.0), None],
+            [Some(0.0), room.is_finite().then_some(room)],
+        ]
+    });
+    let equalities = problem.relations.iter().map(|relation| {
+        let row: Vec<f64> = relation
+            .weights
+            .iter()
+            .zip(sizes)
+            .flat_map(|(weight, size)| [weight * size, -weight * size])
+            .collect();
+        let scale = largest_magnitude(row.iter().copied());
+        (
+            row.iter().map(|entry| entry / scale).collect(),
+            (relation.equals[0] - dot(&relation.weights, &start)) / scale,
+        )
+    });
+    let program = SmallProgram {
+        bounds: bounds.collect(),
+        equalities: equalities.collect(),
+    };
+    let Outcome::Optimal { point, .. } = program.minimise(&vec![1.0; 2 * sizes.len()]) else {
+        return None;
+    };
+    let moved = |component: usize| {
+        start[component] + sizes[component] * (point[2 * component] - point[2 * component + 1])
+    };
+    Some(
+        (0..sizes.len())
+            .map(|component| moved(component).max(floors[component]))
+            .collect(),
+    )
+}

@@ -1,0 +1,124 @@
+//! Optimal rows for when sensors are lost.
+
+use super::context::Context;
+use super::focus::Focus;
+use super::outputs::constant_row;
+use super::search::search_from;
+use super::{FitOptions, in_parallel, thinning};
+use crate::certificate::{CertifiedOutput, CertifiedRow, Goal};
+use crate::error::{Error, ErrorKind};
+use crate::problem::Problem;
+use std::collections::BTreeSet;
+
+/// How many losses are solved for, per output.
+const MOST_FALLBACKS: usize = 2000;
+
+pub(super) fn add_all(
+    context: &Context,
+    outputs: &mut [CertifiedOutput],
+    options: &FitOptions,
+    advance: &(dyn Fn() + Sync),
+) -> Result<(), Error> {
+    for (index, output) in outputs.iter_mut().enumerate() {
+        output.fallbacks = of_output(context, index, &output.row, options)?;
+        advance();
+    }
+    Ok(())
+}
+
+/// Only the loss of an input that a row uses calls for another row, so they form a tree.
+fn of_output(
+    context: &Context,
+    output: usize,
+    main: &CertifiedRow,
+    options: &FitOptions,
+) -> Result<Vec<CertifiedRow>, Error> {
+    let whole = context.task(Goal::output(output));
+    let mut seen = BTreeSet::new();
+    let mut rows: Vec<CertifiedRow> = Vec::new();
+    let mut level = vec![(BTreeSet::new(), main.clone())];
+    for _ in 0..options.survive {
+        let mut losses = Vec::new();
+        for (lost, row) in &level {
+            for failure in row
+                .weights
+                .iter()
+                .flat_map(|weight| failures(context.problem, weight.0))
+            {
+                let lost: BTreeSet<usize> = lost.iter().copied().chain(failure).collect();
+                losses.extend(seen.insert(lost.clone()).then_some((lost, row)));
+            }
+            if seen.len() > MOST_FALLBACKS {
+                let name = &context.problem.outputs[output].name;
+                let message = format!(
+                    "surviving {} lost sensors takes over {MOST_FALLBACKS} fallback maps for `{name}`",
+                    options.survive
+                );
+                return Err(Error::new(ErrorKind::TooLarge, message)
+                    .with_cure("lower --survive, or use --max-inputs"));
+            }
+        }
+        let next = in_parallel(&losses, |(lost, parent)| {
+            let task = whole.without(lost.iter().copied());
+            let mut focus = Focus::new(context, &task);
+            focus.add_sites_of(context, &task, &parent.weights);
+            let mut row = search_from(context, &task, focus)?
+                .ok()
+                .map(|found| found.row);
+            if let (Some(found), Some(most)) = (&row, options.max_inputs) {
+                row = thinning::thin(context, &task, found, most)?;
+            }
+            let rows = constant_row(context.problem, output).into_iter().chain(row);
+            Ok(rows
+                .min_by(|a, b| a.model_error.total_cmp(&b.model_error))
+                .map(|row| (lost.clone(), row)))
+        })?;
+        level = next.into_iter().flatten().collect();
+        rows.extend(level.iter().map(|(_, row)| row.clone()));
+        if level.is_empty() {
+            break;
+        }
+    }
+
+    rows.sort_by(|a, b| (a.model_error + a.drift).total_cmp(&(b.model_error + b.drift)));
+    let mut kept: Vec<CertifiedRow> = Vec::new();
+    for row in rows {
+        // A row is never reached if an earlier one needs no more than it does.
+        let uses = |input: usize| {
+            row.weights
+                .binary_search_by_key(&input, |weight| weight.0)
+                .is_ok()
+        };
+        if !kept
+            .iter()
+            .chain([main])
+            .any(|earlier| earlier.weights.iter().all(|weight| uses(weight.0)))
+        {
+            kept.push(row);
+        }
+    }
+    Ok(kept)
+}
+
+/// The ways in which one failure takes out an input: alone, with the rest of its place or frame,
+/// or with its channel in every frame of a window.
+fn failures(problem: &Problem, input: usize) -> Vec<Vec<usize>> {
+    let with = |same: &dyn Fn(usize) -> bool| {
+        (0..problem.inputs.len())
+            .filter(|&other| same(other))
+            .collect::<Vec<_>>()
+    };
+    let mut failures = vec![
+        vec![input],
+        with(&|other| problem.inputs[other].site == problem.inputs[input].site),
+    ];
+    if let Some(window) = problem.window {
+        failures.push(with(&|other| {
+            other / window.channels == input / window.channels
+        }));
+        failures.push(with(&|other| {
+            other % window.channels == input % window.channels
+        }));
+    }
+    failures
+}

@@ -1,0 +1,219 @@
+//! The part of a problem that is in the program: some inputs, and a mesh.
+//!
+//! Optimal maps use few inputs. So the program starts from a few, and takes in others only when
+//! they tell its two members apart.
+
+use super::context::{Context, Task};
+use crate::certificate::{Sites, Witness, reading_ends};
+use crate::model::Mesh;
+use crate::model::geometry::{self, Place};
+use crate::problem::Quantity;
+use std::collections::BTreeSet;
+
+#[derive(Clone)]
+pub(super) struct Focus {
+    pub mesh: Mesh,
+    inputs: BTreeSet<usize>,
+    sites: BTreeSet<usize>,
+    /// Which inputs can have a bearing on the goal.
+    relevant: Vec<bool>,
+}
+
+impl Focus {
+    pub fn new(context: &Context, task: &Task) -> Self {
+        let problem = context.problem;
+        let own = task.goal.quantities(problem, &[]);
+        let mut mesh = context.model.coarse_mesh();
+        let described = task
+            .goal
+            .readings
+            .iter()
+            .map(|reading| reading.0)
+            .chain(task.usable_inputs());
+        mesh.mirrored &= described.map(|input| &problem.inputs[input]).all(|input| {
+            input.error.relative == 0.0
+                && reading_ends(input, task.terms)
+                    .iter()
+                    .all(|end| end.is_infinite())
+        });
+        let start = context
+            .model
+            .first_sites()
+            .filter(|_| !task.terms.within_ranges);
+        let inputs = task
+            .usable_inputs()
+            .filter(|&input| start.is_none() || !Sites::holds(&problem.inputs[input]))
+            .collect();
+        let mut focus = Self {
+            mesh,
+            inputs,
+            sites: BTreeSet::new(),
+            relevant: context.bearing_on(&own),
+        };
+        if let Some(start) = start {
+            focus.add_first_sites(context, task, &own, start);
+        }
+        focus
+    }
+
+    pub fn inputs(&self) -> Vec<usize> {
+        self.inputs.iter().copied().collect()
+    }
+
+    fn add_first_sites(
+        &mut self,
+        context: &Context,
+        task: &Task,
+        own: &[&Quantity],
+        [nearest, spread]: [usize; 2],
+    ) {
+        let (sites, domain) = (&context.sites, &context.problem.domain);
+        let goals: Vec<Place> = own
+            .iter()
+            .flat_map(|quantity| &quantity.terms)
+            .map(|term| geometry::middle(&term.region))
+            .take(8)
+            .collect();
+        let distance =
+            |site: usize, place: &Place| geometry::separation(domain, &sites.place(site), place);
+        let mut candidates: Vec<(usize, f64)> = (0..sites.inputs.len())
+            .filter(|&site| {
+                sites.inputs[site]
+                    .iter()
+                    .any(|&input| task.usable[input] && self.relevant[input])
+            })
+            .map(|site| {
+                (
+                    site,
+                    goals
+                        .iter()
+                        .map(|goal| distance(site, goal))
+                        .fold(f64::INFINITY, f64::min),
+                )
+            })
+            .collect();
+        candidates.sort_by(|a, b| a.1.total_cmp(&b.1));
+        // A few more cost less than the round that would bring them in.
+        let spread = if 2 * candidates.len() <= 3 * (nearest + spread) {
+            candidates.len()
+        } else {
+            spread
+        };
+        for taken in 0..(nearest + spread).min(candidates.len()) {
+            let farthest = || {
+                (0..candidates.len()).max_by(|&a, &b| candidates[a].1.total_cmp(&candidates[b].1))
+            };
+            let (site, _) = candidates.remove(if taken < nearest {
+                0
+            } else {
+                farthest().unwrap_or(0)
+            });
+            self.add_site(context, task, site);
+            let place = sites.place(site);
+            candidates
+                .iter_mut()
+                .for_each(|(other, gap)| *gap = gap.min(distance(*other, &place)));
+        }
+    }
+
+    /// Takes in a site's relevant inputs, or the rest if those are in already.
+    fn add_site(&mut self, context: &Context, task: &Task, site: usize) -> bool {
+        let again = !self.sites.insert(site);
+        let before = self.inputs.len();
+        let inputs = context.sites.inputs[site].iter().copied();
+        self.inputs
+            .extend(inputs.filter(|&input| task.usable[input] && (again || self.relevant[input])));
+        self.inputs.len() > before || !again
+    }
+
+    /// False if there was none left.
+    pub fn add_every_input(&mut self, task: &Task) -> bool {
+        let before = self.inputs.len();
+        self.inputs.extend(task.usable_inputs());
+        self.inputs.len() > before
+    }
+
+    pub fn add_sites_of(&mut self, context: &Context, task: &Task, used: &[(usize, f64)]) {
+        let sites = &context.sites;
+        for &(input, _) in used
+            .iter()
+            .filter(|weight| Sites::holds(&context.problem.inputs[weight.0]))
+        {
+            let site = sites
+                .index
+                .find(&context.problem.inputs[input].quantity.terms[0].region);
+            if let Some(site) = site.filter(|site| !self.sites.contains(site)) {
+                self.add_site(context, task, site);
+            }
+        }
+    }
+
+    /// Starts from what a like task ended with.
+    pub fn learn_from(
+        &mut self,
+        context: &Context,
+        task: &Task,
+        other: &Self,
+        used: &[(usize, f64)],
+    ) {
+        self.add_sites_of(context, task, used);
+        let known = self.mesh.places.len();
+        let latest = other.mesh.places.len().saturating_sub(known).max(known);
+        self.mesh
+            .places
+            .extend(other.mesh.places.iter().skip(latest));
+    }
+
+    /// Takes in what rules a pair out. Sites must tell its members apart more than `clarity`.
+    /// False if that was nothing new.
+    pub fn rule_out(
+        &mut self,
+        context: &Context,
+        task: &Task,
+        pair: &Witness,
+        clarity: f64,
+    ) -> bool {
+        let (sites, domain) = (&context.sites, &context.problem.domain);
+        let mut telling: Vec<(usize, f64)> = pair
+            .telling
+            .iter()
+            .copied()
+            .filter(|site| site.1 > clarity)
+            .collect();
+        telling.sort_by(|a, b| b.1.total_cmp(&a.1));
+        // Neighbours tell much the same, so take the clearest from each gap between known sites.
+        let known: Vec<Place> = self.sites.iter().map(|&site| sites.place(site)).collect();
+        let mut taken: Vec<Place> = Vec::new();
+        let mut grown = false;
+        for (site, _) in telling {
+            let place = sites.place(site);
+            let distance = |others: &[Place]| {
+                others
+                    .iter()
+                    .map(|other| geometry::separation(domain, &place, other))
+                    .fold(f64::INFINITY, f64::min)
+            };
+            if distance(&taken) >= distance(&known) && taken.len() <= known.len().max(8) {
+                grown |= self.add_site(context, task, site);
+                taken.push(place);
+            }
+        }
+        for place in &pair.flaws.places {
+            if self
+                .mesh
+                .places
+                .iter()
+                .all(|other| geometry::separation(domain, place, other) > 1e-7)
+            {
+                self.mesh.places.push(*place);
+                grown = true;
+            }
+        }
+        // Cells are cut only once the rest has settled, as they make the program much larger.
+        if !grown && !pair.flaws.cuts.is_empty() {
+            self.mesh.cuts.extend(&pair.flaws.cuts);
+            grown = true;
+        }
+        grown
+    }
+}

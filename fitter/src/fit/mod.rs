@@ -1,0 +1,155 @@
+//! From a problem to a map: the searches, and what is built from them.
+
+mod audit;
+mod checks;
+mod context;
+mod fallbacks;
+mod focus;
+#[cfg(feature = "sdp")]
+mod moments;
+mod norms;
+mod options;
+mod outputs;
+mod pair;
+mod placement;
+mod search;
+mod subset;
+mod thinning;
+mod witnesses;
+
+pub use audit::{Audited, audit};
+pub use options::{AlarmChecks, FitOptions, Method};
+pub use placement::{Layout, Placement, place};
+pub use witnesses::Witnesses;
+
+use crate::certificate::{CertifiedMap, CertifiedOutput, output_relations};
+use crate::error::Error;
+use crate::files::write_atomically;
+use crate::map::{EncodeOptions, Map, encode};
+use crate::problem::Problem;
+use context::Context;
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// A fitted map, with the witnesses if they were asked for.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Fit {
+    map: Map,
+    witnesses: Vec<Option<Witnesses>>,
+}
+
+impl Fit {
+    /// The map, with each output's weights and bounds.
+    pub fn map(&self) -> &Map {
+        &self.map
+    }
+
+    /// The map file's contents.
+    pub fn bytes(&self) -> &[u8] {
+        self.map.bytes()
+    }
+
+    /// Writes the map file. If that fails, a file that was there is left whole.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        write_atomically(path.as_ref(), self.bytes())
+    }
+
+    /// What proves an output's `lower_bound`. `None` without [`FitOptions::witnesses`], and where
+    /// no pair could be proved to obey the model.
+    pub fn witnesses(&self, output: usize) -> Option<&Witnesses> {
+        self.witnesses.get(output)?.as_ref()
+    }
+}
+
+/// Finds the map with the smallest worst-case error, and proves its bounds.
+///
+/// The work is spread over rayon's threads, and the result does not depend on their number.
+pub fn fit(problem: &Problem, options: &FitOptions) -> Result<Fit, Error> {
+    let context = Context::new(problem, options.time_limit);
+    let predicted = checks::predicted_inputs(problem, options.alarm);
+    let per_output =
+        1 + usize::from(options.survive > 0) + usize::from(options.max_inputs.is_some());
+    let (done, total) = (
+        AtomicUsize::new(0),
+        per_output * problem.outputs.len() + predicted,
+    );
+    let advance = || {
+        let done = done.fetch_add(1, Ordering::Relaxed) + 1;
+        options
+            .progress
+            .iter()
+            .for_each(|progress| progress(done, total));
+    };
+
+    let (mut outputs, witnesses): (Vec<CertifiedOutput>, _) = match options.method {
+        Method::Refined => outputs::fit_all(&context, options.witnesses, &advance)?,
+        #[cfg(feature = "sdp")]
+        Method::Moments { level, grid } => moments::fit_all(&context, level, grid, options.witnesses, &advance)?,
+        #[cfg(not(feature = "sdp"))]
+        Method::Moments { .. } => {
+            let message = "this build cannot solve the moments method's semidefinite programs";
+            return Err(Error::new(crate::ErrorKind::Unavailable, message).with_cure(
+                "install OpenBLAS (`apt install libopenblas-dev`), then install mixbound again with `--features sdp`; the default method needs neither",
+            ));
+        }
+    }
+    .into_iter()
+    .unzip();
+    if let Some(most) = options.max_inputs {
+        thinning::thin_all(&context, &mut outputs, most, &advance)?;
+    }
+    if options.survive > 0 {
+        fallbacks::add_all(&context, &mut outputs, options, &advance)?;
+    }
+    let certified = CertifiedMap {
+        survives: options.survive,
+        checks: checks::all(&context, options.alarm, &advance)?,
+        relations: if problem.confidence.is_none() {
+            output_relations(context.model.as_ref())
+        } else {
+            Vec::new()
+        },
+        joint_lower_bounds: options
+            .norms
+            .then(|| norms::lower_bounds(&context, &outputs))
+            .transpose()?,
+        outputs,
+    };
+    context.seconds_left()?;
+    let bytes = encode(
+        problem,
+        &certified,
+        EncodeOptions {
+            fixed_point: options.fixed_point,
+            strip_names: options.strip_names,
+        },
+    )?;
+    Ok(Fit {
+        map: Map::from_bytes(bytes)?,
+        witnesses,
+    })
+}
+
+/// Runs in parallel, and fails with the first error in the items' order, not the earliest in time.
+fn in_parallel<I: Sync, T: Send>(
+    items: &[I],
+    work: impl Fn(&I) -> Result<T, Error> + Sync + Send,
+) -> Result<Vec<T>, Error> {
+    use rayon::prelude::*;
+    let first_failure = AtomicUsize::new(usize::MAX);
+    let attempt = |(index, item): (usize, &I)| {
+        (index < first_failure.load(Ordering::Relaxed)).then(|| {
+            work(item).inspect_err(|_| {
+                first_failure.fetch_min(index, Ordering::Relaxed);
+            })
+        })
+    };
+    let results: Vec<_> = items
+        .par_iter()
+        .enumerate()
+        .with_max_len(1)
+        .map(attempt)
+        .collect();
+    results.into_iter().flatten().collect()
+}

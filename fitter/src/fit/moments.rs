@@ -1,0 +1,160 @@
+//! A map from one level of the Moment-SOS hierarchy.
+
+use super::audit::error_of;
+use super::context::Context;
+use super::outputs::Fitted;
+use super::outputs::explain;
+use super::pair::{Attempt, PairProgram};
+use super::search::Obstacle;
+use super::{in_parallel, witnesses};
+use crate::certificate::{
+    CertifiedOutput, CertifiedRow, Goal, Statement, Witness, cancel_free_variables, tidy_row,
+};
+use crate::error::{Error, ErrorKind};
+use crate::model::{Mesh, Moments, geometry};
+
+const HIGHEST_LEVEL: usize = 100;
+const FINEST_GRID: usize = 20_001;
+
+pub(super) fn fit_all(
+    context: &Context,
+    level: usize,
+    grid: usize,
+    keep_witnesses: bool,
+    advance: &(dyn Fn() + Sync),
+) -> Result<Vec<Fitted>, Error> {
+    if !(1..=HIGHEST_LEVEL).contains(&level) || !(2..=FINEST_GRID).contains(&grid) {
+        let message = format!(
+            "the moments method takes a level from 1 to {HIGHEST_LEVEL} and a grid of 2 to {FINEST_GRID} points"
+        );
+        return Err(Error::new(ErrorKind::Usage, message));
+    }
+    let moments = Moments::new(context.problem, level).ok_or_else(|| {
+        Error::invalid("the moments method needs the continuous space, the cosine basis, one axis, a constant tolerance, and a level above every degree")
+            .with_cure("raise --level, or use the default method, which takes any problem")
+    })?;
+    let outputs: Vec<usize> = (0..context.problem.outputs.len()).collect();
+    in_parallel(&outputs, |&output| {
+        let (weights, witness) = at_level(context, &moments, output)?;
+        let row = on_grid(context, output, &weights, grid)?;
+        let lower_bound = witness
+            .as_ref()
+            .map_or(0.0, |witness| witness.lower_bound(&row.weights));
+        let task = context.task(Goal::output(output));
+        let witnesses = witness
+            .filter(|_| keep_witnesses)
+            .map(|witness| witnesses::sample(context, &task, &witness));
+        advance();
+        Ok((
+            CertifiedOutput {
+                row,
+                lower_bound,
+                fallbacks: Vec::new(),
+            },
+            witnesses,
+        ))
+    })
+}
+
+/// The level's weights, and its pair if that is proved to be a witness.
+fn at_level<'a>(
+    context: &Context,
+    moments: &'a Moments,
+    output: usize,
+) -> Result<(Vec<f64>, Option<Witness<'a>>), Error> {
+    let task = context.task(Goal::output(output));
+    let inputs: Vec<usize> = task.usable_inputs().collect();
+    let description = moments.describe(&task.goal.quantities(context.problem, &inputs));
+    let statement = Statement::new(
+        context.problem,
+        description,
+        &task.goal,
+        &inputs,
+        task.terms,
+    );
+    let mut weights = Err(Obstacle::Numerical);
+    for margin in [1e-7, 1e-6, 1e-5, 1e-3] {
+        let program = PairProgram {
+            mirrored: false,
+            margin,
+            count_rounding: false,
+            seconds: context.seconds_left()?,
+        };
+        let mut solved = match program.solve(&statement) {
+            Attempt::Solved(solved) => solved,
+            Attempt::Unbounded(_) => return Err(explain(context, output, Obstacle::Unbounded)),
+            Attempt::Infeasible => return Err(explain(context, output, Obstacle::EmptyModel)),
+            Attempt::Failed => continue,
+        };
+        cancel_free_variables(&statement, &mut solved.evidence);
+        let pair = Witness::review(
+            &statement,
+            &solved.pair,
+            context.model.pointwise(),
+            &context.sites,
+            &task.usable,
+        );
+        if let Some(witness) = pair.filter(|pair| pair.flaws.is_empty()) {
+            return Ok((solved.evidence.weights, Some(witness)));
+        }
+        weights = weights.or(Ok(solved.evidence.weights));
+    }
+    Ok((
+        weights.map_err(|obstacle| explain(context, output, obstacle))?,
+        None,
+    ))
+}
+
+/// The weights' error, bounded by measures on the grid and the sensors' and target's places.
+fn on_grid(
+    context: &Context,
+    output: usize,
+    weights: &[f64],
+    grid: usize,
+) -> Result<CertifiedRow, Error> {
+    let problem = context.problem;
+    let task = error_of(context, output, weights);
+    let places = geometry::grid(&geometry::nodes(1, |_| {
+        geometry::evenly(problem.domain[0], grid - 1)
+    }));
+    let description = context.model.enclose(
+        &task.goal.quantities(problem, &[]),
+        &Mesh {
+            places,
+            ..Mesh::default()
+        },
+    );
+    let description = description.ok_or_else(|| explain(context, output, Obstacle::TooLarge))?;
+    let statement = Statement::new(problem, description, &task.goal, &[], task.terms);
+    let program = PairProgram {
+        mirrored: false,
+        margin: 0.0,
+        count_rounding: false,
+        seconds: context.seconds_left()?,
+    };
+    let row = match program.solve(&statement) {
+        Attempt::Solved(solved) => tidy_row(&statement, &solved.evidence),
+        _ => None,
+    };
+    context.seconds_left()?;
+    let row = row.ok_or_else(|| {
+        let message = format!(
+            "a grid of {grid} points gives no bound for `{}`",
+            problem.outputs[output].name
+        );
+        problem.error_at_output(
+            output,
+            message,
+            "raise --grid or --level, or use the default method",
+        )
+    })?;
+    Ok(CertifiedRow {
+        weights: task
+            .goal
+            .readings
+            .iter()
+            .map(|&(input, weight)| (input, -weight))
+            .collect(),
+        ..row
+    })
+}

@@ -1,0 +1,157 @@
+//! The optimal row of every output, or the reason that it has none.
+
+use super::context::Context;
+use super::focus::Focus;
+use super::search::{Found, Obstacle, search_from};
+use super::{Witnesses, in_parallel, witnesses};
+use crate::certificate::{CertifiedOutput, CertifiedRow, Goal};
+use crate::error::{Error, ErrorKind};
+use crate::numeric::enclosure::Enclosure;
+use crate::problem::{Model, Problem};
+
+/// Along a curve each output starts from the one before it. The runs have a fixed length, so that
+/// the map is the same on any number of threads.
+const RUN: usize = 50;
+
+pub(super) type Fitted = (CertifiedOutput, Option<Witnesses>);
+
+pub(super) fn fit_all(
+    context: &Context,
+    keep_witnesses: bool,
+    advance: &(dyn Fn() + Sync),
+) -> Result<Vec<Fitted>, Error> {
+    let runs = in_parallel(&runs(context.problem), |run| {
+        let mut previous: Option<Found> = None;
+        let mut fitted = Vec::new();
+        for &output in run {
+            let task = context.task(Goal::output(output));
+            let mut focus = Focus::new(context, &task);
+            if let Some(previous) = &previous {
+                focus.learn_from(context, &task, &previous.focus, &previous.row.weights);
+            }
+            previous = match search_from(context, &task, focus)? {
+                Ok(found) => Some(found),
+                Err(obstacle)
+                    if obstacle == Obstacle::Numerical
+                        && constant_row(context.problem, output).is_some() =>
+                {
+                    None
+                }
+                Err(obstacle) => return Err(explain(context, output, obstacle)),
+            };
+            let rows = constant_row(context.problem, output)
+                .into_iter()
+                .chain(previous.iter().map(|found| found.row.clone()));
+            let Some(row) = rows.min_by(|a, b| a.model_error.total_cmp(&b.model_error)) else {
+                continue;
+            };
+            let lower_bound = previous.as_ref().map_or(0.0, |found| found.lower_bound);
+            let witnesses = match &previous {
+                Some(found) if keep_witnesses => witnesses::readable(context, &task, found)?,
+                _ => None,
+            };
+            fitted.push((
+                output,
+                (
+                    CertifiedOutput {
+                        row,
+                        lower_bound,
+                        fallbacks: Vec::new(),
+                    },
+                    witnesses,
+                ),
+            ));
+            advance();
+        }
+        Ok(fitted)
+    })?;
+    let mut fitted: Vec<(usize, Fitted)> = runs.into_iter().flatten().collect();
+    fitted.sort_by_key(|fitted| fitted.0);
+    Ok(fitted.into_iter().map(|fitted| fitted.1).collect())
+}
+
+/// Outputs that ask for the same mix of components, in their order.
+fn runs(problem: &Problem) -> Vec<Vec<usize>> {
+    let mix = |output: usize| {
+        problem.outputs[output]
+            .quantity
+            .terms
+            .iter()
+            .map(|term| &term.weights)
+    };
+    let mut runs: Vec<Vec<usize>> = Vec::new();
+    for output in 0..problem.outputs.len() {
+        match runs
+            .iter_mut()
+            .rfind(|run| run.len() < RUN && mix(run[0]).eq(mix(output)))
+        {
+            Some(run) => run.push(output),
+            None => runs.push(vec![output]),
+        }
+    }
+    runs
+}
+
+/// The middle of what the relations and signs allow, if they set both ends.
+pub(super) fn constant_row(problem: &Problem, output: usize) -> Option<CertifiedRow> {
+    let [low, high] = problem.outputs[output].limits;
+    let offset = 0.5 * (low + high);
+    let model_error = (Enclosure::exact(high) - offset)
+        .upper()
+        .max((Enclosure::exact(offset) - low).upper());
+    offset.is_finite().then(|| CertifiedRow {
+        weights: Vec::new(),
+        offset,
+        model_error,
+        drift: 0.0,
+    })
+}
+
+pub(super) fn explain(context: &Context, output: usize, obstacle: Obstacle) -> Error {
+    let problem = context.problem;
+    let name = &problem.outputs[output].name;
+    match obstacle {
+        Obstacle::Unbounded => {
+            let (cause, cure) = why_unbounded(context, output);
+            problem.error_at_output(output, format!("these sensors cannot bound `{name}`: {cause}"), cure)
+        }
+        Obstacle::EmptyModel => problem.error_at_model(
+            "no function obeys the model, the relations and the signs together",
+            "widen a tolerance, raise a degree, or loosen a relation with `within`",
+        ),
+        Obstacle::TooLarge if matches!(problem.model, Model::Custom(_)) => {
+            Error::invalid("the convex set did not give one expression of its own for each component at each place")
+        }
+        Obstacle::TooLarge => Error::new(ErrorKind::TooLarge, format!("`{name}` depends on more places or cells than one program can hold"))
+            .with_cure("give exact sensors their real `noise`, so that the far ones drop out, or use fewer sensors and means"),
+        Obstacle::Numerical => Error::new(ErrorKind::Solver, format!("no bound on `{name}` could be proved: the problem's numbers differ too much in size"))
+            .with_cure("give exact sensors their real `noise`, lower the degree, or widen the smallest tolerances"),
+    }
+}
+
+fn why_unbounded(context: &Context, output: usize) -> (&'static str, &'static str) {
+    let problem = context.problem;
+    let bearing = context.bearing_on(&[&problem.outputs[output].quantity]);
+    match &problem.model {
+        Model::Operator { .. } | Model::Custom(_) => (
+            "the model lets it change without limit while every reading stays the same",
+            "add a sensor that it is tied to, or limit the model further",
+        ),
+        _ if !bearing.contains(&true) => (
+            "no sensor measures it, and no relation ties it to something that one does",
+            "add a sensor for it, or a relation",
+        ),
+        Model::Lipschitz { .. } => (
+            "they and the relations do not tell its level from that of other components",
+            "add a sensor that measures it alone, or a relation",
+        ),
+        Model::Continuous { .. } | Model::Hilbert { .. } if problem.domain.len() > 1 => (
+            "the model allows a trend that changes no reading but is as large as you like there. The sensors are too few for the degree, lie on one line or curve, or mix the components alike",
+            "add sensors off that line, move the target onto it, or lower the degree",
+        ),
+        Model::Continuous { .. } | Model::Hilbert { .. } => (
+            "the model allows a trend that changes no reading but is as large as you like there. A trend of degree d needs readings of its component at d + 1 different places",
+            "add sensors, lower the degree, or limit the values with a relation and `nonnegative = true`",
+        ),
+    }
+}

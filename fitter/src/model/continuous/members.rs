@@ -1,0 +1,270 @@
+//! Two trends made into two members: the proof that they leave room, and a choice of values.
+
+use super::Continuous;
+use super::cells::SolvedPatches;
+use super::room::Rule;
+use crate::model::basis::combined_sag;
+use crate::model::geometry::{self, Place, RegionIndex};
+use crate::model::{Flaws, Members, Pair, Probe, ROUNDING};
+use crate::numeric::linear::{add_scaled, dot, largest_magnitude, unit_vector};
+use crate::numeric::simplex::{Outcome, SmallProgram};
+use crate::problem::Region;
+
+pub(super) struct ContinuousMembers<'a> {
+    pub model: &'a Continuous<'a>,
+    /// By side, component and function.
+    pub trends: [Vec<Vec<f64>>; 2],
+    /// Where the program chose the values.
+    pub points: RegionIndex,
+    /// By side, point and component.
+    pub point_values: [Vec<Vec<f64>>; 2],
+    pub patches: Option<SolvedPatches>,
+    pub mirrored: bool,
+    pub signs: bool,
+}
+
+impl ContinuousMembers<'_> {
+    pub fn constants(&self) -> f64 {
+        f64::from(!self.mirrored)
+    }
+
+    pub fn flaws(&self, pair: &Pair) -> Flaws {
+        let mut flaws = Flaws::default();
+        let Some(rules) = &self.model.rules else {
+            return Flaws {
+                unproved: true,
+                ..flaws
+            };
+        };
+        let count = self.model.tolerance.len();
+        let sign_rules: Vec<Rule> = (0..count)
+            .filter(|_| self.signs)
+            .map(|component| Rule {
+                weights: unit_vector(count, component),
+                right_side: Vec::new(),
+                within: 0.0,
+            })
+            .collect();
+        for side in pair.sides() {
+            for rule in rules.iter().chain(&sign_rules) {
+                self.require_room(side, rule, &mut flaws);
+            }
+            if let Some(patches) = &self.patches {
+                patches.check(self, side, &mut flaws);
+            }
+        }
+        flaws
+    }
+
+    /// The size of a component's numbers, which rounding is relative to.
+    pub fn size(&self, side: usize, component: usize) -> f64 {
+        let trend: f64 = self.trends[side][component]
+            .iter()
+            .map(|coefficient| coefficient.abs())
+            .sum();
+        trend + self.model.widest[component] + 1e-3 * self.model.pointwise.magnitudes[component]
+    }
+
+    fn require_room(&self, side: usize, rule: &Rule, flaws: &mut Flaws) {
+        let model = self.model;
+        let trends = &self.trends[side];
+        let size: f64 = rule
+            .weights
+            .iter()
+            .enumerate()
+            .map(|(component, weight)| weight.abs() * self.size(side, component))
+            .sum();
+        let room = |place: Place| {
+            let basis = model.functions.at(place);
+            rule.room(
+                &self.allowed(side, place, &basis, self.signs),
+                &basis,
+                self.constants(),
+            ) + ROUNDING * size
+        };
+        // Where a component's low end is held at zero it drops out of the rule. So the room is the
+        // least of several smooth functions, and the sag must cover each that is in play.
+        let sag = |cell: &Region| {
+            let sags = model.functions.sags(cell);
+            let corners =
+                geometry::corners(cell, model.problem.domain.len()).filter(|_| self.signs);
+            let corners: Vec<_> = corners
+                .map(|place| self.allowed(side, place, &model.functions.at(place), false))
+                .collect();
+            let mut smooth = vec![0.0; sags.len()];
+            add_scaled(&mut smooth, -self.constants(), &rule.right_side);
+            let mut undecided = 0.0;
+            for (component, (trend, &weight)) in trends.iter().zip(&rule.weights).enumerate() {
+                let own = combined_sag(trend, &sags);
+                let lows = || corners.iter().map(|corner| corner[component][0]);
+                if weight >= 0.0 || lows().all(|low| low >= own) {
+                    add_scaled(&mut smooth, weight, trend);
+                } else if lows().any(|low| low > -own) {
+                    undecided -= weight * own;
+                }
+            }
+            combined_sag(&smooth, &sags) + undecided
+        };
+        model.sweep.require_nonnegative(&room, &sag, flaws);
+    }
+
+    /// The ends between which each component may lie.
+    pub fn allowed(&self, side: usize, place: Place, basis: &[f64], signs: bool) -> Vec<[f64; 2]> {
+        let factor = self.model.factor(&geometry::point(place)).value;
+        let floor = if signs { 0.0 } else { f64::NEG_INFINITY };
+        let ends = |(trend, tolerance): (&Vec<f64>, &f64)| {
+            let centre = dot(trend, basis);
+            [
+                (centre - factor * tolerance).max(floor),
+                centre + factor * tolerance,
+            ]
+        };
+        self.trends[side]
+            .iter()
+            .zip(self.model.tolerance)
+            .map(ends)
+            .collect()
+    }
+
+    /// Allowed values for both members that the probes find as alike as possible.
+    fn choose(&self, place: Place, probes: &[Probe]) -> [Vec<f64>; 2] {
+        let basis = self.model.functions.at(place);
+        let (count, sides) = (self.model.tolerance.len(), 2 - usize::from(self.mirrored));
+        let ends: Vec<[f64; 2]> = (0..sides)
+            .flat_map(|side| self.allowed(side, place, &basis, self.signs))
+            .collect();
+        // The unknowns run from -1 to 1 across each component's ends.
+        let mut values: Vec<f64> = ends.iter().map(|[low, high]| 0.5 * (low + high)).collect();
+        let reaches: Vec<f64> = ends
+            .iter()
+            .map(|[low, high]| (0.5 * (high - low)).max(0.0))
+            .collect();
+        let relations = &self.model.problem.relations;
+        let slacks = sides * relations.len() + probes.len();
+        let mut bounds = vec![[Some(-1.0), Some(1.0)]; ends.len() + slacks];
+        let mut cost = vec![0.0; bounds.len()];
+        bounds.extend(vec![[Some(0.0), None]; 2 * probes.len()]);
+        cost.resize(bounds.len(), 1.0);
+
+        let mut program = SmallProgram {
+            bounds,
+            equalities: Vec::new(),
+        };
+        let mut require = |weights: Vec<f64>, right: f64, within: f64, probe: Option<usize>| {
+            let mut row: Vec<f64> = weights
+                .iter()
+                .zip(&reaches)
+                .map(|(weight, reach)| weight * reach)
+                .collect();
+            row.resize(cost.len(), 0.0);
+            row[ends.len() + program.equalities.len()] = within;
+            let size = largest_magnitude(row.iter().copied());
+            let scale = if size > 0.0 { 1.0 / size } else { 0.0 };
+            row.iter_mut().for_each(|entry| *entry *= scale);
+            if let Some(probe) = probe {
+                row[ends.len() + slacks + 2 * probe..][..2].copy_from_slice(&[1.0, -1.0]);
+            }
+            program
+                .equalities
+                .push((row, scale * (right - dot(&weights, &values))));
+        };
+        for (side, relation) in
+            (0..sides).flat_map(|side| relations.iter().map(move |relation| (side, relation)))
+        {
+            let weights = [&vec![0.0; side * count], &relation.weights[..]].concat();
+            require(
+                weights,
+                self.constants() * dot(&relation.equals, &basis),
+                relation.within,
+                None,
+            );
+        }
+        for (index, &(weights, noise)) in probes.iter().enumerate() {
+            let halves = [1.0, -1.0].into_iter().take(sides);
+            let weights = halves.flat_map(|sign| {
+                weights
+                    .iter()
+                    .map(move |weight| sign * weight / sides as f64)
+            });
+            require(weights.collect(), 0.0, noise, Some(index));
+        }
+        // It fails only for a trend that has a flaw, or to which rounding alone leaves no room.
+        if let Outcome::Optimal { point, .. } = program.minimise(&cost) {
+            for ((value, reach), position) in values.iter_mut().zip(&reaches).zip(point) {
+                *value += reach * position;
+            }
+        }
+        let second = if self.mirrored {
+            values.iter().map(|value| -value).collect()
+        } else {
+            values.split_off(count)
+        };
+        [values, second]
+    }
+}
+
+impl Members for ContinuousMembers<'_> {
+    fn at(&self, place: Place, probes: &[Probe]) -> [Vec<f64>; 2] {
+        if let Some(point) = self.points.find(&geometry::point(place)) {
+            return self
+                .point_values
+                .each_ref()
+                .map(|values| values[point].clone());
+        }
+        let patches = self.patches.as_ref().filter(|_| probes.is_empty());
+        patches
+            .and_then(|patches| patches.at(self.model, place))
+            .unwrap_or_else(|| self.choose(place, probes))
+    }
+
+    fn surely_alike(&self, place: Place, probes: &[Probe]) -> bool {
+        let Some(rules) = &self.model.rules else {
+            return false;
+        };
+        if self.points.find(&geometry::point(place)).is_some() {
+            return false;
+        }
+        let basis = self.model.functions.at(place);
+        let mut common = self.allowed(0, place, &basis, self.signs);
+        let narrow = |ends: &mut [f64; 2], [low, high]: [f64; 2]| {
+            *ends = [ends[0].max(low), ends[1].min(high)]
+        };
+        if self.mirrored {
+            for (weights, noise) in probes {
+                let unseen = noise / weights.iter().map(|weight| weight.abs()).sum::<f64>();
+                let sensed = common
+                    .iter_mut()
+                    .zip(*weights)
+                    .filter(|(_, weight)| **weight != 0.0);
+                sensed.for_each(|(ends, _)| narrow(ends, [-unseen, unseen]));
+            }
+        } else {
+            let other = self.allowed(1, place, &basis, self.signs);
+            common
+                .iter_mut()
+                .zip(other)
+                .for_each(|(ends, other)| narrow(ends, other));
+        }
+        common.iter().all(|[low, high]| low <= high)
+            && rules
+                .iter()
+                .all(|rule| rule.room(&common, &basis, self.constants()) >= 0.0)
+    }
+
+    fn amplitudes(&self) -> Vec<f64> {
+        let functions = &self.model.functions;
+        let amplitude = |(trend, widest): (&Vec<f64>, &f64)| {
+            let sag = |cell: &Region| combined_sag(trend, &functions.sags(cell));
+            widest
+                + self
+                    .model
+                    .sweep
+                    .amplitude(&|place| dot(trend, &functions.at(place)), &sag)
+        };
+        self.trends[0]
+            .iter()
+            .zip(&self.model.widest)
+            .map(amplitude)
+            .collect()
+    }
+}

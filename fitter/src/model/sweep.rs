@@ -1,0 +1,182 @@
+//! Proves that a function is nonnegative on the whole domain, or finds where it is not.
+
+use super::geometry::{self, Nodes, Place};
+use crate::numeric::linear::largest_magnitude;
+use crate::problem::Region;
+
+/// Subdivision gives up after this many cells.
+const MOST_SPLITS: usize = 400_000;
+/// How many of the grid's dips are followed to their bottom.
+const MOST_DIPS: usize = 48;
+
+/// What keeps two functions from being members of the model. Empty when they are proved to be.
+#[derive(Debug, Default)]
+pub(crate) struct Flaws {
+    /// Where they break the model.
+    pub places: Vec<Place>,
+    /// Axes and positions at which cells need cutting.
+    pub cuts: Vec<(usize, f64)>,
+    /// Something else failed, or could not be decided.
+    pub unproved: bool,
+}
+
+impl Flaws {
+    pub fn is_empty(&self) -> bool {
+        self.places.is_empty() && self.cuts.is_empty() && !self.unproved
+    }
+}
+
+/// A grid that has a node at every kink of the functions that it will sweep.
+pub(crate) struct Sweep {
+    axes: usize,
+    nodes: Nodes,
+}
+
+impl Sweep {
+    pub fn new(axes: usize, along: impl Fn(usize) -> Vec<f64>) -> Self {
+        Self {
+            axes,
+            nodes: geometry::nodes(axes, along),
+        }
+    }
+
+    /// Notes in `flaws` where `value` is negative. `sag` bounds how far it can fall, inside a
+    /// cell, below its least value at that cell's corners.
+    pub fn require_nonnegative(
+        &self,
+        value: &dyn Fn(Place) -> f64,
+        sag: &dyn Fn(&Region) -> f64,
+        flaws: &mut Flaws,
+    ) {
+        let places = geometry::grid(&self.nodes);
+        let values: Vec<f64> = places.iter().map(|&place| value(place)).collect();
+        let mut dips: Vec<usize> = (0..places.len())
+            .filter(|&index| {
+                self.neighbours(index)
+                    .all(|other| (values[index], index) < (values[other], other))
+            })
+            .collect();
+        dips.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
+        for index in dips.into_iter().take(MOST_DIPS) {
+            let mut around = geometry::point(places[index]);
+            for other in self.neighbours(index).map(|other| places[other]) {
+                around.low = std::array::from_fn(|axis| around.low[axis].min(other[axis]));
+                around.high = std::array::from_fn(|axis| around.high[axis].max(other[axis]));
+            }
+            if values[index] < sag(&around) {
+                let (place, depth) = self.descend(value, places[index], &around);
+                flaws.places.extend((depth < 0.0).then_some(place));
+            }
+        }
+        // Subdivision is costly, and pointless for functions that have already failed.
+        if flaws.is_empty() {
+            self.subdivide(value, sag, flaws);
+        }
+    }
+
+    /// A proved bound on the absolute value, a little above its true largest value.
+    pub fn amplitude(&self, value: &dyn Fn(Place) -> f64, sag: &dyn Fn(&Region) -> f64) -> f64 {
+        let seen = largest_magnitude(geometry::grid(&self.nodes).into_iter().map(value));
+        let holds = |bound: &f64| {
+            let mut flaws = Flaws::default();
+            self.subdivide(&|place| bound - value(place).abs(), sag, &mut flaws);
+            flaws.is_empty()
+        };
+        [1.05, 1.5, 4.0]
+            .map(|factor| factor * seen)
+            .into_iter()
+            .find(holds)
+            .unwrap_or(f64::INFINITY)
+    }
+
+    fn neighbours(&self, index: usize) -> impl Iterator<Item = usize> + '_ {
+        (0..self.axes).flat_map(move |axis| {
+            let stride: usize = self.nodes[..axis].iter().map(Vec::len).product();
+            let position = index / stride % self.nodes[axis].len();
+            let before = (position > 0).then(|| index - stride);
+            before
+                .into_iter()
+                .chain((position + 1 < self.nodes[axis].len()).then_some(index + stride))
+        })
+    }
+
+    /// Walks downhill inside a box, in ever shorter steps.
+    fn descend(
+        &self,
+        value: &dyn Fn(Place) -> f64,
+        mut place: Place,
+        within: &Region,
+    ) -> (Place, f64) {
+        let mut depth = value(place);
+        for halvings in 2..11 {
+            for (axis, sign) in (0..self.axes).flat_map(|axis| [(axis, 1.0), (axis, -1.0)]) {
+                let mut next = place;
+                let step = sign * geometry::width(within, axis) / f64::from(1 << halvings);
+                next[axis] = (next[axis] + step).clamp(within.low[axis], within.high[axis]);
+                let there = value(next);
+                if there < depth {
+                    (place, depth) = (next, there);
+                }
+            }
+        }
+        (place, depth)
+    }
+
+    fn subdivide(
+        &self,
+        value: &dyn Fn(Place) -> f64,
+        sag: &dyn Fn(&Region) -> f64,
+        flaws: &mut Flaws,
+    ) {
+        let mut open: Vec<(Region, usize)> = geometry::cells(&self.nodes)
+            .into_iter()
+            .map(|cell| (cell, 0))
+            .collect();
+        for _ in 0..MOST_SPLITS {
+            let Some((cell, depth)) = open.pop() else {
+                return;
+            };
+            let corners = geometry::corners(&cell, self.axes).map(|corner| (corner, value(corner)));
+            let Some((lowest, least)) = corners.min_by(|a, b| a.1.total_cmp(&b.1)) else {
+                break;
+            };
+            if least < 0.0 {
+                flaws.places.push(self.descend(value, lowest, &cell).0);
+                return;
+            }
+            if least >= sag(&cell) {
+                continue;
+            }
+            let axis = depth % self.axes;
+            let [mut below, mut above] = [cell; 2];
+            below.high[axis] = geometry::middle(&cell)[axis];
+            above.low[axis] = below.high[axis];
+            open.extend([(below, depth + 1), (above, depth + 1)]);
+            if depth > 50 * self.axes {
+                break;
+            }
+        }
+        flaws.unproved = true;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn flaws_of_dip(floor: f64) -> Flaws {
+        // A dip far narrower than the grid, on a slope that hides it from the grid's nodes.
+        let value = |[x, ..]: Place| floor + (1e4 * (x - 0.6180).powi(2)).min(1.0 + x);
+        let sag = |cell: &Region| 2e4 * geometry::width(cell, 0).powi(2) / 8.0;
+        let mut flaws = Flaws::default();
+        Sweep::new(1, |_| geometry::evenly([0.0, 1.0], 4))
+            .require_nonnegative(&value, &sag, &mut flaws);
+        flaws
+    }
+
+    #[test]
+    fn finds_a_dip_between_nodes_only_when_it_is_negative() {
+        assert!((flaws_of_dip(-1e-6).places[0][0] - 0.6180).abs() < 1e-4);
+        assert!(flaws_of_dip(1e-6).is_empty());
+    }
+}
