@@ -13,6 +13,7 @@ mod model;
 mod numeric;
 mod problem;
 mod replay;
+mod report;
 
 pub use error::{Error, ErrorKind};
 pub use fit::{AlarmChecks, Audited, Fit, FitOptions, Method, Witnesses, audit, fit};
@@ -31,6 +32,7 @@ pub mod internal {
     pub use crate::map::{map_inputs, map_json, map_summary};
     pub use crate::problem::source_files;
     pub use crate::replay::{Backtest, Prediction, RowEvaluator, backtest};
+    pub use crate::report::{Report, ReportOptions, optimality_warnings, report, witness_table};
 }
 
 /// Bring a convex set of your own as the model.

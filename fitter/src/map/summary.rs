@@ -156,7 +156,7 @@ fn counted(count: usize, noun: &str) -> String {
 }
 
 /// `number` to so many digits. A bound is rounded up, so that what is shown is a bound too.
-fn figure(number: f64, digits: i32, round: fn(f64) -> f64) -> String {
+pub(crate) fn figure(number: f64, digits: i32, round: fn(f64) -> f64) -> String {
     if !number.is_normal() {
         return number.to_string();
     }

@@ -52,6 +52,42 @@ pub(crate) struct Relation {
     pub within: f64,
 }
 
+impl Relation {
+    /// As in `a + 2 b = 1`.
+    pub(crate) fn spelled_out(&self, components: &[String]) -> String {
+        let Relation {
+            weights,
+            equals,
+            within,
+        } = self;
+        let mut text = String::new();
+        for (&weight, name) in weights
+            .iter()
+            .zip(components)
+            .filter(|(weight, _)| **weight != 0.0)
+        {
+            text += match (text.is_empty(), weight < 0.0) {
+                (true, false) => "",
+                (true, true) => "-",
+                (false, false) => " + ",
+                (false, true) => " - ",
+            };
+            if weight.abs() != 1.0 {
+                text += &format!("{} ", weight.abs());
+            }
+            text += name;
+        }
+        text += &match equals[..] {
+            [constant] => format!(" = {constant}"),
+            _ => format!(" = {equals:?}"),
+        };
+        if *within > 0.0 {
+            text += &format!(" within {within}");
+        }
+        text
+    }
+}
+
 /// A point, or a box to average over. On unused axes both ends are 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Region {

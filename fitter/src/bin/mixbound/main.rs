@@ -4,9 +4,12 @@ mod backtest;
 mod completions;
 mod emulate;
 mod export;
+mod fit;
 mod init;
 mod inspect;
 mod predict;
+mod progress;
+mod report;
 mod schema;
 mod terminal;
 
@@ -31,11 +34,13 @@ const EXAMPLE: &str = "Example:
 #[derive(Subcommand)]
 enum Command {
     Init(init::Arguments),
+    Fit(fit::Arguments),
     Inspect(inspect::Arguments),
     Predict(predict::Arguments),
     Emulate(emulate::Arguments),
     Export(export::Arguments),
     Backtest(backtest::Arguments),
+    Report(report::Arguments),
     Schema(schema::Arguments),
     Completions(completions::Arguments),
 }
@@ -43,11 +48,13 @@ enum Command {
 fn run(command: Command) -> Result<(), Error> {
     match command {
         Command::Init(arguments) => init::run(arguments),
+        Command::Fit(arguments) => fit::run(arguments),
         Command::Inspect(arguments) => inspect::run(arguments),
         Command::Predict(arguments) => predict::run(arguments),
         Command::Emulate(arguments) => emulate::run(arguments),
         Command::Export(arguments) => export::run(arguments),
         Command::Backtest(arguments) => backtest::run(arguments),
+        Command::Report(arguments) => report::run(arguments),
         Command::Schema(arguments) => schema::run(arguments),
         Command::Completions(arguments) => completions::run(arguments),
     }

@@ -207,7 +207,13 @@ impl System<'_> {
     fn contradiction(&self, involved: &[usize], signs: bool) -> Fault {
         let mut parties: Vec<String> = involved
             .iter()
-            .map(|&index| format!("relation {} ({})", index + 1, self.spelled_out(index)))
+            .map(|&index| {
+                format!(
+                    "relation {} ({})",
+                    index + 1,
+                    self.relations[index].spelled_out(self.components.names)
+                )
+            })
             .collect();
         if signs {
             parties.push("`nonnegative = true`".to_owned());
@@ -217,38 +223,5 @@ impl System<'_> {
             .cure("correct or remove one, or give a relation that holds only roughly a `within`")
             .under("equals")
             .under(involved.last().copied().unwrap_or(0))
-    }
-
-    fn spelled_out(&self, index: usize) -> String {
-        let Relation {
-            weights,
-            equals,
-            within,
-        } = &self.relations[index];
-        let mut text = String::new();
-        for (&weight, name) in weights
-            .iter()
-            .zip(self.components.names)
-            .filter(|(weight, _)| **weight != 0.0)
-        {
-            text += match (text.is_empty(), weight < 0.0) {
-                (true, false) => "",
-                (true, true) => "-",
-                (false, false) => " + ",
-                (false, true) => " - ",
-            };
-            if weight.abs() != 1.0 {
-                text += &format!("{} ", weight.abs());
-            }
-            text += name;
-        }
-        text += &match equals[..] {
-            [constant] => format!(" = {constant}"),
-            _ => format!(" = {equals:?}"),
-        };
-        if *within > 0.0 {
-            text += &format!(" within {within}");
-        }
-        text
     }
 }

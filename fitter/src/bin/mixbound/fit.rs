@@ -1,0 +1,141 @@
+//! `mixbound fit`
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use mixbound::internal::{
+    check_output_path, map_summary, optimality_warnings, source_files, witness_table,
+    write_atomically,
+};
+use mixbound::{AlarmChecks, Error, ErrorKind, FitOptions, Method, Problem};
+
+use crate::{progress, terminal};
+
+/// Find the map with the smallest error bound, prove the bound, and write the map file
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  mixbound fit problem.toml -o map.mxb
+  mixbound fit problem.toml -o map.mxb --survive 1 --fixed-point")]
+pub struct Arguments {
+    /// The problem file
+    problem: PathBuf,
+    /// The map file to write. If the fit fails, one that exists is left whole
+    #[arg(short, long, value_name = "MAP")]
+    output: PathBuf,
+    /// Store fallback maps for the loss of any K inputs
+    #[arg(long, value_name = "K", default_value_t = 0)]
+    survive: usize,
+    /// Take and give integers, for a chip with no FPU
+    #[arg(long)]
+    fixed_point: bool,
+    /// Let no output use more than K inputs, at some cost in its bound
+    #[arg(long, value_name = "K")]
+    max_inputs: Option<usize>,
+    /// Which contradictions between readings the device can detect
+    #[arg(long, value_enum, default_value_t = Alarm::Auto)]
+    alarm: Alarm,
+    /// Leave out the names and figures that only the host reads, to save flash
+    #[arg(long)]
+    strip_names: bool,
+    /// Also bound the errors of all outputs together, in the l1 and l2 norms
+    #[arg(long)]
+    norms: bool,
+    /// Write the two functions that prove each output's lower bound
+    #[arg(long, value_name = "CSV")]
+    witnesses: Option<PathBuf>,
+    /// Give up after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time_limit: Option<Duration>,
+    /// How to solve
+    #[arg(long, value_enum, default_value_t = MethodName::Refined)]
+    method: MethodName,
+    /// The level of the moments method
+    #[arg(long, value_name = "R", required_if_eq("method", "moments"))]
+    level: Option<usize>,
+    /// How many points the moments method bounds its map on [default: 501]
+    #[arg(long, value_name = "S")]
+    grid: Option<usize>,
+}
+
+const DEFAULT_GRID: usize = 501;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Alarm {
+    /// `full` for up to 64 inputs, and `relations` for more
+    Auto,
+    /// Each reading against what the others predict of it
+    Full,
+    /// Only the readings at one place against each other and the relations
+    Relations,
+    /// None
+    Off,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum MethodName {
+    /// Refine until the map is within 0.1% of optimal
+    Refined,
+    /// One level of the Moment-SOS hierarchy: the cosine basis on one axis
+    Moments,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|&seconds| seconds > 0.0);
+    let duration = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or("give a number of seconds above 0")
+}
+
+fn options(arguments: &Arguments) -> Result<FitOptions, Error> {
+    let mut options = FitOptions::default();
+    options.survive = arguments.survive;
+    options.fixed_point = arguments.fixed_point;
+    options.max_inputs = arguments.max_inputs;
+    options.strip_names = arguments.strip_names;
+    options.norms = arguments.norms;
+    options.witnesses = arguments.witnesses.is_some();
+    options.time_limit = arguments.time_limit;
+    options.alarm = match arguments.alarm {
+        Alarm::Auto => AlarmChecks::Auto,
+        Alarm::Full => AlarmChecks::Full,
+        Alarm::Relations => AlarmChecks::Relations,
+        Alarm::Off => AlarmChecks::Off,
+    };
+    options.method = match (arguments.method, arguments.level, arguments.grid) {
+        (MethodName::Moments, Some(level), grid) => Method::Moments {
+            level,
+            grid: grid.unwrap_or(DEFAULT_GRID),
+        },
+        (MethodName::Refined, None, None) => Method::Refined,
+        _ => {
+            return Err(Error::new(
+                ErrorKind::Usage,
+                "--level and --grid go with --method moments",
+            ));
+        }
+    };
+    Ok(options)
+}
+
+pub fn run(arguments: Arguments) -> Result<(), Error> {
+    let mut options = options(&arguments)?;
+    let problem = Problem::from_path(&arguments.problem)?;
+    let mut taken = source_files(&problem);
+    for output in [&arguments.output].into_iter().chain(&arguments.witnesses) {
+        check_output_path(output, &taken)?;
+        taken.push(output);
+    }
+    let fit = progress::show("Fitting", |reporter| {
+        options.progress = Some(reporter);
+        mixbound::fit(&problem, &options)
+    });
+    let fit = fit.map_err(|error| error.in_file(&arguments.problem))?;
+    if let Some(path) = &arguments.witnesses {
+        write_atomically(path, witness_table(&problem, &fit).as_bytes())?;
+    }
+    fit.save(&arguments.output)?;
+    let printed = terminal::print(map_summary(fit.map()));
+    optimality_warnings(fit.map())
+        .iter()
+        .for_each(terminal::warn);
+    printed
+}

@@ -1,0 +1,64 @@
+//! `mixbound report`
+
+use std::path::PathBuf;
+
+use mixbound::internal::{
+    LogOptions, ReportOptions, check_output_path, report, source_files, write_atomically,
+};
+use mixbound::{Error, Problem};
+
+use crate::{progress, terminal};
+
+/// Draw a problem's bounds, weights and witnesses on one self-contained web page
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  mixbound report problem.toml -o report.html --log last-month.csv")]
+pub struct Arguments {
+    /// The problem file
+    problem: PathBuf,
+    /// The page to write
+    #[arg(short, long, value_name = "HTML")]
+    output: PathBuf,
+    /// Also replay this log, and draw its true values against the intervals
+    #[arg(long, value_name = "CSV")]
+    log: Option<PathBuf>,
+    /// Draw this output; may be repeated [default: up to eight]
+    #[arg(long, value_name = "NAME")]
+    show: Vec<String>,
+    #[command(flatten)]
+    reading: LogOptions,
+}
+
+pub fn run(arguments: Arguments) -> Result<(), Error> {
+    let problem = Problem::from_path(&arguments.problem)?;
+    let mut inputs = source_files(&problem);
+    inputs.extend(arguments.log.as_deref());
+    check_output_path(&arguments.output, &inputs)?;
+    let title = arguments
+        .problem
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy();
+    let report = progress::show("Drawing", |reporter| {
+        let log = arguments
+            .log
+            .as_deref()
+            .map(|log| (log, &arguments.reading));
+        report(
+            &problem,
+            &ReportOptions {
+                title: &title,
+                show: &arguments.show,
+                log,
+                progress: &*reporter,
+            },
+        )
+    })?;
+    write_atomically(&arguments.output, report.html.as_bytes())?;
+    report.warnings.iter().for_each(terminal::warn);
+    terminal::note(format_args!(
+        "Wrote {}. Open it in a browser.",
+        arguments.output.display()
+    ));
+    Ok(())
+}

@@ -1,0 +1,358 @@
+//! Charts as SVG. This is the one module that knows plotters, which escapes the text it draws.
+
+use std::ops::Range;
+
+use plotters::coord::Shift;
+use plotters::coord::types::RangedCoordf64;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+use super::html::{Html, figures};
+
+pub type Point = (f64, f64);
+pub type Colour = RGBColor;
+
+// Okabe and Ito's colours, which stay apart for the colour-blind.
+pub const BLUE: Colour = RGBColor(0, 114, 178);
+pub const ORANGE: Colour = RGBColor(230, 159, 0);
+pub const RED: Colour = RGBColor(213, 94, 0);
+pub const INK: Colour = RGBColor(33, 37, 41);
+const GRID: Colour = RGBColor(228, 231, 235);
+
+const FONT: (&str, u32) = ("sans-serif", 17);
+pub const HALF_WIDTH: u32 = 540;
+pub const FULL_WIDTH: u32 = 1110;
+const HEIGHT: u32 = 320;
+const LABEL_CHARACTERS: usize = 22;
+
+type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+type Axes<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
+type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
+
+/// Something drawn on a chart. Points that are not finite leave a gap.
+pub enum Layer {
+    Line(Vec<Point>, Colour),
+    /// A thin line, for many points.
+    Trace(Vec<Point>),
+    /// Each with its x, its low end and its high end.
+    Band(Vec<[f64; 3]>, Colour),
+    Dots(Vec<Point>, Colour),
+    /// Marks on the horizontal axis.
+    Ticks(Vec<f64>),
+    /// A vertical stripe, or a line if its ends meet.
+    Stripe([f64; 2], Colour),
+}
+
+pub struct Chart<'a> {
+    pub width: u32,
+    pub x_label: &'a str,
+    pub y_label: &'a str,
+    pub x_range: [f64; 2],
+    /// Whether the horizontal axis counts seconds since 1970.
+    pub dates: bool,
+    pub from_zero: bool,
+    pub layers: Vec<Layer>,
+}
+
+/// Values at the nodes of a grid, the second axis running fastest.
+pub struct HeatMap<'a> {
+    pub nodes: [&'a [f64]; 2],
+    pub values: &'a [f64],
+    /// The values at the ends of the colour scale.
+    pub scale: [f64; 2],
+    pub sensors: Vec<Point>,
+    pub target: [Point; 2],
+}
+
+fn svg(size: (u32, u32), draw: impl FnOnce(&Area) -> Drawn) -> Html {
+    let mut text = String::new();
+    let drawn = draw(&SVGBackend::with_string(&mut text, size).into_drawing_area());
+    match drawn {
+        Ok(()) => Html::trusted(text),
+        Err(error) => Html::text(format!("This chart could not be drawn: {error}")),
+    }
+}
+
+/// The least and greatest of the finite values.
+pub fn extent(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
+    let finite = values.into_iter().filter(|value| value.is_finite());
+    finite
+        .fold(None, |ends, value| {
+            Some(ends.map_or([value; 2], |[low, high]: [f64; 2]| {
+                [low.min(value), high.max(value)]
+            }))
+        })
+        .unwrap_or([0.0, 1.0])
+}
+
+/// Never empty, as plotters cannot place ticks on an empty range.
+fn padded([low, high]: [f64; 2], share: f64) -> Range<f64> {
+    let size = low.abs().max(high.abs());
+    let pad = match high - low {
+        width if width > 1e-12 * size => share * width,
+        _ if size > 0.0 => 0.1 * size,
+        _ => 1.0,
+    };
+    low - pad..high + pad
+}
+
+/// With as many digits as tell the ticks of `range` apart.
+fn tick(value: f64, range: &Range<f64>) -> String {
+    let width = range.end - range.start;
+    if value.abs() < 1e-9 * width {
+        return "0".to_owned();
+    }
+    figures(
+        value,
+        3 + (value.abs() / width).log10().ceil().max(0.0) as usize,
+    )
+}
+
+fn date(seconds: f64, range: &Range<f64>) -> String {
+    let pattern = if range.end - range.start > 6.0 * 86_400.0 {
+        "%Y-%m-%d"
+    } else {
+        "%m-%d %H:%M"
+    };
+    jiff::Timestamp::from_second(seconds as i64)
+        .map_or(String::new(), |time| time.strftime(pattern).to_string())
+}
+
+fn axes<'a, 'b>(
+    area: &'a Area<'b>,
+    [x, y]: [Range<f64>; 2],
+    labels: [&str; 2],
+    dates: bool,
+) -> Result<Axes<'a, 'b>, DrawingAreaErrorKind<std::io::Error>> {
+    let widest = |range: &Range<f64>| {
+        [range.start, range.end]
+            .map(|end| tick(end, range).len() as u32)
+            .into_iter()
+            .max()
+            .unwrap_or(0)
+    };
+    let mut axes = ChartBuilder::on(area)
+        .margin(8)
+        .margin_right(24)
+        .x_label_area_size(44)
+        .y_label_area_size(28 + 8 * widest(&y))
+        .build_cartesian_2d(x.clone(), y.clone())?;
+    let x_tick = |&value: &f64| {
+        if dates {
+            date(value, &x)
+        } else {
+            tick(value, &x)
+        }
+    };
+    axes.configure_mesh()
+        .max_light_lines(0)
+        .bold_line_style(GRID)
+        .x_labels(if widest(&x) > 7 && area.dim_in_pixel().0 < FULL_WIDTH {
+            5
+        } else {
+            9
+        })
+        .y_labels(7)
+        .label_style(FONT)
+        .x_label_formatter(&x_tick)
+        .y_label_formatter(&|&value| tick(value, &y))
+        .x_desc(labels[0])
+        .y_desc(shortened(labels[1], 36))
+        .draw()?;
+    Ok(axes)
+}
+
+fn shortened(text: &str, most: usize) -> String {
+    let count = text.chars().count();
+    if count <= most {
+        return text.to_owned();
+    }
+    let (start, end): (String, String) = (
+        text.chars().take(most / 2).collect(),
+        text.chars().skip(count - most / 2 + 1).collect(),
+    );
+    format!("{start}…{end}")
+}
+
+impl Layer {
+    fn heights(&self) -> Vec<f64> {
+        match self {
+            Self::Line(points, _) | Self::Trace(points) | Self::Dots(points, _) => {
+                points.iter().map(|point| point.1).collect()
+            }
+            Self::Band(slices, _) => slices
+                .iter()
+                .flat_map(|&[_, low, high]| [low, high])
+                .collect(),
+            Self::Ticks(_) | Self::Stripe(..) => Vec::new(),
+        }
+    }
+
+    fn draw(&self, axes: &Axes) -> Drawn {
+        let (area, height) = (axes.plotting_area(), axes.y_range());
+        match self {
+            Self::Line(points, colour) => (points.split(|point| !point.1.is_finite()))
+                .try_for_each(|run| area.draw(&PathElement::new(run, colour.stroke_width(2)))),
+            Self::Trace(points) => area.draw(&PathElement::new(&points[..], INK)),
+            Self::Band(slices, colour) => {
+                slices
+                    .split(|slice| !slice[1].is_finite())
+                    .try_for_each(|run| {
+                        let outline = run
+                            .iter()
+                            .map(|slice| (slice[0], slice[1]))
+                            .chain(run.iter().rev().map(|slice| (slice[0], slice[2])));
+                        area.draw(&Polygon::new(outline.collect::<Vec<_>>(), colour.mix(0.3)))
+                    })
+            }
+            Self::Dots(points, colour) => (points.iter().filter(|point| point.1.is_finite()))
+                .try_for_each(|&point| area.draw(&Circle::new(point, 4, colour.filled()))),
+            Self::Ticks(places) => places.iter().try_for_each(|&x| {
+                area.draw(
+                    &(EmptyElement::at((x, height.start))
+                        + Polygon::new([(-5, 0), (5, 0), (0, -10)], INK)),
+                )
+            }),
+            Self::Stripe([from, to], colour) if from == to => area.draw(&PathElement::new(
+                [(*from, height.start), (*to, height.end)],
+                colour.stroke_width(2),
+            )),
+            Self::Stripe([from, to], colour) => area.draw(&Rectangle::new(
+                [(*from, height.start), (*to, height.end)],
+                colour.mix(0.15).filled(),
+            )),
+        }
+    }
+}
+
+impl Chart<'_> {
+    pub fn draw(&self) -> Html {
+        let heights = extent(
+            self.layers
+                .iter()
+                .flat_map(Layer::heights)
+                .chain(self.from_zero.then_some(0.0)),
+        );
+        let mut y = padded(heights, 0.08);
+        if self.from_zero {
+            y.start = 0.0;
+        }
+        svg((self.width, HEIGHT), |area| {
+            let axes = axes(
+                area,
+                [padded(self.x_range, 0.015), y],
+                [self.x_label, self.y_label],
+                self.dates,
+            )?;
+            self.layers.iter().try_for_each(|layer| layer.draw(&axes))
+        })
+    }
+}
+
+impl HeatMap<'_> {
+    pub fn draw(&self) -> Html {
+        let values = padded(self.scale, 0.0);
+        let colour = |value: f64| match value.is_finite() {
+            true => ViridisRGB::get_color(
+                ((value - values.start) / (values.end - values.start)).clamp(0.0, 1.0),
+            ),
+            false => GRID,
+        };
+        let [across, up] = self.nodes;
+        let edges = |nodes: &[f64], index: usize| {
+            [
+                nodes[index.saturating_sub(1)],
+                nodes[(index + 1).min(nodes.len() - 1)],
+            ]
+            .map(|next| (next + nodes[index]) / 2.0)
+        };
+        svg((HALF_WIDTH, HEIGHT + 60), |whole| {
+            let (area, key) = whole.split_horizontally(HALF_WIDTH - 80);
+            let axes = axes(
+                &area,
+                self.nodes
+                    .map(|nodes| padded(extent(nodes.iter().copied()), 0.015)),
+                ["x", "y"],
+                false,
+            )?;
+            let area = axes.plotting_area();
+            for (index, &value) in self.values.iter().enumerate() {
+                let (x, y) = (edges(across, index / up.len()), edges(up, index % up.len()));
+                area.draw(&Rectangle::new(
+                    [(x[0], y[0]), (x[1], y[1])],
+                    colour(value).filled(),
+                ))?;
+            }
+            let radius = if self.sensors.len() > 50 { 2 } else { 4 };
+            for &sensor in &self.sensors {
+                area.draw(&Circle::new(sensor, radius + 1, WHITE.filled()))?;
+                area.draw(&Circle::new(sensor, radius, INK.filled()))?;
+            }
+            match self.target {
+                [low, high] if low == high => {
+                    area.draw(&Cross::new(low, 6, RED.stroke_width(3)))?
+                }
+                corners => area.draw(&Rectangle::new(corners, RED.stroke_width(3)))?,
+            }
+            colour_key(&key, &values, colour)
+        })
+    }
+}
+
+fn colour_key(area: &Area, values: &Range<f64>, colour: impl Fn(f64) -> Colour) -> Drawn {
+    let (top, steps, step) = (14, 60, 5);
+    let value =
+        |index: i32| values.end - (values.end - values.start) * f64::from(index) / f64::from(steps);
+    for index in 0..steps {
+        let corners = [(0, top + index * step), (14, top + (index + 1) * step)];
+        area.draw(&Rectangle::new(corners, colour(value(index)).filled()))?;
+    }
+    let style = TextStyle::from(FONT).pos(Pos::new(HPos::Left, VPos::Center));
+    [0, steps / 2, steps].into_iter().try_for_each(|index| {
+        area.draw_text(&figures(value(index), 3), &style, (19, top + index * step))
+    })
+}
+
+/// One bar per name, from `base` to its value. An infinite value is called "no bound".
+pub fn bars(bars: &[(String, f64)], base: f64) -> Html {
+    const ROW: i32 = 24;
+    let labels: Vec<String> = bars
+        .iter()
+        .map(|bar| shortened(&bar.0, LABEL_CHARACTERS))
+        .collect();
+    let left = 20
+        + 8 * labels
+            .iter()
+            .map(|label| label.chars().count())
+            .max()
+            .unwrap_or(0) as i32;
+    let right = HALF_WIDTH as i32 - 90;
+    let range = padded(extent(bars.iter().map(|bar| bar.1).chain([base])), 0.0);
+    let pixel = |value: f64| {
+        left + (f64::from(right - left)
+            * ((value - range.start) / (range.end - range.start)).min(1.0)) as i32
+    };
+    let aligned = |side| TextStyle::from(FONT).pos(Pos::new(side, VPos::Center));
+    svg((HALF_WIDTH, ROW as u32 * bars.len() as u32 + 8), |area| {
+        for (row, (label, &(_, value))) in (0..).zip(labels.iter().zip(bars)) {
+            let middle = 4 + row * ROW + ROW / 2;
+            let (colour, text) = match value {
+                f64::INFINITY => (RED, "no bound".to_owned()),
+                _ if value.is_nan() => (GRID, "not proved".to_owned()),
+                _ if value < base => (ORANGE, figures(value, 3)),
+                _ => (BLUE, figures(value, 3)),
+            };
+            let ends = [pixel(base.min(value)), pixel(base.max(value))];
+            area.draw_text(label, &aligned(HPos::Right), (left - 8, middle))?;
+            area.draw(&Rectangle::new(
+                [
+                    (ends[0], middle - 8),
+                    (ends[1].max(ends[0] + 1), middle + 8),
+                ],
+                colour.filled(),
+            ))?;
+            area.draw_text(&text, &aligned(HPos::Left), (ends[1] + 6, middle))?;
+        }
+        Ok(())
+    })
+}

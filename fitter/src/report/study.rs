@@ -1,0 +1,217 @@
+//! The further fits behind the pictures: each is the problem with one thing changed.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use crate::model::geometry::{evenly, middle};
+use crate::numeric::special::normal_half_width;
+use crate::problem::{Model, Output, Quantity, Region, Term};
+use crate::{AlarmChecks, ErrorKind, FitOptions, MapOutput, Problem, Witnesses, fit};
+
+/// How many steps the domain is cut into, along one axis and along each of two.
+const LINE_STEPS: usize = 120;
+pub const PLANE_STEPS: usize = 20;
+/// So many of the sensors that an output leans on most are tried for their loss.
+pub const MOST_LOSSES: usize = 12;
+
+/// The problem with only these outputs.
+fn asking_for(problem: &Problem, outputs: Vec<Output>) -> Problem {
+    Problem {
+        outputs,
+        ..problem.clone()
+    }
+}
+
+fn plain_options() -> FitOptions {
+    FitOptions {
+        alarm: AlarmChecks::Off,
+        ..FitOptions::default()
+    }
+}
+
+/// The outputs' bounds: infinite where there is none, and NaN where none could be proved.
+fn bounds(problem: &Problem, outputs: &[Output]) -> Vec<f64> {
+    match (
+        fit(&asking_for(problem, outputs.to_vec()), &plain_options()),
+        outputs,
+    ) {
+        (Ok(fit), _) => fit
+            .map()
+            .outputs()
+            .iter()
+            .map(|output| output.row.bound)
+            .collect(),
+        (Err(error), [_]) if error.kind() == ErrorKind::Unbounded => vec![f64::INFINITY],
+        (Err(_), [_]) => vec![f64::NAN],
+        (Err(_), _) => outputs
+            .par_chunks(1)
+            .flat_map(|output| bounds(problem, output))
+            .collect(),
+    }
+}
+
+/// The bound of a target moved about the domain, or about a slice of it on three axes.
+pub struct Sweep {
+    pub places: Vec<[f64; 3]>,
+    pub bounds: Vec<f64>,
+}
+
+impl Sweep {
+    pub fn of(problem: &Problem, output: &Output) -> Self {
+        let term = &output.quantity.terms[0];
+        let places = sweep_places(problem, middle(&term.region));
+        let moved = |&place: &[f64; 3]| Output {
+            quantity: Quantity {
+                terms: vec![Term {
+                    region: Region {
+                        low: place,
+                        high: place,
+                    },
+                    weights: term.weights.clone(),
+                }],
+            },
+            limits: if output.quantity.terms.len() == 1 {
+                output.limits
+            } else {
+                [f64::NEG_INFINITY, f64::INFINITY]
+            },
+            cell: None,
+            ..output.clone()
+        };
+        let bounds = bounds(problem, &places.iter().map(moved).collect::<Vec<_>>());
+        Self { places, bounds }
+    }
+
+    /// Whether two outputs have the same sweep.
+    pub fn is_shared(problem: &Problem, outputs: [&Output; 2]) -> bool {
+        let [one, other] = outputs.map(|output| &output.quantity.terms[0]);
+        one.weights == other.weights
+            && (problem.domain.len() < 3 || middle(&one.region)[2] == middle(&other.region)[2])
+    }
+}
+
+fn sweep_places(problem: &Problem, target: [f64; 3]) -> Vec<[f64; 3]> {
+    if let Model::Operator { places, .. } = &problem.model {
+        let mut places = places.clone();
+        places.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        return places;
+    }
+    let evenly = |axis: usize, steps| evenly(problem.domain[axis], steps);
+    if problem.domain.len() > 1 {
+        let (across, up) = (evenly(0, PLANE_STEPS), evenly(1, PLANE_STEPS));
+        return across
+            .iter()
+            .flat_map(|&x| up.iter().map(move |&y| [x, y, target[2]]))
+            .collect();
+    }
+    // The bound dips sharply at a sensor, which an even grid would step over.
+    let mut nodes: Vec<f64> = problem
+        .inputs
+        .iter()
+        .map(|input| middle(&input.quantity.terms[0].region)[0])
+        .collect();
+    nodes.sort_by(f64::total_cmp);
+    nodes.dedup();
+    if nodes.len() > LINE_STEPS / 2 {
+        nodes.clear();
+    }
+    nodes.extend(evenly(0, LINE_STEPS).into_iter().chain([target[0]]));
+    nodes.sort_by(f64::total_cmp);
+    nodes.dedup();
+    nodes.iter().map(|&x| [x, 0.0, 0.0]).collect()
+}
+
+/// An output's inputs and weights, by how far each can move the estimate, the furthest first.
+pub fn leanings(problem: &Problem, output: &MapOutput) -> Vec<(usize, f64)> {
+    let reach = |&(input, weight): &(usize, f64)| {
+        let [low, high] = problem.inputs[input].range;
+        weight.abs() * (high - low)
+    };
+    let mut weights = output.row.weights.clone();
+    weights.sort_by(|a, b| reach(b).total_cmp(&reach(a)));
+    weights
+}
+
+/// The best bound that is left after losing every input of one sensor place, the worst first.
+pub fn losses(problem: &Problem, output: &Output, fitted: &MapOutput) -> Vec<(String, f64)> {
+    let mut sites = Vec::new();
+    for (input, _) in leanings(problem, fitted) {
+        let site = problem.inputs[input].site;
+        if sites.len() < MOST_LOSSES && !sites.contains(&site) {
+            sites.push(site);
+        }
+    }
+    let without = |&site: &usize| {
+        let mut rest = Problem {
+            window: None,
+            ..problem.clone()
+        };
+        rest.inputs.retain(|input| input.site != site);
+        let bound = match rest.inputs.is_empty() {
+            true => 0.5 * (output.limits[1] - output.limits[0]),
+            false => bounds(&rest, std::slice::from_ref(output))[0],
+        };
+        (site_name(problem, site), bound)
+    };
+    let mut losses: Vec<(String, f64)> = sites.par_iter().map(without).collect();
+    losses.sort_by(|a, b| b.1.total_cmp(&a.1));
+    losses
+}
+
+fn site_name(problem: &Problem, site: usize) -> String {
+    let names: Vec<&str> = problem
+        .inputs
+        .iter()
+        .filter(|input| input.site == site)
+        .map(|input| input.name.as_str())
+        .collect();
+    let stem = |component: &String| names[0].strip_suffix(component.as_str())?.strip_suffix('.');
+    problem
+        .components
+        .iter()
+        .find_map(stem)
+        .filter(|_| names.len() > 1)
+        .unwrap_or(names[0])
+        .to_owned()
+}
+
+/// What an output's bound owes to the model, to noise and to rounding.
+///
+/// An error in percent is taken at the worst case's readings, so it needs the witnesses.
+pub fn shares(
+    problem: &Problem,
+    fitted: &MapOutput,
+    witnesses: Option<&Witnesses>,
+) -> Option<[f64; 3]> {
+    let (mut bounded, mut variance, mut offsets) = (0.0, 0.0, BTreeMap::new());
+    for &(input, weight) in &fitted.row.weights {
+        let error = &problem.inputs[input].error;
+        let level = if error.relative > 0.0 {
+            witnesses?.readings[input].max(0.0)
+        } else {
+            0.0
+        };
+        bounded += weight.abs() * (error.noise + error.relative * level) / (1.0 - error.relative);
+        variance += (weight * error.sigma).powi(2);
+        if let Some(offset) = error.offset {
+            *offsets.entry(offset.group).or_insert(0.0) += weight * offset.largest;
+        }
+    }
+    let gaussian = problem.confidence.map_or(0.0, normal_half_width) * f64::sqrt(variance);
+    let model_error = fitted.row.model_error?;
+    let noise =
+        (bounded + gaussian + offsets.into_values().map(f64::abs).sum::<f64>()).min(model_error);
+    Some([model_error - noise, noise, fitted.row.rounding_error?])
+}
+
+pub fn witnesses(problem: &Problem, output: &Output) -> Option<Witnesses> {
+    let options = FitOptions {
+        witnesses: true,
+        ..plain_options()
+    };
+    fit(&asking_for(problem, vec![output.clone()]), &options)
+        .ok()?
+        .witnesses(0)
+        .cloned()
+}
