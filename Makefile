@@ -50,3 +50,6 @@ $(VENV)/installed: requirements-dev.txt
 	touch $@
 
 include tests/schema/schema.mk
+include examples/fermentation/example.mk
+include firmware-example/device.mk
+include fuzz/fuzz.mk

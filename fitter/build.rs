@@ -22,7 +22,7 @@ const FIRMWARE_SOURCES: [&str; 10] = [
 
 fn main() -> io::Result<()> {
     let package = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").expect("cargo sets it"));
-    let is_packaged = package.join("Cargo.toml.orig").exists();
+    let is_packaged = !package.join("../firmware-example/build.rs").exists();
     let mut entries = String::new();
     for name in FIRMWARE_SOURCES {
         let path = if is_packaged {

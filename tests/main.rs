@@ -1,5 +1,6 @@
 //! End-to-end tests: the library and the command line, then the firmware under QEMU.
 
 mod command_line;
+mod device;
 mod reference;
 mod support;

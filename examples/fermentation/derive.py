@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 SAMPLES = Path(__file__).with_name("fermentation_hplc.csv")
-KERNEL_HOURS = 4
+KERNEL_HOURS = 16
 # Generous: a reading outside its range is refused, and a wide range costs only rounding.
 RANGE_OVER_LARGEST_READING = 2
 
@@ -56,7 +56,9 @@ def problem(times: Array, given: dict[str, Array], held_out_times: Array) -> str
     acid = given["acetic_acid"]
     jump = float((acid.max() - acid.min()) / (acid.max() + acid.min()))
     noise = {name: rounded_up(jump * values.max()) for name, values in given.items()}
-    tolerance = {name: rounded_up(smooth_size(times, values)) for name, values in given.items()}
+    tolerance = {
+        name: rounded_up(smooth_size(times, values)) for name, values in given.items()
+    }
     ranges = {
         name: f"[0, {np.ceil(RANGE_OVER_LARGEST_READING * values.max()):g}]"
         for name, values in given.items()

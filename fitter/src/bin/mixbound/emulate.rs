@@ -17,8 +17,6 @@ use crate::terminal;
 It needs qemu-system-arm and the Rust target thumbv7em-none-eabihf. The first run builds the
 firmware in ~/.cache/mixbound, or in MIXBOUND_CACHE_DIR.")]
 pub struct Arguments {
-    #[command(flatten)]
-    table: Table,
     /// The board to emulate
     #[arg(long, value_enum, default_value_t)]
     board: Board,
@@ -28,6 +26,8 @@ pub struct Arguments {
     /// Give up if the firmware takes longer to answer one request
     #[arg(long, value_name = "SECONDS", default_value_t = 30, value_parser = clap::value_parser!(u64).range(1..))]
     timeout: u64,
+    #[command(flatten)]
+    table: Table,
 }
 
 pub fn run(arguments: Arguments) -> Result<(), Error> {

@@ -18,14 +18,14 @@ const PORT_TIMEOUT: Duration = Duration::from_secs(10);
   mixbound predict map.mxb log.csv > estimates.csv
   mixbound predict map.mxb log.csv --port /dev/ttyUSB0")]
 pub struct Arguments {
-    #[command(flatten)]
-    table: Table,
     /// Have the board on this serial port compute them. It is sent the map if it holds another
     #[arg(long, value_name = "DEVICE")]
     port: Option<PathBuf>,
     /// The port's speed
     #[arg(long, requires = "port", default_value_t = 115_200, value_parser = clap::value_parser!(u32).range(1..))]
     baud: u32,
+    #[command(flatten)]
+    table: Table,
 }
 
 /// What `predict` and `emulate` share.

@@ -1,0 +1,82 @@
+//! The other boards, and maps at any address.
+
+use super::fixtures::{dense, predicted, shares};
+use super::tools::{
+    CORTEX_M0, CORTEX_M4F, build_firmware, float_routines, on_pseudo_terminal, qemu, symbols,
+};
+
+fn emulate_on(board: &str) -> [&str; 5] {
+    ["emulate", "map.mxb", "rows.csv", "--board", board]
+}
+
+#[test]
+fn the_stm32f405_gives_the_hosts_numbers() {
+    for sandbox in [shares(false, 50), shares(true, 50), dense(130, 33, 3)] {
+        let table = sandbox.succeed(&emulate_on("netduinoplus2"));
+        assert_eq!(table, predicted(&sandbox));
+    }
+}
+
+#[test]
+fn a_board_says_how_much_room_it_has() {
+    let message = dense(200, 200, 1).fail(&emulate_on("netduinoplus2"));
+    assert!(
+        message.contains("room for a map of 49152 bytes"),
+        "{message}"
+    );
+    let message = dense(1025, 1, 1).fail(&emulate_on("netduinoplus2"));
+    assert!(
+        message.contains("room for 1024 inputs and 256 outputs"),
+        "{message}"
+    );
+}
+
+#[test]
+fn the_cortex_m0_gives_the_hosts_numbers_in_fixed_point() {
+    let sandbox = shares(true, 200);
+    assert_eq!(
+        sandbox.succeed(&emulate_on("microbit")),
+        predicted(&sandbox)
+    );
+    let message = dense(2, 1, 1).fail(&emulate_on("microbit"));
+    assert!(message.contains("--fixed-point"), "{message}");
+}
+
+#[test]
+fn the_fixed_point_firmware_links_no_float_code() {
+    let firmware = build_firmware(["--bin", "microbit"], CORTEX_M0);
+    assert!(symbols(&firmware).iter().any(|name| name == "__aeabi_lmul"));
+    assert_eq!(float_routines(&firmware), [""; 0]);
+
+    // The check can fail: a firmware that serves f32 too has them, when built for this core.
+    let with_floats = build_firmware(["--bin", "stm32f405"], CORTEX_M0);
+    assert!(
+        float_routines(&with_floats)
+            .iter()
+            .any(|name| name == "__aeabi_fmul")
+    );
+}
+
+/// The host runs the portable kernel. The chip runs the tuned one at offsets 0 and 4.
+#[test]
+fn maps_at_every_byte_offset_give_the_portable_kernels_bits() {
+    let firmware = build_firmware(["--example", "unaligned"], CORTEX_M4F);
+    let cases = [
+        dense(24, 3, 5),
+        dense(43, 13, 5),
+        shares(false, 10),
+        shares(true, 10),
+    ];
+    let tables = cases.each_ref().map(predicted);
+    for offset in 0..8 {
+        let setting = format!("loader,addr=0x20000000,data={offset},data-len=4");
+        let mut command = qemu("mps2-an386", &firmware, "pty");
+        let (_board, port) = on_pseudo_terminal(command.args(["-device", &setting]));
+        // QEMU notices a new user of the terminal only once a second.
+        let _held = serial2::SerialPort::open(&port, 115_200).unwrap();
+        for (sandbox, table) in cases.iter().zip(&tables) {
+            let found = sandbox.succeed(&["predict", "map.mxb", "rows.csv", "--port", &port]);
+            assert_eq!(&found, table, "at offset {offset}");
+        }
+    }
+}

@@ -1,0 +1,12 @@
+//! Between a map file and a chip: the protocol, the firmware under QEMU, exported source and C.
+
+mod boards;
+mod c_firmware;
+mod emulate;
+mod example;
+mod export;
+mod fixtures;
+mod fuzzing;
+mod protocol;
+mod serial_port;
+mod tools;

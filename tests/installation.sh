@@ -1,0 +1,70 @@
+#!/bin/sh
+# Uses the project as a stranger would, outside the checkout. Git gives what is committed.
+set -eu
+repository=$(cd "$(dirname "$0")/.." && pwd)
+outside=$(mktemp -d)
+trap 'rm -rf "$outside"' EXIT
+
+# One folder and no optimisation, so that the dependencies are built once, and quickly.
+export CARGO_TARGET_DIR="$repository/target/installation"
+export CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_PROFILE_DEV_DEBUG=false CARGO_INCREMENTAL=0
+example="$repository/examples/build-script"
+
+# A straight trend is exact; each of three places may be 0.2 off it, and a reading 0.1 more.
+expected="7.00 mg/L, from 6.50 to 7.50"
+
+check_firmware() {
+    printed=$(timeout 900 cargo run --quiet </dev/null)
+    [ "$printed" = "$expected" ] || { echo "The firmware printed: $printed" >&2; exit 1; }
+}
+
+# The tool is in $1/bin. Its own cache makes it build the firmware from the sources that it carries.
+check_tool() (
+    cd "$1"
+    export MIXBOUND_CACHE_DIR="$1/cache"
+    cp "$example/problem.toml" .
+    printf 'inlet.oxygen,outlet.oxygen\n8,6\n' >rows.csv
+    bin/mixbound fit problem.toml -o map.mxb
+    bin/mixbound predict map.mxb rows.csv >predicted.csv
+    bin/mixbound emulate map.mxb rows.csv >emulated.csv
+    cmp predicted.csv emulated.csv
+    grep -q ',ok$' emulated.csv
+    bin/mixbound report problem.toml -o report.html
+    grep -q '<svg' report.html
+)
+
+echo "== cargo install --git"
+git clone --quiet "$repository" "$outside/clone"
+cd "$outside"
+cargo install --quiet --debug --locked --git "file://$outside/clone" --root from-git mixbound
+check_tool "$outside/from-git"
+
+echo "== cargo package, then cargo install"
+(cd clone && cargo package --quiet --locked --no-verify -p mixbound-runtime -p mixbound)
+version=$(from-git/bin/mixbound --version | cut -d' ' -f2)
+for crate in mixbound mixbound-runtime; do
+    tar xzf "$CARGO_TARGET_DIR/package/$crate-$version.crate"
+done
+# The patch stands in for the registry, which would supply the runtime.
+cargo install --quiet --debug --locked --path "mixbound-$version" --root from-crates \
+    --config "patch.crates-io.mixbound-runtime.path='$outside/mixbound-runtime-$version'"
+check_tool "$outside/from-crates"
+
+echo "== A new firmware that depends on the runtime alone"
+cargo new --quiet --vcs none firmware
+cd firmware
+cp -R "$example/.cargo" "$example/memory.x" .
+sed 's|include!(concat.*|include!("map.rs");|' "$example/src/main.rs" >src/main.rs
+../from-git/bin/mixbound export ../from-git/map.mxb --to rust -o src/map.rs
+cat >>Cargo.toml <<END
+cortex-m-rt = "0.7"
+cortex-m-semihosting = "0.5"
+mixbound-runtime = { git = "file://$outside/clone" }
+END
+check_firmware
+
+echo "== A firmware whose build script fits its map"
+cd "$example"
+cp "$repository/Cargo.lock" .
+check_firmware
+cargo clippy --quiet -- -D warnings
