@@ -7,9 +7,10 @@ use std::{env, fs, io};
 /// Paths in the workspace. A packaged crate has no workspace around it, so `bundled/` has a link to
 /// each, which `cargo package` turns into a copy. Their names have `-` for `/`, because it leaves
 /// out any folder with a `Cargo.toml`.
-const FIRMWARE_SOURCES: [&str; 10] = [
+const FIRMWARE_SOURCES: [&str; 11] = [
     "Cargo.toml",
     "runtime/Cargo.toml",
+    "runtime/build.rs",
     "runtime/src",
     "firmware-example/Cargo.toml",
     "firmware-example/Cargo.lock",

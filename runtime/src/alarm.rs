@@ -1,15 +1,20 @@
 //! Tests of each reading against what the others predict for it.
 
+use crate::kernel::by_rows;
 use crate::{Alarm, Map, Number};
 
 impl<N: Number> Map<'_, N> {
     /// The check that fails by the largest factor, preferring those that blame one input.
     ///
     /// Checks that need a lost reading are skipped.
-    pub(crate) fn failed_check(&self, readings: &[N]) -> Option<Alarm> {
+    pub(crate) fn failed_check(&self, readings: &[N], some_lost: bool) -> Option<Alarm> {
         let mut worst: Option<(Alarm, [N; 2])> = None;
         for check in self.contents.checks() {
-            let Some(residual) = check.sum(|input, _| self.usable(readings, input)) else {
+            let residual = check.sum(|input, _| match some_lost {
+                true => by_rows::usable(&self.contents, readings, input),
+                false => readings.get(input).copied(),
+            });
+            let Ok(residual) = residual else {
                 continue;
             };
             let ratio = [residual.magnitude(), N::from_word(check.bound)];

@@ -1,6 +1,7 @@
 //! The full evaluation, which carries on when readings are lost.
 
 use crate::format::{self, Row};
+use crate::kernel::{Checked, Outcome, Task, by_rows};
 use crate::{Alarm, Estimate, EvalError, Map, Number, Source, Status};
 
 impl<N: Number> Map<'_, N> {
@@ -18,19 +19,17 @@ impl<N: Number> Map<'_, N> {
         readings: &[N],
         estimates: &mut [Estimate<N>],
     ) -> Result<Status, EvalError> {
-        self.check_lengths(readings.len(), estimates.len())?;
+        let outcome = N::run_kernel(self, readings, Task::Estimates(estimates, Checked::All))?;
         let mut status = Status {
+            first_lost: outcome.fault(),
             probable: self.confidence().is_some(),
             ..Status::default()
         };
-        let contradicted = if N::all_in_range(self.contents.ranges, readings) {
-            self.clip_sums(readings, estimates)
-        } else {
-            status.lost = self.faults(readings).count();
-            status.first_lost = self.faults(readings).next();
-            self.work_around_losses(readings, estimates, &mut status)?
+        let contradicted = match status.first_lost {
+            Some(_) => self.work_around_losses(readings, estimates, &mut status)?,
+            None => outcome == Outcome::CONTRADICTED,
         };
-        status.alarm = self.failed_check(readings);
+        status.alarm = self.failed_check(readings, status.lost > 0);
         // Once the model has failed, its relations could only make wrong intervals look precise.
         if status.alarm.is_none() && (contradicted || self.tighten(estimates)) {
             status.alarm = Some(Alarm::default());
@@ -45,19 +44,17 @@ impl<N: Number> Map<'_, N> {
         estimates: &mut [Estimate<N>],
         status: &mut Status,
     ) -> Result<bool, EvalError> {
+        let contents = &self.contents;
+        status.lost = by_rows::lost_inputs(contents, readings).count();
         let mut contradicted = false;
-        let mut fallbacks = self.contents.fallbacks().peekable();
-        let outputs = self.contents.rows().zip(self.contents.outputs);
+        let mut fallbacks = contents.fallbacks().peekable();
+        let outputs = contents.rows().zip(contents.outputs);
         for ((main, record), place) in outputs.zip(estimates) {
             let (output, limits) = (main.subject, format::limits::<N>(record));
-            let attempt = |row: &Row<'_>| {
-                let sum = row.sum(|input, _| self.usable(readings, input))?;
-                Some(Estimate::clipped(sum, N::from_word(row.bound), limits))
-            };
-            let mut found = attempt(&main);
+            let mut found = self.estimate(&main, readings);
             while let Some(row) = fallbacks.next_if(|row| row.subject == output) {
                 if found.is_none() {
-                    found = attempt(&row);
+                    found = self.estimate(&row, readings);
                     status.source = status.source.max(Source::Fallback);
                 }
             }
@@ -72,6 +69,13 @@ impl<N: Number> Map<'_, N> {
             }
         }
         Ok(contradicted)
+    }
+
+    /// `None` if the row needs a lost reading.
+    #[inline(never)]
+    fn estimate(&self, row: &Row<'_>, readings: &[N]) -> Option<(Estimate<N>, bool)> {
+        let sum = row.sum(|input, _| by_rows::usable(&self.contents, readings, input));
+        Some(by_rows::clipped(&self.contents, row, sum.ok()?))
     }
 }
 

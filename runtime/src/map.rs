@@ -6,7 +6,11 @@ use core::marker::PhantomData;
 
 /// A map that has passed its checks, used in place from its bytes.
 #[derive(Clone, Copy, Debug)]
+#[repr(C)]
 pub struct Map<'a, N = f32> {
+    /// First, where the assembly looks for it.
+    #[cfg(cortex_m_fpu)]
+    pub(crate) plan: crate::kernel::cortex_m::Plan,
     pub(crate) contents: Contents<'a>,
     number: PhantomData<N>,
 }
@@ -41,6 +45,8 @@ impl<'a, N: Number> Map<'a, N> {
         }
         Ok(Self {
             contents,
+            #[cfg(cortex_m_fpu)]
+            plan: crate::kernel::cortex_m::Plan::new(&contents),
             number: PhantomData,
         })
     }

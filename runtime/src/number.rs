@@ -1,7 +1,8 @@
 //! The two arithmetics: f32, and 32-bit integers with 64-bit sums.
 
 use crate::format::{self, Word};
-use crate::kernel;
+use crate::kernel::{Outcome, Task, aligned};
+use crate::{EvalError, Map};
 
 /// `f32`, or `i32` for a fixed-point map.
 pub trait Number: Arithmetic {
@@ -45,12 +46,15 @@ pub trait Arithmetic: Copy + Default + PartialOrd + core::fmt::Debug + 'static {
     /// Whether `left[0] / left[1] > right[0] / right[1]`, all being positive.
     fn ratio_exceeds(left: [Self; 2], right: [Self; 2]) -> bool;
 
-    /// Sums the rows of one dense panel into the last places of `sums`.
-    fn panel(panel: format::Panel<'_>, readings: &[Self], sums: &mut [Self; format::PANEL]);
-    /// Whether each reading is inside its range.
-    fn all_in_range(ranges: &[format::Range], readings: &[Self]) -> bool {
-        kernel::portable::all_in_range(ranges, readings)
-    }
+    /// Whether a main row with this shift can be summed in the number itself, not in `Sum`.
+    fn fits_one_word(shift: u32) -> bool;
+    fn accumulate_in_one_word(sum: Self, weight: Self, value: Self) -> Self;
+    /// Checks the lengths, and runs the fastest kernel that the target has for this number.
+    fn run_kernel(
+        map: &Map<'_, Self>,
+        readings: &[Self],
+        task: Task<'_, Self>,
+    ) -> Result<Outcome, EvalError>;
 
     fn at_least(self, least: Self) -> Self {
         if self < least { least } else { self }
@@ -120,9 +124,24 @@ impl Arithmetic for f32 {
     fn ratio_exceeds(left: [Self; 2], right: [Self; 2]) -> bool {
         left[0] / left[1] > right[0] / right[1]
     }
+    #[inline]
+    fn fits_one_word(_: u32) -> bool {
+        true
+    }
+    #[inline]
+    fn accumulate_in_one_word(sum: Self, weight: Self, value: Self) -> Self {
+        Self::accumulate(sum, weight, value)
+    }
     #[inline(always)]
-    fn panel(panel: format::Panel<'_>, readings: &[Self], sums: &mut [Self; format::PANEL]) {
-        kernel::portable::panel(panel, readings, sums);
+    fn run_kernel(
+        map: &Map<'_, Self>,
+        readings: &[Self],
+        task: Task<'_, Self>,
+    ) -> Result<Outcome, EvalError> {
+        #[cfg(cortex_m_fpu)]
+        return crate::kernel::cortex_m::run(map, readings, task);
+        #[cfg(not(cortex_m_fpu))]
+        aligned::run(map, readings, task)
     }
 }
 
@@ -188,8 +207,20 @@ impl Arithmetic for i32 {
     fn ratio_exceeds(left: [Self; 2], right: [Self; 2]) -> bool {
         Self::accumulate(0, left[0], right[1]) > Self::accumulate(0, right[0], left[1])
     }
+    #[inline]
+    fn fits_one_word(shift: u32) -> bool {
+        shift == 0
+    }
+    #[inline]
+    fn accumulate_in_one_word(sum: Self, weight: Self, value: Self) -> Self {
+        sum.wrapping_add(weight.wrapping_mul(value))
+    }
     #[inline(always)]
-    fn panel(panel: format::Panel<'_>, readings: &[Self], sums: &mut [Self; format::PANEL]) {
-        kernel::portable::panel(panel, readings, sums);
+    fn run_kernel(
+        map: &Map<'_, Self>,
+        readings: &[Self],
+        task: Task<'_, Self>,
+    ) -> Result<Outcome, EvalError> {
+        aligned::run(map, readings, task)
     }
 }

@@ -20,7 +20,7 @@ impl<N: Number> Map<'_, N> {
                     Some(if high_end { other.high } else { other.low })
                 })
             };
-            let (Some(low), Some(high), Some(estimate)) = (
+            let (Ok(low), Ok(high), Some(estimate)) = (
                 extreme(false),
                 extreme(true),
                 estimates.get_mut(row.subject),
@@ -70,7 +70,7 @@ impl<N: Number> Map<'_, N> {
     fn project(&self, estimates: &[Estimate<N>], point: &mut [N], greedy: bool) -> bool {
         let mut settled = true;
         for row in self.contents.relations() {
-            let (Some(wanted), Some(place), Some(interval)) = (
+            let (Ok(wanted), Some(place), Some(interval)) = (
                 row.sum(|output, _| point.get(output).copied()),
                 point.get_mut(row.subject),
                 estimates.get(row.subject),

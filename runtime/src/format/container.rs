@@ -1,7 +1,7 @@
 //! The header, the checksum and the list of sections.
 
 use crate::LoadError;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 pub const MAGIC: [u8; 4] = *b"\x89MXB";
 /// The latest version of the map file that this runtime reads.
@@ -27,7 +27,7 @@ pub mod kind {
 }
 
 /// One element of the postcard sequence that is the file's body.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize)]
 pub struct Section<'a> {
     pub kind: u8,
     /// A reader that does not know `kind` must refuse the file.
@@ -37,11 +37,27 @@ pub struct Section<'a> {
     pub payload: &'a [u8],
 }
 
-/// The CRC-32 of zlib and Ethernet, without a table: flash is scarcer than time at start-up.
+/// The CRC-32 of zlib and Ethernet, four bits at a time: the usual table would take 1 KiB of flash.
+#[inline(never)]
 pub fn checksum(bytes: &[u8]) -> u32 {
-    const CRC: crc::Crc<u32, crc::NoTable> =
-        crc::Crc::<u32, crc::NoTable>::new(&crc::CRC_32_ISO_HDLC);
-    CRC.checksum(bytes)
+    const TABLE: [u32; 16] = {
+        let bytewise = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
+        let mut table = [0; 16];
+        let mut nibble = 0;
+        while nibble < table.len() {
+            table[nibble] = bytewise.table()[0][nibble << 4];
+            nibble += 1;
+        }
+        table
+    };
+    let step = |state: u32| state >> 4 ^ TABLE[state as usize % TABLE.len()];
+    let (mut state, mut rest) = (u32::MAX, bytes);
+    while let Some((&byte, after)) = rest.split_first() {
+        state = step(step(state ^ u32::from(byte)));
+        // Keeps the loop from being unrolled.
+        rest = core::hint::black_box(after);
+    }
+    !state
 }
 
 /// Checks the header and the checksum, then hands over each section. Returns the file's length.
@@ -51,16 +67,42 @@ pub fn read_sections<'a>(
     mut visit: impl FnMut(Section<'a>) -> Result<(), LoadError>,
 ) -> Result<usize, LoadError> {
     let body = checked_body(bytes)?;
-    let malformed = |_| LoadError::Malformed;
-    let mut reader = postcard::Deserializer::from_bytes(body);
-    for _ in 0..usize::deserialize(&mut reader).map_err(malformed)? {
-        visit(Section::deserialize(&mut reader).map_err(malformed)?)?;
+    let mut rest = body;
+    for _ in 0..take_length(&mut rest).ok_or(LoadError::Malformed)? {
+        visit(take_section(&mut rest).ok_or(LoadError::Malformed)?)?;
     }
-    // postcard would ignore what follows the last section.
-    match reader.finalize() {
-        Ok([]) => Ok(HEADER_BYTES + body.len() + CHECKSUM_BYTES),
+    match rest {
+        [] => Ok(HEADER_BYTES + body.len() + CHECKSUM_BYTES),
         _ => Err(LoadError::Malformed),
     }
+}
+
+/// What deriving `Deserialize` would do, in a third of the flash.
+#[inline]
+fn take_section<'a>(rest: &mut &'a [u8]) -> Option<Section<'a>> {
+    let &[kind, required @ (0 | 1), ref after @ ..] = *rest else {
+        return None;
+    };
+    *rest = after;
+    Some(Section {
+        kind,
+        required: required == 1,
+        padding: take_bytes(rest)?,
+        payload: take_bytes(rest)?,
+    })
+}
+
+#[inline(never)]
+fn take_bytes<'a>(rest: &mut &'a [u8]) -> Option<&'a [u8]> {
+    let length = take_length(rest)?;
+    rest.split_off(..length)
+}
+
+#[inline(never)]
+fn take_length(rest: &mut &[u8]) -> Option<usize> {
+    let length: u32;
+    (length, *rest) = postcard::take_from_bytes(rest).ok()?;
+    length.try_into().ok()
 }
 
 #[inline]

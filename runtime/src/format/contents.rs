@@ -5,6 +5,7 @@ use super::{
     kind, read_sections, shape, shift, take_sparse,
 };
 use crate::LoadError;
+use core::hint::black_box;
 
 /// A checked view of a map of either number type.
 #[derive(Clone, Copy, Debug)]
@@ -153,7 +154,8 @@ fn count_rows(mut words: &[Word], subjects: Option<usize>, indices: usize) -> Op
                 .filter(|_| index(subject) < subjects)?;
         }
         let (_, terms) = take_sparse(&mut words)?;
-        if terms.iter().any(|&[at, _]| index(at) >= indices) {
+        // `black_box` keeps the loop from being unrolled, which only costs flash here.
+        if terms.iter().any(|&[at, _]| index(black_box(at)) >= indices) {
             return None;
         }
         count += 1;

@@ -25,6 +25,20 @@ pub fn dense_row_words(inputs: usize) -> usize {
     1 + inputs.div_ceil(BLOCK) * BLOCK
 }
 
+/// Where an input's weight is in a padded row.
+///
+/// The block that is not full comes first, so a kernel that loads whole blocks of readings never
+/// reads past the last one.
+#[inline(always)]
+pub fn padded_place(input: usize, inputs: usize) -> usize {
+    let short = inputs % BLOCK;
+    if input < short {
+        input
+    } else {
+        input + (BLOCK - short) % BLOCK
+    }
+}
+
 impl<'a> Panel<'a> {
     #[inline]
     pub(crate) fn row(self, row: usize, inputs: usize) -> Option<Row<'a>> {
@@ -36,11 +50,11 @@ impl<'a> Panel<'a> {
             shift: shift(scaling),
             share: 0,
             offset: *self.words.get(row)?,
-            terms: Terms::Dense {
+            terms: Terms::Dense(DenseTerms {
                 words: self.words.get(rows + row * BLOCK..)?,
                 stride: rows * BLOCK,
                 inputs: 0..inputs,
-            },
+            }),
         })
     }
 }
@@ -60,27 +74,34 @@ pub struct Row<'a> {
 }
 
 impl Row<'_> {
-    /// The row's value, or `None` as soon as `value_of(index, weight)` has none.
+    /// The row's value, or the first index for which `value_of(index, weight)` has none.
     #[inline]
-    pub(crate) fn sum<N: Number>(&self, value_of: impl Fn(usize, N) -> Option<N>) -> Option<N> {
+    pub(crate) fn sum<N: Number>(
+        &self,
+        value_of: impl Fn(usize, N) -> Option<N>,
+    ) -> Result<N, usize> {
         let mut sum = N::start(N::from_word(self.offset), self.shift);
         for (index, weight) in self.terms.clone() {
             let weight = N::from_word(weight);
-            sum = N::accumulate(sum, weight, value_of(index, weight)?);
+            sum = N::accumulate(sum, weight, value_of(index, weight).ok_or(index)?);
         }
-        Some(N::finish(sum, self.shift))
+        Ok(N::finish(sum, self.shift))
     }
 }
 
 /// A row's weights that are not zero, each with its index.
 #[derive(Clone, Debug)]
 pub enum Terms<'a> {
-    Dense {
-        words: &'a [Word],
-        stride: usize,
-        inputs: core::ops::Range<usize>,
-    },
+    Dense(DenseTerms<'a>),
     Sparse(core::slice::Iter<'a, [Word; 2]>),
+}
+
+#[derive(Clone, Debug)]
+pub struct DenseTerms<'a> {
+    words: &'a [Word],
+    /// From one of the row's blocks to the next.
+    stride: usize,
+    inputs: core::ops::Range<usize>,
 }
 
 impl Iterator for Terms<'_> {
@@ -89,16 +110,24 @@ impl Iterator for Terms<'_> {
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         match self {
-            Self::Dense {
-                words,
-                stride,
-                inputs,
-            } => inputs.find_map(|input| {
-                let weight = *words.get(input / BLOCK * *stride + input % BLOCK)?;
-                (weight != [0; 4]).then_some((input, weight))
-            }),
+            Self::Dense(terms) => terms.next_weight(),
             Self::Sparse(terms) => terms.next().map(|&[at, weight]| (index(at), weight)),
         }
+    }
+}
+
+impl DenseTerms<'_> {
+    // Only the slow paths come here, and each would get a copy.
+    #[inline(never)]
+    fn next_weight(&mut self) -> Option<(usize, Word)> {
+        let count = self.inputs.end;
+        self.inputs.find_map(|input| {
+            let place = padded_place(input, count);
+            let weight = *self
+                .words
+                .get(place / BLOCK * self.stride + place % BLOCK)?;
+            (weight != [0; 4]).then_some((input, weight))
+        })
     }
 }
 

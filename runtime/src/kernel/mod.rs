@@ -1,3 +1,69 @@
-//! The inner loops.
+//! The main rows, from readings to results.
+//!
+//! [`by_rows`] is plain safe Rust that works at any address, and defines the bits. The other two
+//! are faster ways to the same bits for a map on a 4-byte boundary, and hand over to it whenever
+//! anything is amiss.
 
-pub(crate) mod portable;
+#[allow(unsafe_code)]
+pub(crate) mod aligned;
+pub(crate) mod by_rows;
+#[cfg(cortex_m_fpu)]
+#[allow(unsafe_code)]
+pub(crate) mod cortex_m;
+
+use crate::{Estimate, EvalError, Number};
+
+/// What to compute, with one place per output.
+#[derive(Debug)]
+pub enum Task<'a, N> {
+    /// The bare product.
+    Sums(&'a mut [N]),
+    /// Clipped intervals.
+    Estimates(&'a mut [Estimate<N>], Checked),
+}
+
+/// Which readings must be in their ranges.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Checked {
+    All,
+    Used,
+}
+
+impl<N> Task<'_, N> {
+    #[inline(always)]
+    pub(crate) fn places(&self) -> usize {
+        match self {
+            Self::Sums(sums) => sums.len(),
+            Self::Estimates(estimates, _) => estimates.len(),
+        }
+    }
+}
+
+/// How a task ended, packed so that it is returned in a register.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(transparent)]
+pub struct Outcome(usize);
+
+impl Outcome {
+    pub(crate) const DONE: Self = Self(0);
+    /// Done, and some interval lay wholly outside its output's limits.
+    pub(crate) const CONTRADICTED: Self = Self(1);
+
+    /// A range takes eight bytes of the map, so twice an input's index cannot overflow.
+    #[inline]
+    pub(crate) fn lost<N: Number>(readings: &[N], input: usize) -> Self {
+        let is_missing = readings
+            .get(input)
+            .is_some_and(|reading| reading.is_missing());
+        Self(2 + 2 * input + usize::from(is_missing))
+    }
+
+    #[inline(always)]
+    pub(crate) fn fault(self) -> Option<EvalError> {
+        let input = self.0.checked_sub(2)? / 2;
+        Some(match self.0 % 2 {
+            1 => EvalError::NotANumber { input },
+            _ => EvalError::OutOfRange { input },
+        })
+    }
+}

@@ -48,7 +48,9 @@ impl File {
         let rows: Vec<&StoredRow> = outputs.iter().map(|output| &output.rows[0]).collect();
         let weights: usize = rows.iter().map(|row| row.terms.len()).sum();
         let mut words = Vec::new();
-        if SPARSE_COST * (weights as f64) < (rows.len() * format::dense_row_words(inputs)) as f64 {
+        let dense_words = rows.len() * format::dense_row_words(inputs);
+        // The fastest dense kernel needs a whole block of readings.
+        if inputs < BLOCK || SPARSE_COST * (weights as f64) < dense_words as f64 {
             rows.iter().for_each(|row| sparse_row(&mut words, row));
             self.require(kind::SPARSE, &words);
         } else {
@@ -117,8 +119,9 @@ fn panel(words: &mut Vec<Word>, rows: &[&StoredRow], inputs: usize) {
     words.resize(end, [0; 4]);
     for (place, row) in rows.iter().enumerate() {
         for &(input, weight) in &row.terms {
-            let block = input / BLOCK * rows.len() + place;
-            words[start + block * BLOCK + input % BLOCK] = weight;
+            let padded = format::padded_place(input, inputs);
+            let block = padded / BLOCK * rows.len() + place;
+            words[start + block * BLOCK + padded % BLOCK] = weight;
         }
     }
 }

@@ -1,0 +1,121 @@
+//! The f32 kernel for a Cortex-M with an FPU. The code is in `cortex_m.s`.
+
+use super::{Checked, Outcome, Task, by_rows};
+use crate::format::{BLOCK, Contents};
+use crate::{EvalError, FloatMap};
+use core::slice;
+
+// The steps of a task. With none, it is the bare product.
+const CLIP: u32 = 1;
+const CHECK_RANGES: u32 = 2;
+const CHECK_USED: u32 = 4;
+
+/// Takes the map, one reading per input, one place per output, and the steps.
+type Entry = unsafe extern "C" fn(&FloatMap<'_>, *const f32, *mut f32, u32) -> Outcome;
+
+/// A map's sections, in the order in which the assembly loads them.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub(crate) struct Plan {
+    ranges: usize,
+    inputs: usize,
+    output_records: usize,
+    outputs: usize,
+    weights: usize,
+    is_dense: usize,
+    entry: Entry,
+}
+
+const _: () = assert!(core::mem::offset_of!(FloatMap<'_>, plan) == 0);
+
+impl Plan {
+    /// The plan must be kept beside `contents`, which keeps its addresses valid.
+    #[inline]
+    pub(crate) fn new(contents: &Contents<'_>) -> Self {
+        let ranges = contents.ranges.as_ptr().expose_provenance();
+        let output_records = contents.outputs.as_ptr().expose_provenance();
+        let weights = contents.weights.as_ptr().expose_provenance();
+        let inputs = contents.ranges.len();
+        let suits = (ranges | output_records | weights).is_multiple_of(4)
+            && (inputs >= BLOCK || !contents.is_dense);
+        Self {
+            ranges,
+            inputs,
+            output_records,
+            outputs: contents.outputs.len(),
+            weights,
+            is_dense: contents.is_dense.into(),
+            entry: if suits { in_assembly } else { in_rust },
+        }
+    }
+}
+
+#[inline(always)]
+pub(crate) fn run(
+    map: &FloatMap<'_>,
+    readings: &[f32],
+    task: Task<'_, f32>,
+) -> Result<Outcome, EvalError> {
+    map.check_lengths(readings.len(), task.places())?;
+    let (places, steps) = match task {
+        Task::Sums(sums) => (sums.as_mut_ptr(), 0),
+        Task::Estimates(estimates, checked) => {
+            let checks = match checked {
+                Checked::All => CHECK_RANGES,
+                // Only a sparse row is checked term by term.
+                Checked::Used if map.contents.is_dense => CHECK_RANGES | CHECK_USED,
+                Checked::Used => CHECK_USED,
+            };
+            (estimates.as_mut_ptr().cast(), CLIP | checks)
+        }
+    };
+    // SAFETY: the lengths were checked above, and the alignment in `Plan::new`. `Contents` has
+    // checked that there is an output, that the rows fill their section, and that each index is an
+    // input's. The 28 bytes before a panel, which are loaded and ignored, are in the file, since
+    // the shape's section comes earlier and is longer.
+    Ok(unsafe { (map.plan.entry)(map, readings.as_ptr(), places, steps) })
+}
+
+#[unsafe(naked)]
+unsafe extern "C" fn in_assembly(
+    map: &FloatMap<'_>,
+    readings: *const f32,
+    places: *mut f32,
+    steps: u32,
+) -> Outcome {
+    core::arch::naked_asm!(
+        include_str!("cortex_m.s"),
+        IS_DENSE = const core::mem::offset_of!(Plan, is_dense),
+        CLIP = const CLIP,
+        CHECK_RANGES = const CHECK_RANGES,
+        CHECK_USED = const CHECK_USED,
+        CONTRADICTED = const Outcome::CONTRADICTED.0,
+        in_rust = sym in_rust,
+    )
+}
+
+/// For a map that does not suit the assembly, and for naming a reading that it has refused.
+unsafe extern "C" fn in_rust(
+    map: &FloatMap<'_>,
+    readings: *const f32,
+    places: *mut f32,
+    steps: u32,
+) -> Outcome {
+    let checked = if steps & CHECK_USED == 0 {
+        Checked::All
+    } else {
+        Checked::Used
+    };
+    // SAFETY: these are the slices that `run` took apart, and `steps` says of which type.
+    let (readings, task) = unsafe {
+        let task = match steps & CLIP {
+            0 => Task::Sums(slice::from_raw_parts_mut(places, map.outputs())),
+            _ => Task::Estimates(
+                slice::from_raw_parts_mut(places.cast(), map.outputs()),
+                checked,
+            ),
+        };
+        (slice::from_raw_parts(readings, map.inputs()), task)
+    };
+    by_rows::run(&map.contents, readings, task)
+}
