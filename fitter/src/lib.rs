@@ -14,6 +14,7 @@ mod numeric;
 mod problem;
 mod replay;
 mod report;
+mod text;
 
 pub use error::{Error, ErrorKind};
 pub use fit::{AlarmChecks, Audited, Fit, FitOptions, Method, Witnesses, audit, fit};
@@ -33,6 +34,7 @@ pub mod internal {
     pub use crate::problem::source_files;
     pub use crate::replay::{Backtest, Prediction, RowEvaluator, backtest};
     pub use crate::report::{Report, ReportOptions, optimality_warnings, report, witness_table};
+    pub use crate::text::{counted, figure, table};
 }
 
 /// Bring a convex set of your own as the model.

@@ -22,7 +22,7 @@ enum Device<'a> {
 }
 
 #[derive(Debug)]
-struct Buffers<'a, N> {
+struct Buffers<'a, N: Number> {
     map: mixbound_runtime::Map<'a, N>,
     readings: Vec<N>,
     estimates: Vec<Estimate<N>>,

@@ -13,5 +13,4 @@ pub use description::{Map, MapCounts, MapInput, MapOutput, MapRow};
 pub(crate) use encode::{EncodeOptions, encode};
 pub use evaluator::Evaluator;
 pub use json::map_json;
-pub(crate) use summary::figure;
 pub use summary::{map_inputs, map_summary};

@@ -1,6 +1,7 @@
 //! A map as tables for people to read.
 
 use super::{Map, MapOutput};
+use crate::text::{counted, figure, printable, table};
 
 /// More names than this are counted, not listed.
 const LISTED_NAMES: usize = 8;
@@ -19,6 +20,7 @@ pub fn map_summary(map: &Map) -> String {
         "model error",
         "rounding",
         "lower bound",
+        "from optimal",
         "inputs",
         "fallbacks",
         "widest fallback",
@@ -65,9 +67,13 @@ pub fn map_inputs(map: &Map) -> String {
     )
 }
 
-fn output_row(output: &MapOutput) -> [String; 9] {
+fn output_row(output: &MapOutput) -> [String; 10] {
     let above =
         |number: Option<f64>, digits| number.map(|number| figure(number, digits, f64::ceil));
+    let ratio = output
+        .row
+        .model_error
+        .zip(output.lower_bound.filter(|&least| least > 0.0));
     let widest = output
         .fallbacks
         .iter()
@@ -82,6 +88,7 @@ fn output_row(output: &MapOutput) -> [String; 9] {
         output
             .lower_bound
             .map(|number| figure(number, 4, f64::floor)),
+        ratio.map(|(error, least)| format!("{:.4}", error / least)),
         Some(output.row.weights.len().to_string()),
         widest.map(|_| output.fallbacks.len().to_string()),
         above(widest, 4),
@@ -149,65 +156,4 @@ fn notes(map: &Map) -> Vec<String> {
         ));
     }
     lines
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// `number` to so many digits. A bound is rounded up, so that what is shown is a bound too.
-pub(crate) fn figure(number: f64, digits: i32, round: fn(f64) -> f64) -> String {
-    if !number.is_normal() {
-        return number.to_string();
-    }
-    let exponent = number.abs().log10().floor() as i32 + 1 - digits;
-    let text = format!("{}e{exponent}", round(number / 10_f64.powi(exponent)));
-    let rounded: f64 = text.parse().unwrap_or(number);
-    match (1e-4..1e9).contains(&rounded.abs()) {
-        true => rounded.to_string(),
-        false => format!("{rounded:e}"),
-    }
-}
-
-/// Names come from a file, and their control characters must not reach a terminal.
-fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
-}
-
-/// Aligned columns, without those that are empty in every row.
-fn table<const COLUMNS: usize>(
-    header: [&str; COLUMNS],
-    rows: impl Iterator<Item = [String; COLUMNS]>,
-) -> String {
-    let rows: Vec<_> = std::iter::once(header.map(str::to_owned))
-        .chain(rows)
-        .collect();
-    let widths: Vec<(usize, usize)> = (0..COLUMNS)
-        .filter(|&column| rows[1..].iter().any(|row| !row[column].is_empty()))
-        .map(|column| {
-            let widths = rows.iter().map(|row| row[column].chars().count());
-            (column, widths.max().unwrap_or(0).min(u16::MAX.into()))
-        })
-        .collect();
-    let line = |row: &[String; COLUMNS]| {
-        let cells = widths
-            .iter()
-            .map(|&(column, width)| format!("{:width$}  ", row[column]));
-        printable(cells.collect::<String>().trim_end()) + "\n"
-    };
-    rows.iter().map(line).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_shown_bound_is_not_below_the_real_one() {
-        assert_eq!(figure(0.057_001, 4, f64::ceil), "0.05701");
-        assert_eq!(figure(0.057_019, 4, f64::floor), "0.05701");
-        assert_eq!(figure(9.999_1e-7, 2, f64::ceil), "1e-6");
-        assert_eq!(figure(123_456.0, 4, f64::ceil), "123500");
-        assert_eq!(figure(0.0, 4, f64::ceil), "0");
-    }
 }

@@ -78,10 +78,10 @@ pub fn figure(class: &str, title: &str, caption: impl AsRef<str>, picture: Html)
 
 /// A number to so many digits.
 pub fn figures(number: f64, digits: usize) -> String {
-    crate::map::figure(number, digits as i32, f64::round)
+    crate::text::figure(number, digits as i32, f64::round)
 }
 
 /// A bound to three digits, rounded up so that what is shown is a bound too.
 pub fn bound_figures(bound: f64) -> String {
-    crate::map::figure(bound, 3, f64::ceil)
+    crate::text::figure(bound, 3, f64::ceil)
 }
