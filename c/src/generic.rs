@@ -19,14 +19,14 @@ const LOADED: usize = 0x4d58_4221;
 
 /// What the opaque words of a map hold.
 #[repr(C)]
-pub(crate) struct Slot<N> {
+pub(crate) struct Slot<N: Number> {
     mark: usize,
     map: Map<'static, N>,
 }
 
 const _: () = assert!(
     size_of::<Slot<f32>>() <= size_of::<[usize; MIXBOUND_MAP_WORDS]>()
-        && size_of::<Slot<i32>>() == size_of::<Slot<f32>>()
+        && size_of::<Slot<i32>>() <= size_of::<Slot<f32>>()
         && align_of::<Slot<f32>>() == align_of::<usize>()
 );
 
@@ -52,7 +52,7 @@ unsafe fn borrow_mut<'a, T>(start: *mut T, count: usize) -> Outcome<&'a mut [T]>
     Ok(unsafe { slice::from_raw_parts_mut(start, count) })
 }
 
-pub(crate) unsafe fn loaded<'a, N>(slot: *const Slot<N>) -> Outcome<&'a Map<'static, N>> {
+pub(crate) unsafe fn loaded<'a, N: Number>(slot: *const Slot<N>) -> Outcome<&'a Map<'static, N>> {
     if slot.is_null() {
         return Err(MIXBOUND_NULL_POINTER);
     }

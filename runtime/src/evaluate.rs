@@ -1,6 +1,6 @@
 //! The plain evaluation: ranges, the product, clipping.
 
-use crate::kernel::{Checked, Task};
+use crate::kernel::{Checked, Kernel, Task};
 use crate::{Estimate, EvalError, Map, Number};
 
 impl<N: Number> Map<'_, N> {
@@ -44,7 +44,7 @@ impl<N: Number> Map<'_, N> {
 
     #[inline(always)]
     fn perform(&self, readings: &[N], task: Task<'_, N>) -> Result<(), EvalError> {
-        N::run_kernel(self, readings, task)?
+        N::Kernel::run(self, readings, task)?
             .fault()
             .map_or(Ok(()), Err)
     }

@@ -1,7 +1,7 @@
 //! The full evaluation, which carries on when readings are lost.
 
 use crate::format::{self, Row};
-use crate::kernel::{Checked, Outcome, Task, by_rows};
+use crate::kernel::{Checked, Kernel, Outcome, Task, by_rows};
 use crate::{Alarm, Estimate, EvalError, Map, Number, Source, Status};
 
 impl<N: Number> Map<'_, N> {
@@ -19,7 +19,7 @@ impl<N: Number> Map<'_, N> {
         readings: &[N],
         estimates: &mut [Estimate<N>],
     ) -> Result<Status, EvalError> {
-        let outcome = N::run_kernel(self, readings, Task::Estimates(estimates, Checked::All))?;
+        let outcome = N::Kernel::run(self, readings, Task::Estimates(estimates, Checked::All))?;
         let mut status = Status {
             first_lost: outcome.fault(),
             probable: self.confidence().is_some(),

@@ -1,18 +1,16 @@
 //! Opening a map, and what it says about itself.
 
 use crate::format::{Contents, index, shape};
+use crate::kernel::Kernel;
 use crate::{LoadError, Number};
-use core::marker::PhantomData;
 
 /// A map that has passed its checks, used in place from its bytes.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
-pub struct Map<'a, N = f32> {
+pub struct Map<'a, N: Number = f32> {
     /// First, where the assembly looks for it.
-    #[cfg(cortex_m_fpu)]
-    pub(crate) plan: crate::kernel::cortex_m::Plan,
+    pub(crate) kernel: N::Kernel,
     pub(crate) contents: Contents<'a>,
-    number: PhantomData<N>,
 }
 
 /// A map that takes and gives `f32`.
@@ -44,10 +42,8 @@ impl<'a, N: Number> Map<'a, N> {
             return Err(LoadError::WrongNumberType);
         }
         Ok(Self {
+            kernel: N::Kernel::prepare(&contents),
             contents,
-            #[cfg(cortex_m_fpu)]
-            plan: crate::kernel::cortex_m::Plan::new(&contents),
-            number: PhantomData,
         })
     }
 

@@ -1,8 +1,8 @@
 //! The two arithmetics: f32, and 32-bit integers with 64-bit sums.
 
 use crate::format::{self, Word};
-use crate::kernel::{Outcome, Task, aligned};
-use crate::{EvalError, Map};
+use crate::kernel::Kernel;
+use crate::kernel::aligned::Portable;
 
 /// `f32`, or `i32` for a fixed-point map.
 pub trait Number: Arithmetic {
@@ -22,6 +22,8 @@ impl Number for i32 {
 pub trait Arithmetic: Copy + Default + PartialOrd + core::fmt::Debug + 'static {
     /// What a row is summed in.
     type Sum: Copy;
+    /// The fastest that the target has for this number.
+    type Kernel: Kernel<Self>;
     /// The number type's code in a map's shape.
     const CODE: u32;
 
@@ -49,12 +51,6 @@ pub trait Arithmetic: Copy + Default + PartialOrd + core::fmt::Debug + 'static {
     /// Whether a main row with this shift can be summed in the number itself, not in `Sum`.
     fn fits_one_word(shift: u32) -> bool;
     fn accumulate_in_one_word(sum: Self, weight: Self, value: Self) -> Self;
-    /// Checks the lengths, and runs the fastest kernel that the target has for this number.
-    fn run_kernel(
-        map: &Map<'_, Self>,
-        readings: &[Self],
-        task: Task<'_, Self>,
-    ) -> Result<Outcome, EvalError>;
 
     fn at_least(self, least: Self) -> Self {
         if self < least { least } else { self }
@@ -69,6 +65,10 @@ pub trait Arithmetic: Copy + Default + PartialOrd + core::fmt::Debug + 'static {
 
 impl Arithmetic for f32 {
     type Sum = f32;
+    #[cfg(cortex_m_fpu)]
+    type Kernel = crate::kernel::cortex_m::Plan;
+    #[cfg(not(cortex_m_fpu))]
+    type Kernel = Portable;
     const CODE: u32 = format::FLOAT;
 
     #[inline]
@@ -132,22 +132,12 @@ impl Arithmetic for f32 {
     fn accumulate_in_one_word(sum: Self, weight: Self, value: Self) -> Self {
         Self::accumulate(sum, weight, value)
     }
-    #[inline(always)]
-    fn run_kernel(
-        map: &Map<'_, Self>,
-        readings: &[Self],
-        task: Task<'_, Self>,
-    ) -> Result<Outcome, EvalError> {
-        #[cfg(cortex_m_fpu)]
-        return crate::kernel::cortex_m::run(map, readings, task);
-        #[cfg(not(cortex_m_fpu))]
-        aligned::run(map, readings, task)
-    }
 }
 
 // The fitter proves that no sum overflows. Wrapping only keeps a forged map from panicking.
 impl Arithmetic for i32 {
     type Sum = i64;
+    type Kernel = Portable;
     const CODE: u32 = format::FIXED;
 
     #[inline]
@@ -214,13 +204,5 @@ impl Arithmetic for i32 {
     #[inline]
     fn accumulate_in_one_word(sum: Self, weight: Self, value: Self) -> Self {
         sum.wrapping_add(weight.wrapping_mul(value))
-    }
-    #[inline(always)]
-    fn run_kernel(
-        map: &Map<'_, Self>,
-        readings: &[Self],
-        task: Task<'_, Self>,
-    ) -> Result<Outcome, EvalError> {
-        aligned::run(map, readings, task)
     }
 }

@@ -6,7 +6,7 @@ use crate::{Estimate, EvalError, Map, Number, Status};
 ///
 /// `CAPACITY` is at least the map's number of inputs. A map with no window is taken as one frame.
 #[derive(Clone, Debug)]
-pub struct Window<'a, N, const CAPACITY: usize> {
+pub struct Window<'a, N: Number, const CAPACITY: usize> {
     map: Map<'a, N>,
     /// Oldest first, as the map takes them.
     readings: heapless::Vec<N, CAPACITY>,

@@ -1,6 +1,6 @@
 //! The portable kernel. It reads whole words, where a Cortex-M0 would otherwise read bytes.
 
-use super::{Checked, Outcome, Task, by_rows};
+use super::{Checked, Kernel, Outcome, Task, by_rows};
 use crate::format::{self, BLOCK, Contents, PANEL, Word};
 use crate::{Estimate, EvalError, Map, Number};
 
@@ -25,15 +25,21 @@ fn whole(words: &[Word]) -> Option<&[Whole]> {
         .then(|| unsafe { core::slice::from_raw_parts(start, words.len()) })
 }
 
-#[inline]
-pub(crate) fn run<N: Number>(
-    map: &Map<'_, N>,
-    readings: &[N],
-    mut task: Task<'_, N>,
-) -> Result<Outcome, EvalError> {
-    map.check_lengths(readings.len(), task.places())?;
-    let outcome = attempt(&map.contents, readings, &mut task);
-    Ok(outcome.unwrap_or_else(|| by_rows::run(&map.contents, readings, task)))
+#[derive(Clone, Copy, Debug)]
+pub struct Portable;
+
+impl<N: Number> Kernel<N> for Portable {
+    #[inline]
+    fn prepare(_: &Contents<'_>) -> Self {
+        Self
+    }
+
+    #[inline]
+    fn run(map: &Map<'_, N>, readings: &[N], mut task: Task<'_, N>) -> Result<Outcome, EvalError> {
+        map.check_lengths(readings.len(), task.places())?;
+        let outcome = attempt(&map.contents, readings, &mut task);
+        Ok(outcome.unwrap_or_else(|| by_rows::run(&map.contents, readings, task)))
+    }
 }
 
 /// `None` if the map is not aligned, or a reading is out of range.

@@ -1,6 +1,6 @@
 //! The f32 kernel for a Cortex-M with an FPU. The code is in `cortex_m.s`.
 
-use super::{Checked, Outcome, Task, by_rows};
+use super::{Checked, Kernel, Outcome, Task, by_rows};
 use crate::format::{BLOCK, Contents};
 use crate::{EvalError, FloatMap};
 use core::slice;
@@ -16,7 +16,7 @@ type Entry = unsafe extern "C" fn(&FloatMap<'_>, *const f32, *mut f32, u32) -> O
 /// A map's sections, in the order in which the assembly loads them.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
-pub(crate) struct Plan {
+pub struct Plan {
     ranges: usize,
     inputs: usize,
     output_records: usize,
@@ -26,12 +26,11 @@ pub(crate) struct Plan {
     entry: Entry,
 }
 
-const _: () = assert!(core::mem::offset_of!(FloatMap<'_>, plan) == 0);
+const _: () = assert!(core::mem::offset_of!(FloatMap<'_>, kernel) == 0);
 
-impl Plan {
-    /// The plan must be kept beside `contents`, which keeps its addresses valid.
+impl Kernel<f32> for Plan {
     #[inline]
-    pub(crate) fn new(contents: &Contents<'_>) -> Self {
+    fn prepare(contents: &Contents<'_>) -> Self {
         let ranges = contents.ranges.as_ptr().expose_provenance();
         let output_records = contents.outputs.as_ptr().expose_provenance();
         let weights = contents.weights.as_ptr().expose_provenance();
@@ -48,32 +47,32 @@ impl Plan {
             entry: if suits { in_assembly } else { in_rust },
         }
     }
-}
 
-#[inline(always)]
-pub(crate) fn run(
-    map: &FloatMap<'_>,
-    readings: &[f32],
-    task: Task<'_, f32>,
-) -> Result<Outcome, EvalError> {
-    map.check_lengths(readings.len(), task.places())?;
-    let (places, steps) = match task {
-        Task::Sums(sums) => (sums.as_mut_ptr(), 0),
-        Task::Estimates(estimates, checked) => {
-            let checks = match checked {
-                Checked::All => CHECK_RANGES,
-                // Only a sparse row is checked term by term.
-                Checked::Used if map.contents.is_dense => CHECK_RANGES | CHECK_USED,
-                Checked::Used => CHECK_USED,
-            };
-            (estimates.as_mut_ptr().cast(), CLIP | checks)
-        }
-    };
-    // SAFETY: the lengths were checked above, and the alignment in `Plan::new`. `Contents` has
-    // checked that there is an output, that the rows fill their section, and that each index is an
-    // input's. The 28 bytes before a panel, which are loaded and ignored, are in the file, since
-    // the shape's section comes earlier and is longer.
-    Ok(unsafe { (map.plan.entry)(map, readings.as_ptr(), places, steps) })
+    #[inline(always)]
+    fn run(
+        map: &FloatMap<'_>,
+        readings: &[f32],
+        task: Task<'_, f32>,
+    ) -> Result<Outcome, EvalError> {
+        map.check_lengths(readings.len(), task.places())?;
+        let (places, steps) = match task {
+            Task::Sums(sums) => (sums.as_mut_ptr(), 0),
+            Task::Estimates(estimates, checked) => {
+                let checks = match checked {
+                    Checked::All => CHECK_RANGES,
+                    // Only a sparse row is checked term by term.
+                    Checked::Used if map.contents.is_dense => CHECK_RANGES | CHECK_USED,
+                    Checked::Used => CHECK_USED,
+                };
+                (estimates.as_mut_ptr().cast(), CLIP | checks)
+            }
+        };
+        // SAFETY: the lengths were checked above, and the alignment in `prepare`. `Contents` has
+        // checked that there is an output, that the rows fill their section, and that each index is an
+        // input's. The 28 bytes before a panel, which are loaded and ignored, are in the file, since
+        // the shape's section comes earlier and is longer.
+        Ok(unsafe { (map.kernel.entry)(map, readings.as_ptr(), places, steps) })
+    }
 }
 
 #[unsafe(naked)]

@@ -11,7 +11,19 @@ pub(crate) mod by_rows;
 #[allow(unsafe_code)]
 pub(crate) mod cortex_m;
 
-use crate::{Estimate, EvalError, Number};
+use crate::format::Contents;
+use crate::{Estimate, EvalError, Map, Number};
+
+/// A fast way to do a [`Task`], and what it has worked out about a map in advance.
+pub trait Kernel<N>: Copy + core::fmt::Debug {
+    /// The result must be kept beside `contents`, since it may hold addresses within them.
+    fn prepare(contents: &Contents<'_>) -> Self;
+
+    /// Fails if a length is wrong.
+    fn run(map: &Map<'_, N>, readings: &[N], task: Task<'_, N>) -> Result<Outcome, EvalError>
+    where
+        N: Number;
+}
 
 /// What to compute, with one place per output.
 #[derive(Debug)]

@@ -69,7 +69,7 @@ impl Open for (Buffers<'_, f32>, Buffers<'_, i32>) {
     }
 }
 
-struct Opened<'a, N> {
+struct Opened<'a, N: Number> {
     map: Map<'a, N>,
     buffers: Buffers<'a, N>,
 }
