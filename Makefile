@@ -53,3 +53,4 @@ include tests/schema/schema.mk
 include examples/fermentation/example.mk
 include firmware-example/device.mk
 include fuzz/fuzz.mk
+include benchmarks/logs.mk

@@ -2,5 +2,6 @@
 
 mod command_line;
 mod device;
+mod logs;
 mod reference;
 mod support;

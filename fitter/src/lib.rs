@@ -1,5 +1,6 @@
 //! Fits estimators of concentrations with proved, optimal error bounds.
 
+mod calibrate;
 mod certificate;
 mod conic;
 mod device;
@@ -25,6 +26,7 @@ pub use problem::{Problem, builder};
 /// What the command line needs of the library. This is no API: it can change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::calibrate::{CalibrateOptions, Calibration, Remark, calibrate};
     pub use crate::device::{Board, Device};
     pub use crate::export::c_source;
     pub use crate::files::{check_output_path, write_atomically};

@@ -13,6 +13,7 @@ pub(crate) struct Names {
 
 impl Names {
     pub(super) fn new(names: Vec<String>) -> Self {
+        let names: Vec<_> = names.iter().map(|name| on_one_line(name)).collect();
         let mut by_folded_name = HashMap::<_, Vec<_>>::new();
         for (column, name) in names.iter().enumerate() {
             by_folded_name
@@ -74,6 +75,15 @@ impl Names {
             });
         format!("{nearest}. The columns are {}", listed(&self.names))
     }
+}
+
+/// A spreadsheet's heading may be wrapped over several lines.
+fn on_one_line(name: &str) -> String {
+    let parts = name.split(char::is_control).map(str::trim);
+    parts
+        .filter(|part| !part.is_empty())
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// A name's words in lower case: `Time (min)` and `time_min` both give `time`, `min`.

@@ -2,7 +2,7 @@
 
 use crate::Error;
 use std::fs::File;
-use std::io::{self, Cursor, Read, Seek, Write};
+use std::io::{self, Read, Seek, Write};
 use std::path::Path;
 use tempfile::SpooledTempFile;
 
@@ -45,11 +45,7 @@ impl Source {
         }
     }
 
-    pub fn from_bytes(name: &str, bytes: impl Into<Vec<u8>>) -> Self {
-        Self::from_reader(name, Cursor::new(bytes.into()))
-    }
-
-    fn from_reader(name: &str, reader: impl Read + 'static) -> Self {
+    pub(super) fn from_reader(name: &str, reader: impl Read + 'static) -> Self {
         let seen = SpooledTempFile::new(REMEMBERED_IN_MEMORY);
         let bytes = Bytes::Pipe {
             seen,

@@ -22,7 +22,8 @@ fn read_with(
     options: &LogOptions,
 ) -> Result<Read, Error> {
     let wanted: Vec<_> = names.iter().map(|&name| name.to_owned()).collect();
-    let mut log = Log::open(Source::from_bytes("log.csv", bytes), options, &[wanted])?;
+    let source = Source::from_reader("log.csv", std::io::Cursor::new(bytes.into()));
+    let mut log = Log::open(source, options, &[wanted])?;
     let mut pace = log.pace(None)?;
     let columns = names
         .iter()

@@ -7,7 +7,7 @@ use super::step::Step;
 use crate::Error;
 use crate::log::{LogOptions, Row, Source, is_common_mark, listed};
 use crate::map::{Map, MapOutput};
-use mixbound_runtime::{Estimate, Status};
+use mixbound_runtime::Estimate;
 use std::path::Path;
 
 /// One output of one evaluated row, as a plot needs it.
@@ -17,7 +17,6 @@ pub(crate) struct Replayed<'a> {
     pub row: &'a Row,
     pub truth: f64,
     pub estimate: Estimate<f64>,
-    pub status: Status,
 }
 
 /// Scores a map on the log at `path`, which is `-` for standard input.
@@ -80,7 +79,6 @@ pub(crate) fn backtest_with(
                 row,
                 truth,
                 estimate,
-                status,
             });
         }
     }

@@ -20,6 +20,7 @@ pub(super) struct Feed {
     pub log: Log,
     pub binding: Binding,
     pace: Pace,
+    row_seconds: Option<f64>,
     held: VecDeque<HeldRow>,
     /// The position in `held` of the row after the current one.
     next: usize,
@@ -28,8 +29,8 @@ pub(super) struct Feed {
     behind: usize,
     ahead: usize,
     ended: bool,
-    /// Per selected column, the warning about its first value that may be a mark for "no value".
-    marks: Vec<Option<String>>,
+    /// Each value that may be a mark for "no value", and the warning about where it first came.
+    marks: Vec<(f64, String)>,
 }
 
 impl Feed {
@@ -68,18 +69,19 @@ impl Feed {
             (_, seconds, _) => log.pace(seconds)?,
         };
         log.select(binding.columns.clone());
-        let marks = vec![None; binding.columns.len()];
+
         Ok(Self {
             log,
             binding,
             pace,
+            row_seconds: map.row_seconds(),
             held: VecDeque::new(),
             next: 0,
             window,
             behind,
             ahead,
             ended: false,
-            marks,
+            marks: Vec::new(),
         })
     }
 
@@ -109,19 +111,16 @@ impl Feed {
     }
 
     fn note_marks(&mut self, row: &Row) {
-        for ((cell, mark), &column) in row
-            .cells
-            .iter()
-            .zip(&mut self.marks)
-            .zip(&self.binding.columns)
-        {
-            if mark.is_none() && is_common_mark(cell.value()) {
-                let (name, value) = (quoted(&self.log.names.all()[column]), cell.value());
-                *mark = Some(format!(
-                    "{}, line {}: {name} is {value}, which often means \"no value\". If it does here, pass --missing {value}",
-                    self.log.file(),
+        for (cell, &column) in row.cells.iter().zip(&self.binding.columns) {
+            let value = cell.value();
+            if is_common_mark(value) && self.marks.iter().all(|&(seen, _)| seen != value) {
+                let (file, name) = (self.log.file(), quoted(&self.log.names.all()[column]));
+                let warning = format!(
+                    "{file}, line {}: {name} is {value}, which often means \"no value\". \
+                     If it does here, pass --missing {value}",
                     row.line
-                ));
+                );
+                self.marks.push((value, warning));
             }
         }
     }
@@ -149,12 +148,19 @@ impl Feed {
     }
 
     pub fn warnings(&self) -> Vec<String> {
-        let marks = self.marks.iter().flatten().take(10).cloned();
+        let pace = self
+            .row_seconds
+            .map(|seconds| format!("; the map is for rows {seconds} s apart"));
+        let breaks = self
+            .pace
+            .warning(self.log.file())
+            .map(|breaks| breaks + &pace.unwrap_or_default());
+        let marks = self.marks.iter().map(|(_, warning)| warning.clone());
         self.log
             .warnings()
             .into_iter()
             .chain(marks)
-            .chain(self.pace.warning(self.log.file()))
+            .chain(breaks)
             .collect()
     }
 }

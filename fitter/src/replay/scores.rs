@@ -1,6 +1,7 @@
 //! What a backtest found, as JSON and as a table.
 
 use crate::map::Map;
+use crate::text::{figure, table};
 use mixbound_runtime::Status;
 use serde::Serialize;
 use std::fmt;
@@ -148,26 +149,22 @@ impl Backtest {
                 "In those rows the process or a sensor did what the model rules out.\n"
             )?,
         }
-        let mut table = vec![
-            ["output", "line", "time", "truth", "low", "high", "alarm"]
-                .map(String::from)
-                .into(),
-        ];
-        table.extend(self.missed.iter().take(MOST_SHOWN).map(|miss| {
-            let [truth, low, high] =
-                [miss.truth, miss.low, miss.high].map(|value| significant(value, 6));
-            let alarm = if miss.alarm { "yes" } else { "no" }.to_owned();
-            vec![
+        let heading = ["output", "line", "time", "truth", "low", "high", "alarm"];
+        let row = |miss: &Miss| {
+            [
                 miss.output.clone(),
                 miss.line.to_string(),
-                miss.time.clone().unwrap_or("-".into()),
-                truth,
-                low,
-                high,
-                alarm,
+                miss.time.clone().unwrap_or_default(),
+                figure(miss.truth, 6, f64::round),
+                figure(miss.low, 6, f64::round),
+                figure(miss.high, 6, f64::round),
+                if miss.alarm { "yes" } else { "no" }.to_owned(),
             ]
-        }));
-        write_table(out, &table)?;
+        };
+        out.write_str(&table(
+            heading,
+            self.missed.iter().take(MOST_SHOWN).map(row),
+        ))?;
         match self.misses.saturating_sub(MOST_SHOWN as u64) {
             0 => Ok(()),
             more => writeln!(out, "and {more} more; --json lists the first {MOST_KEPT}"),
@@ -188,37 +185,25 @@ impl fmt::Display for Backtest {
             "largest",
             "misses",
         ];
-        let mut table = vec![heading.map(String::from).into()];
-        table.extend(self.outputs.iter().map(
-            |OutputScore {
-                 name,
-                 errors,
-                 hold_last: held,
-             }| {
-                let [rmse, largest, bound, held_rmse, held_largest] = [
-                    errors.rmse,
-                    errors.max_error,
-                    errors.bound,
-                    held.rmse,
-                    held.max_error,
-                ]
-                .map(|value| significant(value, 4));
-                let [count, misses, held_misses] =
-                    [errors.count, errors.misses, held.misses].map(|count| count.to_string());
-                vec![
-                    name.clone(),
-                    count,
-                    rmse,
-                    largest,
-                    bound,
-                    misses,
-                    held_rmse,
-                    held_largest,
-                    held_misses,
-                ]
-            },
-        ));
-        write_table(out, &table)?;
+        let error = |size: f64| match size.is_nan() {
+            true => "-".to_owned(),
+            false => figure(size, 4, f64::round),
+        };
+        let row = |score: &OutputScore| {
+            let (errors, held) = (&score.errors, &score.hold_last);
+            [
+                score.name.clone(),
+                errors.count.to_string(),
+                error(errors.rmse),
+                error(errors.max_error),
+                figure(errors.bound, 4, f64::ceil),
+                errors.misses.to_string(),
+                error(held.rmse),
+                error(held.max_error),
+                held.misses.to_string(),
+            ]
+        };
+        out.write_str(&table(heading, self.outputs.iter().map(row)))?;
         writeln!(
             out,
             "\n\"held\" is holding the last known value, against the same bound."
@@ -236,37 +221,4 @@ impl fmt::Display for Backtest {
         )?;
         self.write_misses(out)
     }
-}
-
-fn significant(value: f64, digits: usize) -> String {
-    match libm::log10(value.abs()).floor() {
-        _ if value.is_nan() => "-".to_owned(),
-        _ if value == 0.0 => "0".to_owned(),
-        power @ -4.0..9.0 => format!("{value:.*}", (digits as f64 - 1.0 - power) as usize),
-        _ => format!("{value:.*e}", digits - 1),
-    }
-}
-
-/// The first column to the left, and the others to the right.
-fn write_table(out: &mut fmt::Formatter<'_>, rows: &[Vec<String>]) -> fmt::Result {
-    let width = |column: usize| {
-        rows.iter()
-            .map(|row| row[column].chars().count())
-            .max()
-            .unwrap_or(0)
-            .min(200)
-    };
-    let widths: Vec<_> = (0..rows[0].len()).map(width).collect();
-    for row in rows {
-        for (column, (cell, &width)) in row.iter().zip(&widths).enumerate() {
-            let cell = cell.replace(char::is_control, " ");
-            if column == 0 {
-                write!(out, "{cell:width$}")?
-            } else {
-                write!(out, "  {cell:>width$}")?
-            }
-        }
-        writeln!(out)?;
-    }
-    Ok(())
 }

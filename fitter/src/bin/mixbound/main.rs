@@ -1,6 +1,7 @@
 //! The command line. Each subcommand is one file, with its `Arguments` and its `run`.
 
 mod backtest;
+mod calibrate;
 mod completions;
 mod emulate;
 mod export;
@@ -36,6 +37,7 @@ enum Command {
     Init(init::Arguments),
     Fit(fit::Arguments),
     Inspect(inspect::Arguments),
+    Calibrate(Box<calibrate::Arguments>),
     Predict(predict::Arguments),
     Emulate(emulate::Arguments),
     Export(export::Arguments),
@@ -50,6 +52,7 @@ fn run(command: Command) -> Result<(), Error> {
         Command::Init(arguments) => init::run(arguments),
         Command::Fit(arguments) => fit::run(arguments),
         Command::Inspect(arguments) => inspect::run(arguments),
+        Command::Calibrate(arguments) => calibrate::run(*arguments),
         Command::Predict(arguments) => predict::run(arguments),
         Command::Emulate(arguments) => emulate::run(arguments),
         Command::Export(arguments) => export::run(arguments),

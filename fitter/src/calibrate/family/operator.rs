@@ -1,0 +1,208 @@
+//! The learned operator: each target stays near a regression on the inputs.
+//!
+//! With those limits alone the optimal map is the regression, and its bound the tolerance. Further
+//! limits tie the inputs to each other. They hold no target, so they leave that map as it is, but
+//! they give the alarm and the fallback maps something to work with.
+
+use super::moments::{Folds, Moments};
+use super::ridge::{Regression, regress};
+use super::{Demands, Model, Study};
+use crate::calibrate::digits::round;
+use crate::calibrate::plan::{Plan, Point};
+use nalgebra::DVector;
+
+const FOLDS: usize = 10;
+/// Above this many points each fold is slow, so there are half as many.
+const MANY_POINTS: usize = 200;
+/// There are many limits on the inputs, and no bound rests on them, so each is this much wider.
+const ALARM_SLACK: f64 = 1.25;
+/// Each cross-check is a regression of its own.
+const MOST_CROSS_CHECKS: usize = 40;
+
+/// Which inputs the regression may use.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Inputs {
+    All,
+    BestOne,
+    None,
+}
+
+/// `|weights · values - centre| <= tolerance`, with one weight per point of the plan.
+pub(crate) struct Limit {
+    /// The point that has weight 1.
+    pub subject: Point,
+    pub weights: Vec<f64>,
+    pub centre: f64,
+    pub tolerance: f64,
+}
+
+pub(crate) struct LearnedOperator {
+    pub targets: Vec<Limit>,
+    /// Each input of the newest row against the others of that row.
+    pub cross_checks: Vec<Limit>,
+    /// Per component with several rows: its largest step from one row to the next.
+    pub steps: Vec<(usize, f64)>,
+}
+
+pub(super) fn learn(
+    study: &Study<'_>,
+    inputs: Inputs,
+    plan: &Plan,
+    cases: &[usize],
+) -> Option<(Model, Vec<Demands>)> {
+    let points: Vec<_> = plan.points().copied().collect();
+    let fold_count = if points.len() > MANY_POINTS {
+        FOLDS / 2
+    } else {
+        FOLDS
+    };
+    let folds = Folds::new(study.samples, &points, cases, fold_count);
+    let sensors: Vec<_> = (0..plan.sensors.len()).collect();
+    let targets: Vec<_> = (sensors.len()..points.len()).collect();
+    let one_by_one = |regression: &dyn Fn(usize) -> Vec<Regression>| {
+        targets.iter().flat_map(|&t| regression(t)).collect()
+    };
+    let regressions: Vec<_> = match inputs {
+        Inputs::All => regress(&folds, &points, &sensors, &targets),
+        Inputs::BestOne => one_by_one(&|target| {
+            regress(
+                &folds,
+                &points,
+                &[likest(&folds.whole, &sensors, target)],
+                &[target],
+            )
+        }),
+        Inputs::None => one_by_one(&|target| {
+            let whole = DVector::from_fn(points.len(), |point, _| f64::from(point == target));
+            vec![Regression {
+                by_fold: vec![whole.clone(); folds.folds.len()],
+                whole,
+            }]
+        }),
+    };
+    let learner = Learner {
+        study,
+        points: &points,
+        folds: &folds,
+    };
+    let limited = targets
+        .iter()
+        .zip(&regressions)
+        .map(|(&target, regression)| learner.limit(target, regression, 1.0));
+    let (targets, demands): (Vec<_>, _) = limited.unzip();
+    let finite = targets
+        .iter()
+        .all(|limit| limit.centre.is_finite() && limit.tolerance.is_finite());
+    let operator = LearnedOperator {
+        targets,
+        cross_checks: learner.cross_checks(plan),
+        steps: steps(study, plan, cases),
+    };
+    finite.then_some((Model::Operator(operator), demands))
+}
+
+/// The input most correlated with the target.
+fn likest(moments: &Moments, inputs: &[usize], target: usize) -> usize {
+    let explained = |input: usize| {
+        moments.covariance[(input, target)].powi(2)
+            / moments.covariance[(input, input)].max(f64::MIN_POSITIVE)
+    };
+    inputs
+        .iter()
+        .copied()
+        .max_by(|&a, &b| explained(a).total_cmp(&explained(b)))
+        .unwrap_or(0)
+}
+
+struct Learner<'a> {
+    study: &'a Study<'a>,
+    points: &'a [Point],
+    folds: &'a Folds<'a>,
+}
+
+impl Learner<'_> {
+    /// The tolerance covers each case twice: under the weights as written, and under weights that
+    /// were learned without it.
+    fn limit(&self, subject: usize, regression: &Regression, slack: f64) -> (Limit, Demands) {
+        let samples = self.study.samples;
+        let weights = regression.whole.map(|weight| round(weight, 7));
+        let centre = round(weights.dot(&self.folds.whole.mean), 9);
+        let mut sizes = Vec::new();
+        let mut values = DVector::zeros(self.points.len());
+        for (fold, unseen) in self.folds.folds.iter().zip(&regression.by_fold) {
+            let unseen_centre = unseen.dot(&fold.rest.mean);
+            for &case in fold.cases {
+                values
+                    .iter_mut()
+                    .zip(self.points)
+                    .for_each(|(value, point)| *value = point.value(samples, case));
+                sizes.push(
+                    (weights.dot(&values) - centre)
+                        .abs()
+                        .max((unseen.dot(&values) - unseen_centre).abs()),
+                );
+            }
+        }
+        let subject = self.points[subject];
+        let tolerance = self.study.tolerance(sizes.iter().map(|size| size * slack));
+        let name = samples.columns[subject.column].name.clone();
+        (
+            Limit {
+                subject,
+                weights: weights.data.into(),
+                centre,
+                tolerance,
+            },
+            Demands { name, sizes },
+        )
+    }
+
+    /// Only a map of one row needs these: in a window, each reading is checked against its neighbours.
+    fn cross_checks(&self, plan: &Plan) -> Vec<Limit> {
+        let count = plan.sensors.len();
+        if !(2..=MOST_CROSS_CHECKS).contains(&count)
+            || plan.sensors.iter().any(|point| point.row != 0)
+        {
+            return Vec::new();
+        }
+        let check = |input: usize| {
+            let others: Vec<_> = (0..count).filter(|&other| other != input).collect();
+            self.limit(
+                input,
+                &regress(self.folds, self.points, &others, &[input])[0],
+                ALARM_SLACK,
+            )
+            .0
+        };
+        (0..count).map(check).collect()
+    }
+}
+
+/// Pairs of sensors that read one component in rows that follow each other.
+pub(crate) fn neighbours(plan: &Plan, component: usize) -> Vec<[Point; 2]> {
+    let own: Vec<_> = plan
+        .sensors
+        .iter()
+        .filter(|point| point.component == component)
+        .collect();
+    own.windows(2)
+        .filter(|pair| pair[1].row == pair[0].row + 1)
+        .map(|pair| [*pair[0], *pair[1]])
+        .collect()
+}
+
+fn steps(study: &Study<'_>, plan: &Plan, cases: &[usize]) -> Vec<(usize, f64)> {
+    let largest = |component: usize| {
+        let pairs = neighbours(plan, component);
+        let step = |[from, to]: &[Point; 2], case| {
+            to.value(study.samples, case) - from.value(study.samples, case)
+        };
+        let sizes = pairs.iter().flat_map(|pair| {
+            cases
+                .iter()
+                .map(move |&case| step(pair, case).abs() * ALARM_SLACK)
+        });
+        (!pairs.is_empty()).then(|| (component, study.tolerance(sizes)))
+    };
+    (0..plan.components.len()).filter_map(largest).collect()
+}

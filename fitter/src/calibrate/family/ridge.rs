@@ -1,0 +1,230 @@
+//! Ridge regression that finds, for each target, what to shrink towards and how hard.
+//!
+//! Plain ridge shrinks every weight towards zero. On a log the better guess is often the last
+//! value, or the column's own past, and old steps matter less than new ones. Each pairing of a
+//! *guess* and a *penalty* gets its best strength by cross-validation, and the best few are averaged.
+
+use super::moments::{Folds, Moments};
+use crate::calibrate::plan::Point;
+use nalgebra::{DMatrix, DVector};
+
+/// Strengths go from 1e-8 up, in steps of √10, against inputs of variance 1.
+const STRENGTHS: usize = 21;
+const AVERAGED: usize = 3;
+
+/// Weights over all the points that give a target's error: 1 at the target itself.
+#[derive(Clone)]
+pub(super) struct Regression {
+    /// One per fold, each learned without it.
+    pub by_fold: Vec<DVector<f64>>,
+    pub whole: DVector<f64>,
+}
+
+/// `inputs` and `targets` are positions in `points`, the inputs in the order of their rows.
+pub(super) fn regress(
+    folds: &Folds<'_>,
+    points: &[Point],
+    inputs: &[usize],
+    targets: &[usize],
+) -> Vec<Regression> {
+    let penalties = penalties(&folds.whole, points, inputs);
+    let solve_for = |moments| Solver::new(moments, points, inputs, &penalties);
+    let solvers: Vec<_> = folds
+        .folds
+        .iter()
+        .map(|fold| solve_for(&fold.rest))
+        .collect();
+    let whole = solve_for(&folds.whole);
+    let regression = |&target: &usize| {
+        let tried: Vec<_> = solvers.iter().map(|solver| solver.paths(target)).collect();
+        let mut chosen: Vec<_> = (0..tried[0].len())
+            .map(|path| {
+                let errors =
+                    folds.folds.iter().zip(&tried).map(|(fold, paths)| {
+                        squared_errors(&paths[path], &fold.rest, &fold.held_out)
+                    });
+                let (strength, error) = errors
+                    .fold(DVector::zeros(STRENGTHS), |sum, it| sum + it)
+                    .argmin();
+                (error, path, strength)
+            })
+            .collect();
+        chosen.sort_by(|a, b| a.0.total_cmp(&b.0));
+        // A far worse one would only spoil the average.
+        let limit = 1.2 * chosen[0].0;
+        chosen.truncate(
+            chosen
+                .iter()
+                .take(AVERAGED)
+                .filter(|it| it.0 <= limit)
+                .count()
+                .max(1),
+        );
+        let average = |paths: &Vec<DMatrix<f64>>| {
+            let columns = chosen
+                .iter()
+                .map(|&(_, path, strength)| paths[path].column(strength));
+            columns.fold(DVector::zeros(points.len()), |sum, column| sum + column)
+                / chosen.len() as f64
+        };
+        Regression {
+            by_fold: tried.iter().map(average).collect(),
+            whole: average(&whole.paths(target)),
+        }
+    };
+    targets.iter().map(regression).collect()
+}
+
+/// For each column of error weights, centred on `learned`, the sum of squares over `tested`.
+fn squared_errors(weights: &DMatrix<f64>, learned: &Moments, tested: &Moments) -> DVector<f64> {
+    let bias = weights.tr_mul(&(&tested.mean - &learned.mean));
+    let variance = (&tested.covariance * weights)
+        .component_mul(weights)
+        .row_sum_tr();
+    (variance + bias.component_mul(&bias)) * tested.count
+}
+
+/// Each matrix's columns are features, as weights of the inputs, that get one penalty alike.
+fn penalties(moments: &Moments, points: &[Point], inputs: &[usize]) -> Vec<DMatrix<f64>> {
+    let covariance = moments
+        .covariance
+        .select_rows(inputs)
+        .select_columns(inputs);
+    let size = |input: usize| moments.mean[inputs[input]].abs();
+    let standardised = |mut features: DMatrix<f64>| {
+        let variances = (&covariance * &features).component_mul(&features).row_sum();
+        for (input, mut feature) in features.column_iter_mut().enumerate() {
+            // What varies only by rounding carries nothing.
+            let deviation = variances[input].sqrt();
+            feature *= if deviation > 1e-12 * size(input) {
+                deviation.recip()
+            } else {
+                0.0
+            };
+        }
+        features
+    };
+    let identity = DMatrix::identity(inputs.len(), inputs.len());
+    let mut penalties = vec![standardised(identity.clone())];
+    if covariance.trace() > 0.0 {
+        penalties.push(&identity * (inputs.len() as f64 / covariance.trace()).sqrt());
+    }
+    let mut steps = identity.clone();
+    let mut ages = vec![1.0; inputs.len()];
+    for (input, &position) in inputs.iter().enumerate() {
+        let mut later = (input + 1..inputs.len())
+            .filter(|&other| points[inputs[other]].column == points[position].column);
+        if let Some(next) = later.next() {
+            steps[(next, input)] = -1.0;
+            ages[input] += later.count() as f64;
+        }
+    }
+    if steps != identity {
+        let mut steps = standardised(steps);
+        steps
+            .column_iter_mut()
+            .zip(ages)
+            .for_each(|(mut step, age)| step /= age);
+        penalties.push(steps);
+    }
+    penalties
+}
+
+/// All the regressions on one set of cases.
+struct Solver<'a> {
+    moments: &'a Moments,
+    points: &'a [Point],
+    inputs: &'a [usize],
+    /// Per penalty: uncorrelated features, as weights of all the points, and their variances.
+    spectra: Vec<(DMatrix<f64>, DVector<f64>)>,
+}
+
+impl<'a> Solver<'a> {
+    fn new(
+        moments: &'a Moments,
+        points: &'a [Point],
+        inputs: &'a [usize],
+        penalties: &[DMatrix<f64>],
+    ) -> Self {
+        let covariance = moments
+            .covariance
+            .select_rows(inputs)
+            .select_columns(inputs);
+        let spectrum = |features: &DMatrix<f64>| {
+            let spectrum = (features.transpose() * &covariance * features).symmetric_eigen();
+            let mut directions = DMatrix::zeros(points.len(), inputs.len());
+            for (&position, row) in inputs
+                .iter()
+                .zip((features * spectrum.eigenvectors).row_iter())
+            {
+                directions.set_row(position, &row);
+            }
+            (directions, spectrum.eigenvalues)
+        };
+        Self {
+            moments,
+            points,
+            inputs,
+            spectra: penalties.iter().map(spectrum).collect(),
+        }
+    }
+
+    /// Per guess and penalty, the error weights at each strength as columns.
+    fn paths(&self, target: usize) -> Vec<DMatrix<f64>> {
+        let mut paths = Vec::new();
+        for guess in self.guesses(target) {
+            let unexplained = &self.moments.covariance * &guess;
+            for (directions, variances) in &self.spectra {
+                let pull = directions.tr_mul(&unexplained);
+                let shrunk = DMatrix::from_fn(variances.len(), STRENGTHS, |direction, step| {
+                    -pull[direction] / (variances[direction].max(0.0) + strength(step))
+                });
+                let mut path = directions * shrunk;
+                path.column_iter_mut()
+                    .for_each(|mut column| column += &guess);
+                paths.push(path);
+            }
+        }
+        paths
+    }
+
+    /// As error weights: the mean; the nearest value of the target's own column; the best use of
+    /// that column alone.
+    fn guesses(&self, target: usize) -> Vec<DVector<f64>> {
+        let mut mean = DVector::zeros(self.points.len());
+        mean[target] = 1.0;
+        let Point { column, row, .. } = self.points[target];
+        let own: Vec<_> = self
+            .inputs
+            .iter()
+            .copied()
+            .filter(|&input| self.points[input].column == column)
+            .collect();
+        let Some(&nearest) = own
+            .iter()
+            .min_by_key(|&&input| (self.points[input].row - row).abs())
+        else {
+            return vec![mean];
+        };
+        let mut held = mean.clone();
+        held[nearest] = -1.0;
+        let mut covariance = self
+            .moments
+            .covariance
+            .select_rows(&own)
+            .select_columns(&own);
+        covariance.set_diagonal(&(covariance.diagonal() * (1.0 + 1e-5)));
+        let mut alone = held.clone();
+        if let Some(factor) = covariance.cholesky() {
+            let change = factor.solve(&(&self.moments.covariance * &held).select_rows(&own));
+            own.iter()
+                .zip(&change)
+                .for_each(|(&input, change)| alone[input] -= change);
+        }
+        vec![mean, held, alone]
+    }
+}
+
+fn strength(step: usize) -> f64 {
+    libm::pow(10.0, step as f64 / 2.0 - 8.0)
+}

@@ -1,0 +1,276 @@
+//! The families that limit each component's shape, and what each makes of values at given places.
+
+use crate::calibrate::Family;
+use crate::calibrate::digits::shown;
+use crate::numeric::simplex::{Outcome, SmallProgram};
+use nalgebra::{DMatrix, DVector};
+
+/// A pivot below this means that f32 readings could not carry the weights.
+const LEAST_PIVOT: f64 = 1e-4;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Trend {
+    Polynomial(usize),
+    /// A constant and one decay for each rate.
+    Decay(Vec<f64>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Shape {
+    Lipschitz,
+    Continuous(Trend),
+    /// The Matérn kernel with this many derivatives: 0, 1 or 2.
+    Hilbert {
+        trend: Trend,
+        derivatives: usize,
+        length: f64,
+    },
+}
+
+/// A shape at fixed places.
+pub(super) enum Placed {
+    /// The distances between the places.
+    Lipschitz(DMatrix<f64>),
+    /// Orthonormal columns that span the trends.
+    Continuous(DMatrix<f64>),
+    /// With `W` this matrix, `|W y|` is the least norm of a function through the values `y`.
+    Hilbert(DMatrix<f64>),
+}
+
+/// The optimal estimate at one place from the others, with no noise and no relation.
+pub(super) struct Predictor {
+    /// Applied to all the values, these give the estimate's error.
+    pub error_weights: DVector<f64>,
+    pub bound_per_tolerance: f64,
+}
+
+impl Trend {
+    /// Orthonormal columns that span it at `places`, unless those are too few to pin it down.
+    fn span(&self, places: &[&[f64]], domain: &[[f64; 2]]) -> Option<DMatrix<f64>> {
+        let functions = |place: &&[f64]| match self {
+            Self::Decay(rates) => {
+                let decays = rates
+                    .iter()
+                    .map(|rate| libm::exp(-rate * (place[0] - domain[0][0])));
+                [1.0].into_iter().chain(decays).collect::<Vec<_>>()
+            }
+            Self::Polynomial(degree) => {
+                let mut monomials = vec![(0, 1.0)];
+                for (x, [low, high]) in place.iter().zip(domain) {
+                    let centred = 2.0 * (x - low) / (high - low) - 1.0;
+                    let raise = |(used, value): (usize, f64)| {
+                        (0..=degree - used)
+                            .map(move |power| (used + power, value * centred.powi(power as i32)))
+                    };
+                    monomials = monomials.into_iter().flat_map(raise).collect();
+                }
+                monomials.into_iter().map(|(_, value)| value).collect()
+            }
+        };
+        let rows: Vec<_> = places.iter().map(functions).collect();
+        let count = Some(rows.first()?.len()).filter(|&count| count < rows.len())?;
+        let factors =
+            DMatrix::from_fn(rows.len(), count, |place, function| rows[place][function]).qr();
+        let independent = factors
+            .r()
+            .diagonal()
+            .iter()
+            .all(|pivot| pivot.abs() > LEAST_PIVOT);
+        independent.then(|| factors.q())
+    }
+
+    fn describe(&self) -> String {
+        match self {
+            Self::Polynomial(degree) => format!("degree {degree}"),
+            Self::Decay(rates) => format!("{} decay(s)", rates.len()),
+        }
+    }
+}
+
+impl Shape {
+    pub const KERNELS: [&str; 3] = ["matern12", "matern32", "matern52"];
+
+    pub fn family(&self) -> Family {
+        match self {
+            Self::Lipschitz => Family::Lipschitz,
+            Self::Continuous(_) => Family::Continuous,
+            Self::Hilbert { .. } => Family::Hilbert,
+        }
+    }
+
+    pub fn trend(&self) -> Option<&Trend> {
+        match self {
+            Self::Lipschitz => None,
+            Self::Continuous(trend) | Self::Hilbert { trend, .. } => Some(trend),
+        }
+    }
+
+    pub fn describe(&self) -> String {
+        match self {
+            Self::Lipschitz => "lipschitz".to_owned(),
+            Self::Continuous(trend) => format!("continuous: {}", trend.describe()),
+            Self::Hilbert {
+                trend,
+                derivatives,
+                length,
+            } => {
+                format!(
+                    "hilbert: {} of length {}, {}",
+                    Self::KERNELS[*derivatives],
+                    shown(*length),
+                    trend.describe()
+                )
+            }
+        }
+    }
+
+    pub(super) fn at(&self, places: &[&[f64]], domain: &[[f64; 2]]) -> Option<Placed> {
+        let count = places.len();
+        let distances =
+            DMatrix::from_fn(count, count, |from, to| distance(places[from], places[to]));
+        Some(match self {
+            Self::Lipschitz => Placed::Lipschitz(distances),
+            Self::Continuous(trend) => Placed::Continuous(trend.span(places, domain)?),
+            Self::Hilbert {
+                trend,
+                derivatives,
+                length,
+            } => {
+                let root = distances
+                    .map(|distance| matern(*derivatives, distance / length))
+                    .cholesky()?
+                    .l();
+                if root.diagonal().min() < LEAST_PIVOT {
+                    return None;
+                }
+                let whitening = root.solve_lower_triangular(&DMatrix::identity(count, count))?;
+                let free = (&whitening * trend.span(places, domain)?).qr().q();
+                Placed::Hilbert(&whitening - &free * free.tr_mul(&whitening))
+            }
+        })
+    }
+}
+
+impl Placed {
+    /// A tolerance with which the model holds these values: the least, but in the continuous
+    /// family, where it is that of the least-squares trend moved to the middle of its residuals.
+    pub fn size(&self, values: &DVector<f64>) -> f64 {
+        match self {
+            Self::Lipschitz(distances) => {
+                let pairs = (0..values.len()).flat_map(|to| (0..to).map(move |from| (from, to)));
+                pairs
+                    .map(|pair| (values[pair.0] - values[pair.1]).abs() / distances[pair])
+                    .fold(0.0, f64::max)
+            }
+            Self::Continuous(trends) => {
+                let residuals = values - trends * trends.tr_mul(values);
+                (residuals.max() - residuals.min()) / 2.0
+            }
+            // A constant is free, and taking it off first keeps the digits.
+            Self::Hilbert(whitening) => (whitening * values.add_scalar(-values[0])).norm(),
+        }
+    }
+
+    pub fn predictor(&self, target: usize) -> Option<Predictor> {
+        let (error_weights, bound_per_tolerance) = match self {
+            Self::Lipschitz(distances) => {
+                let others = (0..distances.nrows()).filter(|&other| other != target);
+                let nearest = others
+                    .min_by(|&a, &b| distances[(a, target)].total_cmp(&distances[(b, target)]))?;
+                let mut weights = DVector::zeros(distances.nrows());
+                (weights[target], weights[nearest]) = (1.0, -1.0);
+                (weights, distances[(nearest, target)])
+            }
+            Self::Continuous(trends) => {
+                let weights = least_absolute_weights(trends, target)?;
+                let total = weights.lp_norm(1);
+                (weights, total)
+            }
+            Self::Hilbert(whitening) => {
+                let column = whitening.column(target);
+                (
+                    whitening.tr_mul(&column) / column.norm_squared(),
+                    column.norm().recip(),
+                )
+            }
+        };
+        (bound_per_tolerance < 1e12).then_some(Predictor {
+            error_weights,
+            bound_per_tolerance,
+        })
+    }
+}
+
+/// The weights of least absolute sum that are 1 at the target and give 0 on every trend.
+fn least_absolute_weights(trends: &DMatrix<f64>, target: usize) -> Option<DVector<f64>> {
+    let count = trends.nrows();
+    let mut bounds = vec![[Some(0.0), None]; 2 * count];
+    bounds[target] = [Some(1.0); 2];
+    bounds[count + target] = [Some(0.0); 2];
+    let equalities = trends.column_iter().map(|trend| {
+        (
+            trend
+                .iter()
+                .copied()
+                .chain(trend.iter().map(|value| -value))
+                .collect(),
+            0.0,
+        )
+    });
+    match (SmallProgram {
+        bounds,
+        equalities: equalities.collect(),
+    })
+    .minimise(&vec![1.0; 2 * count])
+    {
+        Outcome::Optimal { point, .. } => Some(DVector::from_fn(count, |place, _| {
+            point[place] - point[count + place]
+        })),
+        _ => None,
+    }
+}
+
+pub(super) fn distance(from: &[f64], to: &[f64]) -> f64 {
+    from.iter()
+        .zip(to)
+        .map(|(a, b)| (a - b) * (a - b))
+        .sum::<f64>()
+        .sqrt()
+}
+
+fn matern(derivatives: usize, distance: f64) -> f64 {
+    let scaled = distance * ((2 * derivatives + 1) as f64).sqrt();
+    let terms = [1.0, scaled, scaled * scaled / 3.0];
+    terms[..=derivatives].iter().sum::<f64>() * libm::exp(-scaled)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const PLACES: [&[f64]; 3] = [&[0.0], &[1.0], &[2.0]];
+
+    #[test]
+    fn a_line_is_extended_with_four_times_the_tolerance() {
+        let placed = Shape::Continuous(Trend::Polynomial(1))
+            .at(&PLACES, &[[0.0, 2.0]])
+            .unwrap();
+        let predictor = placed.predictor(2).unwrap();
+        assert!((predictor.error_weights - DVector::from(vec![1.0, -2.0, 1.0])).norm() < 1e-9);
+        assert!((predictor.bound_per_tolerance - 4.0).abs() < 1e-9);
+        assert!((placed.size(&DVector::from(vec![5.0, 7.0, 5.0])) - 1.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn two_places_have_the_closed_form_of_ordinary_kriging() {
+        let shape = Shape::Hilbert {
+            trend: Trend::Polynomial(0),
+            derivatives: 0,
+            length: 2.0,
+        };
+        let placed = shape.at(&PLACES[..2], &[[0.0, 1.0]]).unwrap();
+        let power = (2.0 - 2.0 * (-0.5f64).exp()).sqrt();
+        assert!((placed.predictor(1).unwrap().bound_per_tolerance - power).abs() < 1e-12);
+        assert!((placed.size(&DVector::from(vec![4.0, 7.0])) - 3.0 / power).abs() < 1e-12);
+    }
+}

@@ -1,0 +1,95 @@
+//! Turns the flags and the log into a plan, for each of the jobs.
+
+mod rows;
+mod run;
+mod sites;
+
+use super::CalibrateOptions;
+use super::plan::Plan;
+use super::samples::{Samples, extent};
+use crate::log::quoted;
+use crate::{Error, ErrorKind};
+
+/// The most inputs that a model is learned for. The work grows with their cube.
+const MOST_INPUTS: usize = 1000;
+/// With fewer cases than this, too few are left to test a model on.
+const FEWEST_CASES: usize = 12;
+
+pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<Plan, Error> {
+    let asks_for_rows =
+        options.past.or(options.ahead).or(options.after).is_some() || !options.estimate.is_empty();
+    if let Some(path) = &options.sites {
+        sites::plan(samples, path, options)
+    } else if !asks_for_rows && run::choose_axes(samples, options)? {
+        run::plan(samples, options)
+    } else {
+        rows::plan(samples, options)
+    }
+}
+
+fn usage(message: &str, cure: &str) -> Error {
+    Error::new(ErrorKind::Usage, message).with_cure(cure)
+}
+
+fn check_size(samples: &Samples, inputs: usize) -> Result<(), Error> {
+    if inputs <= MOST_INPUTS {
+        return Ok(());
+    }
+    let message =
+        format!("the map would have {inputs} inputs, and calibrate learns at most {MOST_INPUTS}");
+    let error = Error::new(ErrorKind::TooLarge, message).in_file(&samples.file);
+    Err(error.with_cure("use fewer rows, or choose columns with --columns"))
+}
+
+/// Refuses a plan with too few cases, naming the likeliest cause.
+fn check_cases(samples: &Samples, plan: &Plan, breaks: Option<String>) -> Result<(), Error> {
+    if plan.cases.len() >= FEWEST_CASES {
+        return Ok(());
+    }
+    let rows = samples.lines.len();
+    let emptiest = samples
+        .columns
+        .iter()
+        .map(|column| (column.present().count(), &column.name))
+        .min();
+    let cure = match (breaks, emptiest) {
+        (Some(breaks), _) => format!(
+            "{breaks}. Sort the rows by time, or pass --ignore-time; for one run at uneven times, pass --at and not --past"
+        ),
+        (_, Some((filled, name))) if filled < rows => {
+            format!(
+                "{} has a value in {filled} rows; --skip leaves a column out",
+                quoted(name)
+            )
+        }
+        _ => {
+            "log for longer or lower --past; for one short run, pass --at and not --past".to_owned()
+        }
+    };
+    let message = format!(
+        "only {} of the {rows} rows have all the values around them that the job needs; it takes {FEWEST_CASES}",
+        plan.cases.len()
+    );
+    Err(samples.error(message).with_cure(cure))
+}
+
+/// The places of `--at`, which must have this many axes.
+fn asked_places(options: &CalibrateOptions, axes: usize) -> Result<Vec<Vec<f64>>, Error> {
+    if options.at.iter().any(|place| place.0.len() != axes) {
+        let message = format!("a place here has {axes} coordinate(s), with commas between them");
+        return Err(usage(&message, "give --at once for each place"));
+    }
+    Ok(options.at.iter().map(|place| place.0.clone()).collect())
+}
+
+/// The smallest box around the places. An axis on which they agree gets a width of 1.
+fn bounding_box<'a>(
+    places: impl Iterator<Item = &'a Vec<f64>> + Clone,
+    axes: usize,
+) -> Vec<[f64; 2]> {
+    let along = |axis: usize| match extent(places.clone().map(|place| place[axis])) {
+        [low, high] if low == high => [low, high + 1.0],
+        ends => ends,
+    };
+    (0..axes).map(along).collect()
+}

@@ -1,0 +1,166 @@
+//! One run at uneven times, or one survey: each row is a sample at its own place.
+
+use super::{asked_places, bounding_box, check_size, usage};
+use crate::Error;
+use crate::calibrate::CalibrateOptions;
+use crate::calibrate::plan::{Job, Plan, Point};
+use crate::calibrate::samples::{Column, Samples};
+use crate::log::{listed, quoted};
+
+/// With no flag to say otherwise, a log is a run if it is this short,
+const SHORT: usize = 30;
+/// or at most this long with uneven steps.
+const LONGEST_UNEVEN: usize = 200;
+const FEWEST_SAMPLES: usize = 4;
+/// How many evenly spaced places are estimated when the user names none.
+const CURVE_PLACES: usize = 11;
+
+/// Whether the log is to be taken as a run. If so, `samples.axes` holds its places.
+pub(super) fn choose_axes(
+    samples: &mut Samples,
+    options: &CalibrateOptions,
+) -> Result<bool, Error> {
+    if !samples.axes.is_empty() {
+        return Ok(true);
+    }
+    let rows = samples.lines.len();
+    let is_uneven =
+        rows <= LONGEST_UNEVEN && samples.continuity().1.break_count() as usize * 8 > rows;
+    if let Some(times) = &samples.times {
+        if options.at.is_empty() && rows > SHORT && !is_uneven {
+            return Ok(false);
+        }
+        let Column { name, values } = &times.column;
+        let start = times.column.present().fold(f64::INFINITY, f64::min);
+        samples.axes.push(match times.is_calendar {
+            true => Column {
+                name: "hours since the first sample".to_owned(),
+                values: values.iter().map(|time| (time - start) / 3600.0).collect(),
+            },
+            false => Column {
+                name: name.clone(),
+                values: values.clone(),
+            },
+        });
+        return Ok(true);
+    }
+    let first = &samples.columns[0];
+    let falls = first
+        .values
+        .windows(2)
+        .filter(|pair| pair[1] <= pair[0])
+        .count();
+    if rows <= LONGEST_UNEVEN && samples.columns.len() > 1 && 10 * falls < rows {
+        let (file, name) = (&samples.file, quoted(&first.name));
+        samples.warnings.push(format!(
+            "{file}: {name} rises, so it is taken as each sample's place; --along or --past says otherwise"
+        ));
+        samples.axes.push(samples.columns.remove(0));
+        return Ok(true);
+    }
+    match options.at.is_empty() {
+        true => Ok(false),
+        false => Err(usage(
+            "--at needs to know where the samples are",
+            "pass --along COLUMN, or --sites CSV",
+        )),
+    }
+}
+
+pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<Plan, Error> {
+    let (rows, axes) = (samples.lines.len(), samples.axes.len());
+    if axes > 3 || (axes > 1 && options.at.is_empty()) {
+        return Err(usage(
+            "a survey has at most three axes, and needs a place to estimate at",
+            "pass --at X,Y",
+        ));
+    }
+    let (mut places, mut sensors, mut repeats) = (Vec::new(), Vec::new(), Vec::new());
+    for position in 0..rows {
+        let place: Vec<_> = samples
+            .axes
+            .iter()
+            .map(|axis| axis.values[position])
+            .collect();
+        let is_read = |&column: &usize| !samples.columns[column].values[position].is_nan();
+        let columns: Vec<_> = (0..samples.columns.len()).filter(is_read).collect();
+        if columns.is_empty() || place.iter().any(|coordinate| coordinate.is_nan()) {
+            continue;
+        }
+        if places.contains(&place) {
+            repeats.push(samples.lines[position].to_string());
+            continue;
+        }
+        let row = position as i32 + 1 - rows as i32;
+        sensors.extend(columns.iter().map(|&column| Point {
+            place: places.len(),
+            component: column,
+            column,
+            row,
+        }));
+        places.push(place);
+        check_size(samples, sensors.len())?;
+    }
+    if !repeats.is_empty() {
+        samples.warnings.push(format!(
+            "{}: lines {} repeat an earlier sample's place and are not used; give their scatter with --noise",
+            samples.file,
+            listed(&repeats)
+        ));
+    }
+    for (index, column) in samples.columns.iter().enumerate() {
+        let count = sensors.iter().filter(|point| point.column == index).count();
+        if count < FEWEST_SAMPLES {
+            let name = quoted(&column.name);
+            return Err(samples.error(format!(
+                "{name} has {count} sample(s) with a place; it takes {FEWEST_SAMPLES}"
+            )));
+        }
+    }
+    // Rows count from the newest one that a sensor uses.
+    let newest = sensors.last().map_or(0, |point| point.row);
+    sensors.iter_mut().for_each(|point| point.row -= newest);
+
+    let mut unlogged = asked_places(options, axes)?;
+    let domain = bounding_box(places.iter().chain(&unlogged), axes);
+    if unlogged.is_empty() {
+        let [low, high] = domain[0];
+        let place =
+            |index| (low + (high - low) * index as f64 / (CURVE_PLACES - 1) as f64).min(high);
+        unlogged = (0..CURVE_PLACES).map(|index| vec![place(index)]).collect();
+    }
+    let components: Vec<_> = samples
+        .columns
+        .iter()
+        .map(|column| column.name.clone())
+        .collect();
+    let chosen = if options.at.is_empty() {
+        " (--at chooses them)"
+    } else {
+        ""
+    };
+    Ok(Plan {
+        job: Job::Run,
+        purpose: format!(
+            "Estimates {} at {} place(s){chosen} from one run of {} samples.",
+            listed(&components),
+            unlogged.len(),
+            places.len()
+        ),
+        components,
+        axes: listed(
+            &samples
+                .axes
+                .iter()
+                .map(|axis| &axis.name)
+                .collect::<Vec<_>>(),
+        ),
+        domain,
+        places,
+        sensors,
+        targets: Vec::new(),
+        unlogged,
+        row_seconds: None,
+        cases: vec![(rows - 1).wrapping_add_signed(newest as isize)],
+    })
+}

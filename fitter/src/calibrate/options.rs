@@ -1,0 +1,148 @@
+//! What the user asks of `calibrate`.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+/// The flags of `calibrate`.
+#[derive(Clone, Debug, Default, clap::Args)]
+pub struct CalibrateOptions {
+    /// How many rows the map is given [default: 6, or 1 with --estimate]
+    #[arg(long, value_name = "ROWS", value_parser = clap::value_parser!(u16).range(1..), help_heading = JOB)]
+    pub past: Option<u16>,
+    /// How many rows after those the estimate is for [default: 1, or 0 with --estimate]
+    #[arg(long, value_name = "ROWS", help_heading = JOB)]
+    pub ahead: Option<u16>,
+    /// Fill a gap: the map is also given this many rows after the estimated one
+    #[arg(long, value_name = "ROWS", value_parser = clap::value_parser!(u16).range(1..), help_heading = JOB)]
+    pub after: Option<u16>,
+    /// Estimate this column or site from the others. May be repeated
+    #[arg(long, value_name = "COLUMN", help_heading = JOB)]
+    pub estimate: Vec<String>,
+    /// The log's columns are sites. This CSV file has their names, and x and y or lon and lat
+    #[arg(long, value_name = "CSV", conflicts_with_all = ["past", "ahead", "after", "along"], help_heading = JOB)]
+    pub sites: Option<PathBuf>,
+    /// Estimate at this time or place, such as 90 or 116.3,39.9. May be repeated
+    #[arg(long, value_name = "PLACE", allow_hyphen_values = true, value_parser = parse_place,
+        conflicts_with_all = ["past", "ahead", "after", "estimate"], help_heading = JOB)]
+    pub at: Vec<Place>,
+    /// The rows are samples of one run, at the places in these columns (depth, or x,y)
+    #[arg(long, value_name = "COLUMNS", conflicts_with_all = ["past", "ahead", "after", "estimate"], help_heading = JOB)]
+    pub along: Vec<String>,
+
+    /// The columns are nonnegative and sum to this, exactly or roughly
+    #[arg(long, value_name = "SUM", value_parser = parse_positive, help_heading = KNOWN)]
+    pub total: Option<f64>,
+    /// No column is ever below zero
+    #[arg(long, help_heading = KNOWN)]
+    pub nonnegative: bool,
+    /// The largest error of a reading: 0.5, 2%, or COLUMN=0.5. May be repeated
+    #[arg(long, value_name = "ERROR", value_parser = parse_noise, help_heading = KNOWN)]
+    pub noise: Vec<Noise>,
+    /// Widen the tolerances by this share: 0.2 or 20%
+    #[arg(long, value_name = "SHARE", default_value = "0", value_parser = parse_margin, help_heading = KNOWN)]
+    pub margin: f64,
+    /// Use this model, whichever does best
+    #[arg(long, value_name = "FAMILY", help_heading = KNOWN)]
+    pub model: Option<Family>,
+
+    /// Use only these columns, separated by commas
+    #[arg(long, value_name = "COLUMNS", help_heading = PART)]
+    pub columns: Vec<String>,
+    /// Do not use these columns
+    #[arg(long, value_name = "COLUMNS", help_heading = PART)]
+    pub skip: Vec<String>,
+    /// Do not learn from these lines of the file, such as 17,240-260
+    #[arg(long, value_name = "LINES", value_delimiter = ',', value_parser = parse_lines, help_heading = PART)]
+    pub leave_out: Vec<RangeInclusive<u64>>,
+    /// Take a lone value such as -200 or 9999 as a measurement, not as a mark for "no value"
+    #[arg(long, help_heading = PART)]
+    pub keep_marks: bool,
+}
+
+const JOB: &str = "What to estimate";
+const KNOWN: &str = "What you know";
+const PART: &str = "What to learn from";
+
+/// A kind of model that `calibrate` can learn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Family {
+    /// Limits on weighted sums, learned by regression
+    Operator,
+    /// A largest rate of change
+    Lipschitz,
+    /// A trend and a tolerance
+    Continuous,
+    /// A trend and a smooth part
+    Hilbert,
+}
+
+/// One coordinate per axis.
+#[derive(Clone, Debug)]
+pub struct Place(pub(super) Vec<f64>);
+
+/// What a datasheet says of one column's readings, or of all.
+#[derive(Clone, Debug)]
+pub struct Noise {
+    pub(super) column: Option<String>,
+    pub(super) size: f64,
+    pub(super) is_percent: bool,
+}
+
+fn parse_finite(text: &str) -> Result<f64, String> {
+    let number = text
+        .trim()
+        .parse()
+        .ok()
+        .filter(|number: &f64| number.is_finite());
+    number.ok_or_else(|| format!("`{text}` is not a number"))
+}
+
+fn parse_positive(text: &str) -> Result<f64, String> {
+    Some(parse_finite(text)?)
+        .filter(|&number| number > 0.0)
+        .ok_or("it must be above zero".into())
+}
+
+/// A number that is not negative, and whether it has a percent sign.
+fn parse_size(text: &str) -> Result<(f64, bool), String> {
+    let size = parse_finite(text.strip_suffix('%').unwrap_or(text))?;
+    if size < 0.0 {
+        Err("it cannot be negative".into())
+    } else {
+        Ok((size, text.ends_with('%')))
+    }
+}
+
+fn parse_margin(text: &str) -> Result<f64, String> {
+    parse_size(text).map(|(size, is_percent)| if is_percent { size / 100.0 } else { size })
+}
+
+fn parse_noise(text: &str) -> Result<Noise, String> {
+    let (column, size) = text
+        .rsplit_once('=')
+        .map_or((None, text), |(name, size)| (Some(name), size));
+    let (size, is_percent) = parse_size(size)?;
+    if is_percent && size >= 100.0 {
+        return Err("a percentage must be below 100".into());
+    }
+    Ok(Noise {
+        column: column.map(str::to_owned),
+        size,
+        is_percent,
+    })
+}
+
+fn parse_place(text: &str) -> Result<Place, String> {
+    text.split(',')
+        .map(parse_finite)
+        .collect::<Result<_, _>>()
+        .map(Place)
+}
+
+fn parse_lines(text: &str) -> Result<RangeInclusive<u64>, String> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    match (first.trim().parse(), last.trim().parse()) {
+        (Ok(first), Ok(last)) if first <= last => Ok(first..=last),
+        _ => Err("give a line such as 17, or lines such as 240-260".into()),
+    }
+}

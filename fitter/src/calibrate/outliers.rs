@@ -1,0 +1,98 @@
+//! The few rows that set a tolerance alone. They are shown, and never dropped unasked.
+
+use super::digits::shown;
+use super::family::{Candidate, Demands, Study};
+use super::plan::{Job, Plan};
+use crate::log::quoted;
+use std::collections::BTreeSet;
+
+/// Rows stand alone if each needs this many times the tolerance that all the others do.
+const APART: f64 = 1.5;
+const MOST_ROWS: usize = 10;
+
+struct Finding {
+    name: String,
+    lines: Vec<u64>,
+    /// The tolerance without those lines, over the tolerance with them.
+    share: f64,
+}
+
+/// Sentences that name them and the flag that leaves them out.
+pub(super) fn describe(study: &Study<'_>, chosen: &Candidate, demands: &[Demands]) -> Vec<String> {
+    let findings: Vec<_> = match chosen.plan.job {
+        Job::Run => in_run(study, chosen, demands),
+        _ => demands
+            .iter()
+            .filter_map(|demands| among_cases(study, &chosen.plan, demands))
+            .collect(),
+    };
+    let join = |lines: &mut dyn Iterator<Item = &u64>, between| {
+        lines.map(u64::to_string).collect::<Vec<_>>().join(between)
+    };
+    let sentence = |finding: &Finding| {
+        let lines = join(&mut finding.lines.iter(), ", ");
+        let (subject, them) = match finding.lines.len() {
+            1 => (format!("Line {lines} alone sets"), "it"),
+            _ => (format!("Lines {lines} alone set"), "them"),
+        };
+        let percent = shown((100.0 * finding.share).ceil());
+        format!(
+            "{subject} the tolerance of {}: the other rows need {percent}% of what it is with {them}.",
+            quoted(&finding.name)
+        )
+    };
+    let all: BTreeSet<_> = findings.iter().flat_map(|finding| &finding.lines).collect();
+    let advice = (!all.is_empty()).then(|| {
+        format!(
+            "These rows were kept. If they are faults, and not something that the process can do, pass --leave-out {}",
+            join(&mut all.into_iter(), ",")
+        )
+    });
+    findings.iter().map(sentence).chain(advice).collect()
+}
+
+fn among_cases(study: &Study<'_>, plan: &Plan, demands: &Demands) -> Option<Finding> {
+    let sizes = &demands.sizes;
+    let mut order: Vec<_> = (0..sizes.len()).collect();
+    order.sort_by(|&a, &b| sizes[b].total_cmp(&sizes[a]));
+    let most = (sizes.len() / 20).clamp(1, MOST_ROWS);
+    let count = (1..=most).rfind(|&count| sizes[order[count - 1]] > APART * sizes[order[count]])?;
+    let row = plan.targets.first().unwrap_or(&plan.sensors[0]);
+    let mut lines: Vec<_> = order[..count]
+        .iter()
+        .map(|&index| study.samples.lines[row.position(plan.cases[index])])
+        .collect();
+    lines.sort_unstable();
+    Some(Finding {
+        name: demands.name.clone(),
+        lines,
+        share: sizes[order[count]] / sizes[order[0]],
+    })
+}
+
+/// A run is one case, so each sample is left out in turn.
+fn in_run(study: &Study<'_>, chosen: &Candidate, demands: &[Demands]) -> Vec<Finding> {
+    let plan = &chosen.plan;
+    let without = |place: usize| {
+        let mut rest = plan.holding_out(place);
+        let line = study.samples.lines[rest.targets.drain(..).next()?.position(plan.cases[0])];
+        Some((line, study.learn(&chosen.settings, &rest, &plan.cases)?.1))
+    };
+    let trials: Vec<_> = plan
+        .sensor_places()
+        .into_iter()
+        .filter_map(without)
+        .collect();
+    let finding = |(component, all): (usize, &Demands)| {
+        let sizes = trials
+            .iter()
+            .map(|(line, rest)| (*line, rest[component].sizes[0]));
+        let (line, size) = sizes.min_by(|a, b| a.1.total_cmp(&b.1))?;
+        (all.sizes[0] > APART * size).then(|| Finding {
+            name: all.name.clone(),
+            lines: vec![line],
+            share: size / all.sizes[0],
+        })
+    };
+    demands.iter().enumerate().filter_map(finding).collect()
+}

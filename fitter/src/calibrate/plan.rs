@@ -1,0 +1,135 @@
+//! A job without its model: what is read where, what is estimated, and where the log holds each.
+
+use super::samples::Samples;
+
+/// One component at one place, as the log holds it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Point {
+    pub place: usize,
+    pub component: usize,
+    pub column: usize,
+    /// Counted from the newest row that the sensors use.
+    pub row: i32,
+}
+
+impl Point {
+    /// A *case* is one use of the map, named by the position of its newest row.
+    pub fn position(&self, case: usize) -> usize {
+        case.wrapping_add_signed(self.row as isize)
+    }
+
+    /// NaN if the log has none.
+    pub fn value(&self, samples: &Samples, case: usize) -> f64 {
+        let values = &samples.columns[self.column].values;
+        values.get(self.position(case)).copied().unwrap_or(f64::NAN)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Job {
+    /// Every column at one row, from every column at other rows.
+    Forecast,
+    /// Some columns from the others.
+    VirtualSensor,
+    /// The columns are places.
+    Sites,
+    /// The rows are places, and there is one case.
+    Run,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Plan {
+    pub job: Job,
+    /// What it does, as a sentence.
+    pub purpose: String,
+    pub components: Vec<String>,
+    /// What the places measure.
+    pub axes: String,
+    pub domain: Vec<[f64; 2]>,
+    pub places: Vec<Vec<f64>>,
+    /// Place by place.
+    pub sensors: Vec<Point>,
+    /// The targets whose truth the log holds.
+    pub targets: Vec<Point>,
+    /// The places to estimate at where the log holds no truth.
+    pub unlogged: Vec<Vec<f64>>,
+    pub row_seconds: Option<f64>,
+    /// The cases in which the log holds every point, in the file's order.
+    pub cases: Vec<usize>,
+}
+
+impl Plan {
+    pub fn points(&self) -> impl Iterator<Item = &Point> + Clone {
+        self.sensors.iter().chain(&self.targets)
+    }
+
+    /// The places that have sensors, in order.
+    pub fn sensor_places(&self) -> Vec<usize> {
+        let mut places: Vec<_> = self.sensors.iter().map(|point| point.place).collect();
+        places.dedup();
+        places
+    }
+
+    /// The places at which a model is put to the test. With no logged target those are the
+    /// sensors' own, but for the ends of a run, where the others could only extrapolate.
+    pub fn test_places(&self) -> Vec<usize> {
+        const MOST: usize = 24;
+        if !self.targets.is_empty() {
+            return self.targets.iter().map(|point| point.place).collect();
+        }
+        let mut places = self.sensor_places();
+        if self.job == Job::Run && self.domain.len() == 1 {
+            places.sort_by(|&a, &b| self.places[a][0].total_cmp(&self.places[b][0]));
+            places.pop();
+            places.remove(0);
+        }
+        evenly_chosen(&places, MOST)
+    }
+
+    /// The same sensors, but those at `place` have become the targets.
+    pub fn holding_out(&self, place: usize) -> Self {
+        let (targets, sensors) = self.sensors.iter().partition(|point| point.place == place);
+        Self {
+            targets,
+            sensors,
+            unlogged: Vec::new(),
+            ..self.clone()
+        }
+    }
+
+    /// Only the last `rows` rows before the target, and all those after it.
+    pub fn shortened(&self, rows: usize) -> Self {
+        let target_row = self.targets.first().map_or(0, |point| point.row);
+        let before = self
+            .sensors
+            .iter()
+            .map(|point| point.row)
+            .filter(|&row| row < target_row);
+        let oldest = before.max().unwrap_or(0) + 1 - rows as i32;
+        let mut plan = self.clone();
+        plan.sensors.retain(|point| point.row >= oldest);
+        plan.domain[0][0] = plan.domain[0][0].max(f64::from(oldest));
+        plan
+    }
+
+    /// Sets `cases` to those whose rows follow each other and hold every point.
+    pub fn find_cases(&mut self, samples: &Samples, follows: &[bool]) {
+        let first = self.points().map(|point| point.row).min().unwrap_or(0) as isize;
+        let last = self.points().map(|point| point.row).max().unwrap_or(0) as isize;
+        let is_whole = |&case: &usize| {
+            let rows = case.wrapping_add_signed(first + 1)..case.wrapping_add_signed(last + 1);
+            self.points()
+                .all(|point| !point.value(samples, case).is_nan())
+                && follows[rows].iter().all(|&follows| follows)
+        };
+        self.cases = (0..samples.lines.len()).filter(is_whole).collect();
+    }
+}
+
+/// At most `most` of the items, spread over all of them.
+pub(super) fn evenly_chosen(items: &[usize], most: usize) -> Vec<usize> {
+    let count = items.len().min(most);
+    (0..count)
+        .map(|index| items[(2 * index + 1) * items.len() / (2 * count)])
+        .collect()
+}
