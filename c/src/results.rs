@@ -64,6 +64,8 @@ pub struct MixboundStatus {
     pub suspect: i32,
     /// The readings contradict the model, so the intervals are not guaranteed.
     pub alarm: bool,
+    /// The suspect and the readings taken with it break a relation, and any of them may be wrong.
+    pub shared_blame: bool,
     /// The bounds hold only with the confidence that the problem states.
     pub probable: bool,
 }
@@ -87,6 +89,7 @@ impl MixboundStatus {
             first_lost: index(first_lost),
             suspect: index(status.alarm.and_then(|alarm| alarm.suspect)),
             alarm: status.alarm.is_some(),
+            shared_blame: status.alarm.is_some_and(|alarm| alarm.shared_blame),
             probable: status.probable,
         }
     }

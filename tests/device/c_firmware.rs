@@ -75,7 +75,8 @@ fn compare_with_the_host(sandbox: &Sandbox, core: &str) -> (PathBuf, Vec<String>
 #[test]
 fn the_c_firmware_gives_the_hosts_numbers_and_cannot_panic() {
     compare_with_the_host(&dense(43, 13, 3), "m4f");
-    let (firmware, verdicts) = compare_with_the_host(&shares(false, 20), "m4f");
+    let sandbox = shares(false, 20);
+    let (firmware, verdicts) = compare_with_the_host(&sandbox, "m4f");
     assert_eq!(verdicts, ["alarm", "degraded", "sound"]);
     let symbols = symbols(&firmware);
     assert!(symbols.iter().any(|name| name == "mixbound_assess"));
@@ -87,7 +88,8 @@ fn the_c_firmware_gives_the_hosts_numbers_and_cannot_panic() {
 
 #[test]
 fn the_c_firmware_in_fixed_point_links_no_float_code() {
-    let (firmware, verdicts) = compare_with_the_host(&shares(true, 20), "m0");
+    let sandbox = shares(true, 20);
+    let (firmware, verdicts) = compare_with_the_host(&sandbox, "m0");
     assert_eq!(verdicts, ["alarm", "degraded", "sound"]);
     assert_eq!(float_routines(&firmware), [""; 0]);
 }
@@ -131,4 +133,23 @@ fn every_call_does_what_the_header_says() {
             .current_dir(float.path("")),
     );
     assert_eq!(output_of(&mut Command::new(float.path("calls"))), "done\n");
+}
+
+/// With the page's flags for a Cortex-M4F.
+#[test]
+fn the_manuals_example_compiles() {
+    let page = include_str!("../../docs/c.md");
+    let example = page.split("```").find_map(|it| it.strip_prefix("c\n"));
+    let flags = page.split('`').find(|it| it.starts_with("-mcpu=cortex-m4"));
+    let sandbox = shares(false, 0);
+    let header = sandbox.succeed(&["export", "map.mxb", "--to", "c", "--name", "reactor"]);
+    sandbox.write("reactor.h", header);
+    output_of(
+        Command::new("arm-none-eabi-gcc")
+            .args(flags.unwrap().split(' '))
+            .args(["-c", "-Wall", "-Wextra", "-Werror", "-I"])
+            .arg(repository("c/include"))
+            .arg(sandbox.write("example.c", example.unwrap()))
+            .current_dir(sandbox.path("")),
+    );
 }

@@ -1,6 +1,6 @@
 //! Maps and rows for the devices' tests.
 
-use mixbound::runtime::format::{self, Section, kind, shape};
+use mixbound::runtime::format::{self, BLOCK, PANEL, Section, kind, shape};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -95,12 +95,22 @@ pub fn dense_map(inputs: usize, outputs: usize, mut number: impl FnMut() -> f32)
     header[shape::INPUTS] = inputs as u32;
     header[shape::OUTPUTS] = outputs as u32;
     let output = [0.5, f32::NEG_INFINITY, f32::INFINITY, 0.0].map(f32::to_bits);
-    let weights = (0..outputs * format::dense_row_words(inputs)).map(|_| number().to_bits());
+    let mut weights = Vec::new();
+    for first in (0..outputs).step_by(PANEL) {
+        let rows = PANEL.min(outputs - first);
+        weights.extend((0..rows).map(|_| number().to_bits()));
+        // The block that is not full comes first, and zeros fill it up.
+        let short = Some(inputs % BLOCK).filter(|&count| count > 0);
+        for count in short.into_iter().chain(vec![BLOCK; inputs / BLOCK]) {
+            let is_weight = (0..rows * BLOCK).map(|place| place % BLOCK < count);
+            weights.extend(is_weight.map(|it| if it { number().to_bits() } else { 0 }));
+        }
+    }
     let sections = [
         (kind::SHAPE, header.to_vec()),
         (kind::RANGES, [0, 100_f32.to_bits()].repeat(inputs)),
         (kind::OUTPUTS, output.repeat(outputs)),
-        (kind::DENSE, weights.collect()),
+        (kind::DENSE, weights),
     ];
 
     let mut file = [format::MAGIC, format::VERSION.to_le_bytes(), [0; 4]].concat();
