@@ -4,7 +4,7 @@
 .DEFAULT_GOAL := demo
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
-.PHONY: demo test test-workspace lint lint-workspace lint-python
+.PHONY: demo test test-workspace lint lint-format lint-workspace lint-python
 
 REQUIRE := scripts/require
 CORTEX_M4F := thumbv7em-none-eabihf
@@ -20,16 +20,20 @@ export MIXBOUND_CACHE_DIR := $(CURDIR)/target/cache
 
 # An included file adds its own checks as prerequisites of `test` and `lint`.
 test: test-workspace
-lint: lint-workspace lint-python
+lint: lint-format lint-workspace lint-python
 
 # With every feature at once, so that the fitter and its solver are compiled once.
 test-workspace: $(PYTHON)
-	@$(REQUIRE) cc c++ qemu openblas arm-gcc chromium $(CORTEX_M4F) $(CORTEX_M0) $(RISCV)
+	@$(REQUIRE) cc c++ ps qemu openblas arm-gcc $(CORTEX_M4F) $(CORTEX_M0) $(RISCV)
 	cargo test --locked --workspace --all-features
 
+# Every Rust file, so those of the crates outside the workspace too.
+lint-format:
+	@$(REQUIRE) git rustfmt
+	@git ls-files -z '*.rs' | xargs -0 rustfmt --check --edition 2024
+
 lint-workspace:
-	@$(REQUIRE) cc rustfmt clippy
-	cargo fmt --all --check
+	@$(REQUIRE) cc clippy
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
 
@@ -39,6 +43,10 @@ lint-python: $(PYTHON)
 	$(PYTHON) -m ruff format --check --cache-dir target/ruff $(PYTHON_FILES)
 	$(PYTHON) -m ruff check --cache-dir target/ruff $(PYTHON_FILES)
 	$(PYTHON) -m mypy --strict --ignore-missing-imports --cache-dir target/mypy $(PYTHON_FILES)
+
+# These crates use the fitter from outside the workspace, with the versions that it has locked.
+fuzz/Cargo.lock examples/build-script/Cargo.lock: Cargo.lock
+	cp $< $@
 
 # A link's time is its target's, so a stamp records the installation.
 $(PYTHON): $(VENV)/installed ;

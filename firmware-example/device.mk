@@ -1,15 +1,16 @@
-.PHONY: header lint-devices test-installation
-lint: lint-devices
+.PHONY: header lint-devices lint-build-script test-installation
+lint: lint-devices lint-build-script
 test: test-installation
+
+# What is built as a stranger would shares one folder and is not optimised, so that it is quick.
+AS_A_STRANGER := CARGO_TARGET_DIR='$(CURDIR)/target/installation' CARGO_INCREMENTAL=0 \
+    CARGO_PROFILE_DEV_DEBUG=false CARGO_PROFILE_DEV_OPT_LEVEL=0
 
 header:
 	MIXBOUND_WRITE_HEADER=1 cargo test --locked -p mixbound-c --test header
 
-# The build script's example is linted by tests/installation.sh, which has to build it anyway.
 lint-devices:
-	@$(REQUIRE) cc rustfmt clippy $(CORTEX_M4F) $(CORTEX_M0) $(RISCV)
-	cd examples/build-script && cargo fmt --check
-	cd firmware-example && cargo fmt --check
+	@$(REQUIRE) cc clippy $(CORTEX_M4F) $(CORTEX_M0) $(RISCV)
 	cd firmware-example && cargo clippy --locked --lib --bins --examples -- -D warnings
 	cd firmware-example && cargo clippy --locked --bin microbit --target $(CORTEX_M0) -- -D warnings
 	for target in $(CORTEX_M4F) $(CORTEX_M0) $(RISCV); do \
@@ -17,6 +18,10 @@ lint-devices:
 	        --target $$target -- -D warnings || exit; \
 	done
 
-test-installation:
-	@$(REQUIRE) cc git qemu clippy $(CORTEX_M4F)
-	tests/installation.sh
+lint-build-script: examples/build-script/Cargo.lock
+	@$(REQUIRE) cc clippy $(CORTEX_M4F)
+	cd examples/build-script && $(AS_A_STRANGER) cargo clippy -- -D warnings
+
+test-installation: examples/build-script/Cargo.lock
+	@$(REQUIRE) cc git qemu $(CORTEX_M4F)
+	$(AS_A_STRANGER) tests/installation.sh

@@ -1,13 +1,12 @@
 #!/bin/sh
-# Uses the project as a stranger would, outside the checkout. Git gives what is committed.
+# Uses the project as a stranger would, outside the checkout. `make test-installation` runs this.
 set -eu
 repository=$(cd "$(dirname "$0")/.." && pwd)
 outside=$(mktemp -d)
 trap 'rm -rf "$outside"' EXIT
 
-# One folder and no optimisation, so that the dependencies are built once, and quickly.
-export CARGO_TARGET_DIR="$repository/target/installation"
-export CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_PROFILE_DEV_DEBUG=false CARGO_INCREMENTAL=0
+# Cargo keeps a copy of each address that it has fetched from, so this one stays the same.
+published="${CARGO_TARGET_DIR:?}/published"
 example="$repository/examples/build-script"
 
 # A straight trend is exact; each of three places may be 0.2 off it, and a reading 0.1 more.
@@ -33,14 +32,29 @@ check_tool() (
     grep -q '<svg' report.html
 )
 
-echo "== cargo install --git"
-git clone --quiet "$repository" "$outside/clone"
+# The files as they are now, committed or not. The same files give the same commit.
+publish() (
+    unset GIT_DIR GIT_INDEX_FILE GIT_WORK_TREE
+    export GIT_CONFIG_GLOBAL=/dev/null GIT_AUTHOR_DATE='@0 +0000' GIT_COMMITTER_DATE='@0 +0000'
+    rm -rf "$published"
+    git init --quiet --bare --initial-branch=main "$published"
+    cd "$repository"
+    export GIT_DIR="$published" GIT_WORK_TREE="$repository"
+    git add --all
+    git -c user.name=test -c user.email=test@localhost commit --quiet --message Snapshot
+)
+
+publish
 cd "$outside"
-cargo install --quiet --debug --locked --git "file://$outside/clone" --root from-git mixbound
+
+echo "== cargo install --git"
+cargo install --quiet --debug --locked --git "file://$published" --root from-git mixbound
 check_tool "$outside/from-git"
 
 echo "== cargo package, then cargo install"
+git clone --quiet "$published" clone
 (cd clone && cargo package --quiet --locked --no-verify -p mixbound-runtime -p mixbound)
+rm -rf clone
 version=$(from-git/bin/mixbound --version | cut -d' ' -f2)
 for crate in mixbound mixbound-runtime; do
     tar xzf "$CARGO_TARGET_DIR/package/$crate-$version.crate"
@@ -48,6 +62,7 @@ done
 # The patch stands in for the registry, which would supply the runtime.
 cargo install --quiet --debug --locked --path "mixbound-$version" --root from-crates \
     --config "patch.crates-io.mixbound-runtime.path='$outside/mixbound-runtime-$version'"
+rm -r "mixbound-$version" "mixbound-runtime-$version"
 check_tool "$outside/from-crates"
 
 echo "== A new firmware that depends on the runtime alone"
@@ -59,12 +74,10 @@ sed 's|include!(concat.*|include!("map.rs");|' "$example/src/main.rs" >src/main.
 cat >>Cargo.toml <<END
 cortex-m-rt = "0.7"
 cortex-m-semihosting = "0.5"
-mixbound-runtime = { git = "file://$outside/clone" }
+mixbound-runtime = { git = "file://$published" }
 END
 check_firmware
 
 echo "== A firmware whose build script fits its map"
 cd "$example"
-cp "$repository/Cargo.lock" .
 check_firmware
-cargo clippy --quiet -- -D warnings

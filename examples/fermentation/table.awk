@@ -30,4 +30,8 @@ END {
     if (failed) exit 1
     printf "\n%d of %d laboratory values lie in the device's intervals. Status: %s\n",
         count - misses, count, device["status"]
+    print ""
+    print "The map was given two samples in three, and the table shows the others. Its assumptions come"
+    print "from the given samples alone: the noise from the spread of acetic acid, which should be steady,"
+    print "and each tolerance from the smoothest curve through them. See examples/fermentation/README.md."
 }

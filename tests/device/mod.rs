@@ -8,5 +8,6 @@ mod export;
 mod fixtures;
 mod fuzzing;
 mod protocol;
+mod require;
 mod serial_port;
 mod tools;

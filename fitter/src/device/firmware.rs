@@ -14,13 +14,7 @@ use crate::{Error, ErrorKind};
 const SOURCES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/firmware_sources.rs"));
 
 /// Settings meant for the user's own builds. They would break this one, or change what is cached.
-const FOREIGN_SETTINGS: [&str; 5] = [
-    "CARGO_BUILD_RUSTFLAGS",
-    "CARGO_ENCODED_RUSTFLAGS",
-    "MIXBOUND_MAP",
-    "RUSTC_WORKSPACE_WRAPPER",
-    "RUSTFLAGS",
-];
+const FOREIGN_SETTINGS: [&str; 2] = ["MIXBOUND_MAP", "RUSTC_WORKSPACE_WRAPPER"];
 
 /// The firmware's ELF file. `note` is told if it has to be built first.
 pub(super) fn firmware_for(board: Board, note: &dyn Fn(&str)) -> Result<PathBuf, Error> {
@@ -120,6 +114,8 @@ fn build(board: Board, sources: &Path, target_folder: &Path) -> Result<Vec<u8>, 
         .args(["--target", board.rust_target(), "--target-dir"])
         .arg(target_folder)
         .current_dir(sources.join("firmware-example"))
+        // This overrides every other source of flags, such as a `-Tlink.x` in a `config.toml`.
+        .env("CARGO_ENCODED_RUSTFLAGS", "")
         .stdin(Stdio::null());
     for setting in FOREIGN_SETTINGS {
         cargo.env_remove(setting);
