@@ -104,6 +104,8 @@ impl Fault {
 
     /// The innermost of the steps that the text has. Parsing again keeps spans out of the checks.
     fn offset_in(&self, text: &str) -> Option<usize> {
+        // A text that is refused as a whole may be too large to parse.
+        self.steps.first()?;
         let document = DeValue::Table(DeTable::parse(text).ok()?.into_inner());
         let (mut value, mut offset) = (&document, None);
         for step in self.steps.iter().rev() {
@@ -137,8 +139,17 @@ pub(crate) struct Origin {
     pub(super) text: Option<String>,
     pub(super) path: Option<PathBuf>,
     pub(super) site_files: Vec<PathBuf>,
+    /// The sensor places, as `Input::site` counts them.
+    pub(super) sites: Vec<SiteOrigin>,
     /// By an output's name, which target made it.
     pub(super) target_of: HashMap<String, usize>,
+}
+
+#[derive(Debug)]
+pub(super) struct SiteOrigin {
+    pub name: String,
+    /// Which `[[sensor]]` made it.
+    pub table: usize,
 }
 
 impl Origin {
@@ -170,6 +181,11 @@ impl Origin {
 }
 
 impl Problem {
+    /// The name that the inputs of one sensor place share.
+    pub(crate) fn site_name(&self, site: usize) -> &str {
+        &self.origin.sites[site].name
+    }
+
     /// An `Unbounded` error that points at the target of an output.
     pub(crate) fn error_at_output(
         &self,

@@ -17,6 +17,7 @@ pub use definition::Problem;
 pub(crate) use definition::*;
 pub(crate) use fault::Origin;
 pub use fault::source_files;
+pub use file::{problem_text_with_sites, site_labels};
 
 #[cfg(test)]
 mod tests;

@@ -22,7 +22,8 @@ pub struct Arguments {
     /// The map file to write. If the fit fails, one that exists is left whole
     #[arg(short, long, value_name = "MAP")]
     output: PathBuf,
-    /// Store fallback maps for the loss of any K inputs
+    /// Store fallback maps for any K losses. One loss is an input, a whole site, or a window's
+    /// frame or channel
     #[arg(long, value_name = "K", default_value_t = 0)]
     survive: usize,
     /// Take and give integers, for a chip with no FPU

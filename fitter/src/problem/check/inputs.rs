@@ -6,6 +6,7 @@ use super::quantities::{Channel, Expansion, Role, Tally};
 use super::values::{self, Components, Names, each};
 use super::{Checked, Fault, Origin, Setting, Under, limits, log_cells};
 use crate::problem::builder::{ByComponent, Sensor, Where};
+use crate::problem::fault::SiteOrigin;
 use crate::problem::{Counts, Input, ReadingError, SharedOffset, Window};
 
 const SENSOR: Role = Role {
@@ -64,7 +65,7 @@ struct Inputs {
     table_names: Names,
     input_names: Names,
     tally: Tally,
-    sites: usize,
+    tables: usize,
     offset_groups: usize,
     named_offsets: HashMap<(String, Option<usize>), SharedOffset>,
 }
@@ -110,7 +111,7 @@ impl Inputs {
                 inputs.push(Input {
                     name,
                     unit,
-                    site: self.sites,
+                    site: origin.sites.len(),
                     quantity: site.quantity(channel)?,
                     limits,
                     error,
@@ -119,8 +120,12 @@ impl Inputs {
                     cell: log_cells::of_input(subject, site, channel, setting)?,
                 });
             }
-            self.sites += 1;
+            origin.sites.push(SiteOrigin {
+                name: site.name.clone(),
+                table: self.tables,
+            });
         }
+        self.tables += 1;
         Ok(inputs)
     }
 
@@ -256,9 +261,10 @@ fn possible_readings([low, high]: [f64; 2], error: &ReadingError) -> [f64; 2] {
     if error.relative == 0.0 {
         return [low - fixed, high + fixed];
     }
-    // A percentage of the reading reaches further up, and one of the truth further down.
+    let share = error.relative / (1.0 - error.relative);
+    // Above 50% the error outgrows the truth, but no such reading is worth accepting.
     [
-        low * (1.0 - error.relative) - fixed,
-        high / (1.0 - error.relative) + fixed,
+        low * (1.0 - share).max(0.0) - fixed,
+        high * (1.0 + share) + fixed,
     ]
 }

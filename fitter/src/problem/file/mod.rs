@@ -1,10 +1,13 @@
 //! The problem file: TOML in, a description out. docs/problem-file.md has the keys.
 
+mod fewer_sites;
 mod keys;
 mod model;
 mod node;
 mod sensor;
 mod text;
+
+pub use fewer_sites::{problem_text_with_sites, site_labels};
 
 use std::path::Path;
 

@@ -15,7 +15,7 @@ fn stored_problems_mean_what_they_meant() {
         (problem.inputs.len(), problem.outputs.len(), digest)
     });
     let expected = [
-        (10, 4, "f9509ef75b125cd4"),
+        (10, 4, "2140f64570512ea9"),
         (4, 8, "7ac5e5ff3cb65de1"),
         (6, 2, "a413f7ef244cce63"),
         (2, 2, "d12bb321a69b1b3d"),

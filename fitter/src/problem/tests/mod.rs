@@ -1,5 +1,6 @@
 //! What problem files mean, and which are refused.
 
+mod fewer_sites;
 mod frozen;
 mod meaning;
 mod refusals;

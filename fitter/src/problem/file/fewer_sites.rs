@@ -1,0 +1,209 @@
+//! The user's problem file again, with only some of its sensor places.
+
+use std::collections::BTreeSet;
+
+use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value, value};
+
+use crate::problem::{Input, LogCell, Problem, Quantity};
+
+/// The keys that give one table several places.
+const SEVERAL: [&str; 3] = ["places", "window", "sites"];
+
+/// Each sensor place's name, and where it is if that is a point.
+pub fn site_labels(problem: &Problem) -> Vec<String> {
+    let sites = problem.origin.sites.iter().zip(inputs_by_site(problem));
+    let labels = sites.map(|(site, inputs)| match point(problem, &inputs[0].quantity) {
+        Some([only]) => format!("{} at {only}", site.name),
+        Some(place) => format!("{} at {place:?}", site.name),
+        None => site.name.clone(),
+    });
+    labels.collect()
+}
+
+/// The problem's file with only these of its [`site_labels`]. It is empty if there was no file.
+///
+/// Inputs keep their names and errors. The text names no other file, so it can be saved anywhere.
+pub fn problem_text_with_sites(problem: &Problem, sites: &[usize]) -> String {
+    let text = problem.origin.text.as_deref().unwrap_or_default();
+    let mut document: DocumentMut = text.parse().unwrap_or_default();
+    let editor = Editor::new(problem, sites);
+    edit_tables(&mut document, "sensor", |index, table| {
+        editor.sensor(index, table)
+    });
+    edit_tables(&mut document, "target", |index, table| {
+        vec![editor.target(index, table)]
+    });
+    let sensors = document.get("sensor").and_then(Item::as_array_of_tables);
+    if !sensors.is_some_and(|tables| tables.iter().any(|table| table.contains_key("sigma"))) {
+        document.remove("confidence");
+    }
+    document.to_string()
+}
+
+fn inputs_by_site(problem: &Problem) -> Vec<Vec<&Input>> {
+    let mut inputs = vec![Vec::new(); problem.origin.sites.len()];
+    problem
+        .inputs
+        .iter()
+        .for_each(|input| inputs[input.site].push(input));
+    inputs
+}
+
+fn point<'a>(problem: &Problem, quantity: &'a Quantity) -> Option<&'a [f64]> {
+    match &quantity.terms[..] {
+        [term] if term.region.low == term.region.high => {
+            Some(&term.region.low[..problem.domain.len()])
+        }
+        _ => None,
+    }
+}
+
+fn edit_tables(document: &mut DocumentMut, key: &str, edit: impl Fn(usize, Table) -> Vec<Table>) {
+    let Some(item) = document.get_mut(key) else {
+        return;
+    };
+    let tables = std::mem::take(item)
+        .into_array_of_tables()
+        .unwrap_or_default();
+    let edited = tables
+        .into_iter()
+        .enumerate()
+        .flat_map(|(index, table)| edit(index, table));
+    *item = Item::ArrayOfTables(edited.collect::<ArrayOfTables>());
+    if let Some(mut key) = document.key_mut(key) {
+        key.fmt();
+    }
+}
+
+struct Editor<'a> {
+    problem: &'a Problem,
+    inputs: Vec<Vec<&'a Input>>,
+    kept: BTreeSet<usize>,
+    /// Where the rows of a log can no longer be told as before: the newest row that is left.
+    newest_row: Option<i32>,
+}
+
+impl<'a> Editor<'a> {
+    fn new(problem: &'a Problem, sites: &[usize]) -> Self {
+        let kept: BTreeSet<usize> = sites.iter().copied().collect();
+        let rows = |keeps: bool| {
+            let inputs = problem
+                .inputs
+                .iter()
+                .filter(|input| kept.contains(&input.site) == keeps);
+            inputs
+                .filter_map(|input| Some(input.cell.as_ref()?.row))
+                .max()
+        };
+        Self {
+            problem,
+            inputs: inputs_by_site(problem),
+            newest_row: rows(false).map(|_| rows(true).unwrap_or(0)),
+            kept,
+        }
+    }
+
+    /// The table as it is, or one for each of its places that is kept.
+    fn sensor(&self, index: usize, mut table: Table) -> Vec<Table> {
+        let origin = &self.problem.origin;
+        let own = (0..origin.sites.len()).filter(|&site| origin.sites[site].table == index);
+        let (kept, dropped): (Vec<usize>, Vec<usize>) =
+            own.partition(|site| self.kept.contains(site));
+        let is_retimed = self.newest_row.is_some()
+            && kept.iter().any(|&site| self.inputs[site][0].cell.is_some());
+        if dropped.is_empty() && !is_retimed && !table.contains_key("sites") {
+            return vec![table];
+        }
+        // A subtable would stay behind when its table is copied.
+        table.iter_mut().for_each(|(mut key, item)| {
+            if !item.is_value() && !item.as_table().is_some_and(Table::is_dotted) {
+                item.make_value();
+                key.fmt();
+            }
+        });
+        let had_several = SEVERAL
+            .map(|key| table.remove(key))
+            .iter()
+            .any(Option::is_some);
+        if kept.len() > 1 && table.contains_key("offset") && !table.contains_key("offset_group") {
+            table["offset_group"] = value(self.unused_group_name(index));
+        }
+        let for_site = |&site: &usize| {
+            let (mut own, inputs) = (table.clone(), &self.inputs[site]);
+            if let Some(place) = point(self.problem, &inputs[0].quantity).filter(|_| had_several) {
+                own["name"] = value(&origin.sites[site].name);
+                own["at"] = match place {
+                    [only] => value(*only),
+                    _ => value(place.iter().copied().collect::<Array>()),
+                };
+                let rank = |key: &str| (key != "name", key != "at");
+                own.sort_values_by(|a, _, b, _| rank(a).cmp(&rank(b)));
+            }
+            self.state_cells(
+                &mut own,
+                inputs.iter().map(|input| (&input.quantity, &input.cell)),
+            );
+            // Only the first copy has the comments above the table.
+            table.decor_mut().clear();
+            own
+        };
+        kept.iter().map(for_site).collect()
+    }
+
+    fn unused_group_name(&self, table: usize) -> String {
+        let text = self.problem.origin.text.as_deref().unwrap_or_default();
+        let mut name = format!("offset_of_sensor_{}", table + 1);
+        while text.contains(&name) {
+            name.push('_');
+        }
+        name
+    }
+
+    fn target(&self, index: usize, mut table: Table) -> Table {
+        if self.newest_row.is_some() && table.contains_key("places") {
+            // Only a window could tell which row each of several places is in.
+            table.remove("column");
+        } else {
+            let target_of = &self.problem.origin.target_of;
+            let outputs = self
+                .problem
+                .outputs
+                .iter()
+                .filter(|output| target_of[&output.name] == index);
+            self.state_cells(
+                &mut table,
+                outputs.map(|output| (&output.quantity, &output.cell)),
+            );
+        }
+        table
+    }
+
+    /// Spells out the row and the columns of one place's numbers, if the rows have changed.
+    fn state_cells(
+        &self,
+        table: &mut Table,
+        numbers: impl Iterator<Item = (&'a Quantity, &'a Option<LogCell>)>,
+    ) {
+        let cells: Vec<_> = numbers
+            .filter_map(|(quantity, cell)| Some((quantity, cell.as_ref()?)))
+            .collect();
+        let (Some(newest), Some((_, first))) = (self.newest_row, cells.first()) else {
+            return;
+        };
+        table["row"] = value(i64::from(first.row - newest));
+        let by_component = cells.iter().filter_map(|(quantity, cell)| {
+            let component = quantity.terms[0]
+                .weights
+                .iter()
+                .position(|&weight| weight != 0.0)?;
+            Some((
+                &self.problem.components[component],
+                Value::from(&cell.column),
+            ))
+        });
+        table["column"] = match cells.len() {
+            1 => value(&first.column),
+            _ => value(by_component.collect::<InlineTable>()),
+        };
+    }
+}
