@@ -1,7 +1,7 @@
 //! A header for C11 and C++11.
 
 use super::identifiers::identifiers;
-use super::{byte_lines, name_lists};
+use super::{byte_lines, caveat, name_lists};
 use crate::{Error, ErrorKind, Map};
 
 /// Every name that the header defines starts with `prefix`.
@@ -19,7 +19,7 @@ pub fn c_source(map: &Map, prefix: &str) -> Result<String, Error> {
     Ok(format!(
         "\
 /* A map for mixbound.h, written by `mixbound export`. Do not edit. */
-#ifndef {upper}_EXPORTED_H
+{caveat}#ifndef {upper}_EXPORTED_H
 #define {upper}_EXPORTED_H
 
 #include <stdalign.h>
@@ -34,6 +34,7 @@ alignas(4) static const uint8_t {prefix}_bytes[{length}] = {{
 
 #endif
 ",
+        caveat = caveat(map),
         is_fixed_point = u8::from(map.is_fixed_point()),
         lists = lists.concat(),
         length = map.bytes().len(),

@@ -20,6 +20,13 @@ fn byte_lines(bytes: &[u8], indent: &str) -> String {
     bytes.chunks(BYTES_PER_LINE).map(line).collect()
 }
 
+/// A line of comment, alike in C and Rust, if the bounds are not certain.
+fn caveat(map: &crate::Map) -> String {
+    map.confidence().map_or(String::new(), |confidence| {
+        format!("/* Its bounds are only probable: each holds with confidence {confidence}. */\n")
+    })
+}
+
 /// The inputs' names after the word `input`, then the outputs' after `output`.
 fn name_lists(map: &crate::Map) -> [(&'static str, Vec<&str>); 2] {
     [
