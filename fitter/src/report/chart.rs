@@ -23,7 +23,7 @@ const FONT: (&str, u32) = ("sans-serif", 17);
 pub const HALF_WIDTH: u32 = 540;
 pub const FULL_WIDTH: u32 = 1110;
 const HEIGHT: u32 = 320;
-const LABEL_CHARACTERS: usize = 22;
+const LABEL_CHARACTERS: usize = 26;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Axes<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
@@ -48,8 +48,8 @@ pub struct Chart<'a> {
     pub x_label: &'a str,
     pub y_label: &'a str,
     pub x_range: [f64; 2],
-    /// Whether the horizontal axis counts seconds since 1970.
-    pub dates: bool,
+    /// If the horizontal axis counts time since 1970, the seconds in one of its units.
+    pub dates: Option<f64>,
     pub from_zero: bool,
     pub layers: Vec<Layer>,
 }
@@ -108,13 +108,30 @@ fn tick(value: f64, range: &Range<f64>) -> String {
     )
 }
 
-fn date(seconds: f64, range: &Range<f64>) -> String {
-    let pattern = if range.end - range.start > 6.0 * 86_400.0 {
-        "%Y-%m-%d"
-    } else {
-        "%m-%d %H:%M"
+fn longest_tick(range: &Range<f64>) -> u32 {
+    let middle = (range.start + range.end) / 2.0;
+    let ticks = [range.start, middle, range.end].map(|value| tick(value, range).len() as u32);
+    ticks.into_iter().max().unwrap_or(0)
+}
+
+const DAY: f64 = 86_400.0;
+
+/// The unit, in seconds, in which round numbers make good ticks on a span of time.
+pub fn time_unit(seconds: f64) -> f64 {
+    let units = [(DAY, 10.0), (3600.0, 4.0), (60.0, 10.0)];
+    units
+        .into_iter()
+        .find(|(unit, least)| seconds > unit * least)
+        .map_or(1.0, |(unit, _)| unit)
+}
+
+fn date(value: f64, unit: f64) -> String {
+    let pattern = match unit {
+        DAY => "%Y-%m-%d",
+        1.0 => "%H:%M:%S",
+        _ => "%b %-d %H:%M",
     };
-    jiff::Timestamp::from_second(seconds as i64)
+    jiff::Timestamp::from_second((value * unit).round() as i64)
         .map_or(String::new(), |time| time.strftime(pattern).to_string())
 }
 
@@ -122,56 +139,67 @@ fn axes<'a, 'b>(
     area: &'a Area<'b>,
     [x, y]: [Range<f64>; 2],
     labels: [&str; 2],
-    dates: bool,
+    dates: Option<f64>,
 ) -> Result<Axes<'a, 'b>, DrawingAreaErrorKind<std::io::Error>> {
-    let widest = |range: &Range<f64>| {
-        [range.start, range.end]
-            .map(|end| tick(end, range).len() as u32)
-            .into_iter()
-            .max()
-            .unwrap_or(0)
-    };
     let mut axes = ChartBuilder::on(area)
         .margin(8)
-        .margin_right(24)
-        .x_label_area_size(44)
-        .y_label_area_size(28 + 8 * widest(&y))
-        .build_cartesian_2d(x.clone(), y.clone())?;
-    let x_tick = |&value: &f64| {
-        if dates {
-            date(value, &x)
+        .margin_right(if dates.is_some() {
+            48
         } else {
-            tick(value, &x)
-        }
-    };
+            16.max(4 * longest_tick(&x))
+        })
+        .x_label_area_size(44)
+        .y_label_area_size(28 + 8 * longest_tick(&y))
+        .build_cartesian_2d(x.clone(), y.clone())?;
+    let x_tick = |&value: &f64| dates.map_or_else(|| tick(value, &x), |unit| date(value, unit));
     axes.configure_mesh()
         .max_light_lines(0)
         .bold_line_style(GRID)
-        .x_labels(if widest(&x) > 7 && area.dim_in_pixel().0 < FULL_WIDTH {
-            5
-        } else {
-            9
-        })
+        .x_labels(
+            if longest_tick(&x) > 7 && area.dim_in_pixel().0 < FULL_WIDTH {
+                5
+            } else {
+                9
+            },
+        )
         .y_labels(7)
         .label_style(FONT)
         .x_label_formatter(&x_tick)
         .y_label_formatter(&|&value| tick(value, &y))
         .x_desc(labels[0])
-        .y_desc(shortened(labels[1], 36))
+        .y_desc(shortened(labels[1], 30))
         .draw()?;
     Ok(axes)
 }
 
+/// About how many average letters a character is as wide as.
+fn breadth(character: char) -> usize {
+    1 + usize::from(character >= '\u{1100}' || "MWm@%".contains(character))
+}
+
+fn width(text: &str) -> usize {
+    text.chars().map(breadth).sum()
+}
+
+/// At most so wide, with the middle left out: names differ at either end.
 fn shortened(text: &str, most: usize) -> String {
-    let count = text.chars().count();
-    if count <= most {
+    if width(text) <= most {
         return text.to_owned();
     }
-    let (start, end): (String, String) = (
-        text.chars().take(most / 2).collect(),
-        text.chars().skip(count - most / 2 + 1).collect(),
-    );
-    format!("{start}…{end}")
+    let fitting = |characters: &mut dyn Iterator<Item = char>| {
+        let mut room = most / 2;
+        let fits = |&character: &char| {
+            room.checked_sub(breadth(character))
+                .map(|left| room = left)
+                .is_some()
+        };
+        characters
+            .take_while(fits)
+            .map(char::len_utf8)
+            .sum::<usize>()
+    };
+    let (start, end) = (fitting(&mut text.chars()), fitting(&mut text.chars().rev()));
+    format!("{}…{}", &text[..start], &text[text.len() - end..])
 }
 
 impl Layer {
@@ -215,7 +243,7 @@ impl Layer {
             }),
             Self::Stripe([from, to], colour) if from == to => area.draw(&PathElement::new(
                 [(*from, height.start), (*to, height.end)],
-                colour.stroke_width(2),
+                colour.mix(0.25).stroke_width(7),
             )),
             Self::Stripe([from, to], colour) => area.draw(&Rectangle::new(
                 [(*from, height.start), (*to, height.end)],
@@ -267,13 +295,14 @@ impl HeatMap<'_> {
             .map(|next| (next + nodes[index]) / 2.0)
         };
         svg((HALF_WIDTH, HEIGHT + 60), |whole| {
-            let (area, key) = whole.split_horizontally(HALF_WIDTH - 80);
+            let (area, key) =
+                whole.split_horizontally(HALF_WIDTH - 30 - 8 * longest_tick(&values).min(20));
             let axes = axes(
                 &area,
                 self.nodes
                     .map(|nodes| padded(extent(nodes.iter().copied()), 0.015)),
                 ["x", "y"],
-                false,
+                None,
             )?;
             let area = axes.plotting_area();
             for (index, &value) in self.values.iter().enumerate() {
@@ -288,11 +317,17 @@ impl HeatMap<'_> {
                 area.draw(&Circle::new(sensor, radius + 1, WHITE.filled()))?;
                 area.draw(&Circle::new(sensor, radius, INK.filled()))?;
             }
-            match self.target {
-                [low, high] if low == high => {
-                    area.draw(&Cross::new(low, 6, RED.stroke_width(3)))?
+            let [low, high] = self.target;
+            let outline = [low, (high.0, low.1), high, (low.0, high.1), low];
+            for (colour, width) in [(WHITE, 6), (RED, 3)] {
+                match low == high {
+                    true => {
+                        area.draw(&Cross::new(low, 5 + width / 2, colour.stroke_width(width)))?
+                    }
+                    false => {
+                        area.draw(&PathElement::new(outline, colour.stroke_width(width - 1)))?
+                    }
                 }
-                corners => area.draw(&Rectangle::new(corners, RED.stroke_width(3)))?,
             }
             colour_key(&key, &values, colour)
         })
@@ -309,25 +344,24 @@ fn colour_key(area: &Area, values: &Range<f64>, colour: impl Fn(f64) -> Colour) 
     }
     let style = TextStyle::from(FONT).pos(Pos::new(HPos::Left, VPos::Center));
     [0, steps / 2, steps].into_iter().try_for_each(|index| {
-        area.draw_text(&figures(value(index), 3), &style, (19, top + index * step))
+        area.draw_text(
+            &tick(value(index), values),
+            &style,
+            (19, top + index * step),
+        )
     })
 }
 
-/// One bar per name, from `base` to its value. An infinite value is called "no bound".
-pub fn bars(bars: &[(String, f64)], base: f64) -> Html {
+/// One bar per name, from 0 to its value. An infinite value is called "no bound".
+pub fn bars(bars: &[(String, f64)], in_words: fn(f64) -> String) -> Html {
     const ROW: i32 = 24;
     let labels: Vec<String> = bars
         .iter()
         .map(|bar| shortened(&bar.0, LABEL_CHARACTERS))
         .collect();
-    let left = 20
-        + 8 * labels
-            .iter()
-            .map(|label| label.chars().count())
-            .max()
-            .unwrap_or(0) as i32;
+    let left = 20 + 8 * labels.iter().map(|label| width(label)).max().unwrap_or(0) as i32;
     let right = HALF_WIDTH as i32 - 90;
-    let range = padded(extent(bars.iter().map(|bar| bar.1).chain([base])), 0.0);
+    let range = padded(extent(bars.iter().map(|bar| bar.1).chain([0.0])), 0.0);
     let pixel = |value: f64| {
         left + (f64::from(right - left)
             * ((value - range.start) / (range.end - range.start)).min(1.0)) as i32
@@ -339,10 +373,10 @@ pub fn bars(bars: &[(String, f64)], base: f64) -> Html {
             let (colour, text) = match value {
                 f64::INFINITY => (RED, "no bound".to_owned()),
                 _ if value.is_nan() => (GRID, "not proved".to_owned()),
-                _ if value < base => (ORANGE, figures(value, 3)),
-                _ => (BLUE, figures(value, 3)),
+                _ if value < 0.0 => (ORANGE, in_words(value)),
+                _ => (BLUE, in_words(value)),
             };
-            let ends = [pixel(base.min(value)), pixel(base.max(value))];
+            let ends = [pixel(value.min(0.0)), pixel(value.max(0.0))];
             area.draw_text(label, &aligned(HPos::Right), (left - 8, middle))?;
             area.draw(&Rectangle::new(
                 [

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::chart::{BLUE, Chart, FULL_WIDTH, INK, Layer, RED, extent};
+use super::chart::{BLUE, Chart, FULL_WIDTH, INK, Layer, RED, extent, time_unit};
 use super::html::{Html, all, bound_figures, figure, figures, paragraph, table, warning};
 use crate::log::LogOptions;
 use crate::replay::{Backtest, Replayed, backtest_with};
@@ -108,10 +108,16 @@ impl Trace {
     fn chart(&self, view: usize, y_label: &str) -> Html {
         let timed =
             self.slices.is_sorted_by(|a, b| a.time <= b.time) && self.slices[0].time.is_finite();
+        let [first, last] = extent(self.slices.iter().map(|slice| slice.time));
+        let dates = (timed && self.has_dates).then(|| time_unit(last - first));
         let points: Vec<(f64, View)> = (self.slices.iter())
             .map(|slice| {
                 (
-                    if timed { slice.time } else { slice.line },
+                    if timed {
+                        slice.time / dates.unwrap_or(1.0)
+                    } else {
+                        slice.line
+                    },
                     slice.views[view],
                 )
             })
@@ -153,7 +159,7 @@ impl Trace {
             x_label,
             y_label,
             x_range,
-            dates: timed && self.has_dates,
+            dates,
             from_zero: false,
             layers,
         }
@@ -274,7 +280,7 @@ impl Replay {
             cells.map(Html::text).to_vec()
         });
         let lead = match self.scores.misses > MOST_LISTED as u64 {
-            true => format!("The first {MOST_LISTED} misses (`mixbound backtest` lists more):"),
+            true => format!("The first {MOST_LISTED} misses (the backtest command lists more):"),
             false => "The misses:".to_owned(),
         };
         all([

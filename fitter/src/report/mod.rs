@@ -92,7 +92,7 @@ pub fn report(problem: &Problem, options: &ReportOptions) -> Result<Report, Erro
             subject.weights(),
             subject.losses(),
             replay.as_ref().map_or_else(Html::default, |replay| {
-                replay.pictures(index, &subject.unit_label())
+                replay.pictures(index, &subject.label("value"))
             }),
         ]);
         let heading = Html::text(subject.heading()).within("h2");

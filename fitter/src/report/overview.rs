@@ -3,11 +3,11 @@
 use super::html::{Html, all, bound_figures, figures, paragraph, table, warning};
 use super::optimality::shortfall;
 use super::{Drawn, study};
-use crate::log::listed;
 use crate::problem::Model;
 use crate::{Map, MapOutput, Problem};
 
 const MOST_ROWS: usize = 40;
+const MOST_NAMES: usize = 6;
 const PARTS: [&str; 3] = ["model", "noise", "rounding"];
 
 pub fn anchor(output: usize) -> String {
@@ -17,7 +17,7 @@ pub fn anchor(output: usize) -> String {
 pub(super) fn section(problem: &Problem, map: &Map, drawn: &[Drawn], warnings: &[String]) -> Html {
     let promise = match map.confidence() {
         None => paragraph(
-            "While the assumptions below hold, each estimate that the device computes is within its bound of the truth.",
+            "While the assumptions below hold, each estimate that the device computes is within its bound of the truth. The table splits each bound by its cause.",
         ),
         Some(chance) => warning(format!(
             "These bounds are only probable, as some noise is Gaussian. While the assumptions below hold, each is met with a chance of at least {chance}."
@@ -26,7 +26,7 @@ pub(super) fn section(problem: &Problem, map: &Map, drawn: &[Drawn], warnings: &
     let key = |part: &str| {
         all([
             Html::default().within_having("span", &[("class", part)]),
-            Html::text(format!("From {part}")),
+            Html::text(part[..1].to_uppercase() + &part[1..]),
         ])
     };
     let bound = if map.confidence().is_some() {
@@ -37,22 +37,37 @@ pub(super) fn section(problem: &Problem, map: &Map, drawn: &[Drawn], warnings: &
     let header = [Html::text("Output"), Html::text(bound)]
         .into_iter()
         .chain(PARTS.map(key));
-    let header = header.chain(["", "Above the best possible", "Inputs used"].map(Html::text));
+    let header = header.chain(["", "Above optimal", "Inputs"].map(Html::text));
     let count = map.outputs().len();
     let of = |index: usize| drawn.iter().find(|drawn| drawn.index == index);
     let listed_rows = (0..count).filter(|&index| count <= MOST_ROWS || of(index).is_some());
     let rows = listed_rows.map(|index| row(problem, &map.outputs()[index], of(index)));
     let choice = (drawn.len() < count).then(|| {
-        paragraph(format!("Pictures follow for {} of the {count} outputs. `--show NAME` draws others, and `mixbound fit` prints every bound.", drawn.len()))
+        paragraph(format!("Pictures follow for {} of the {count} outputs. The flag --show draws others, and the fit command prints every bound.", drawn.len()))
     });
-    let assumptions = assumptions(problem, map)
+    let assumptions = assumptions(problem)
         .into_iter()
         .map(|line| Html::text(line).within("li"));
     let pieces = [promise, table(header, rows)]
         .into_iter()
         .chain(warnings.iter().map(warning))
         .chain(choice);
-    all(pieces.chain([all(assumptions).within("ul")]))
+    let assumptions = [
+        Html::text("The assumptions").within("h2"),
+        all(assumptions).within("ul"),
+    ];
+    all(pieces.chain(unused(map)).chain(assumptions))
+}
+
+fn unused(map: &Map) -> Option<Html> {
+    let unused = map.inputs().iter().filter(|input| !input.used);
+    let names: Vec<&str> = unused.map(|input| input.name.as_str()).collect();
+    let rest = match names.len().saturating_sub(MOST_NAMES) {
+        0 => String::new(),
+        more => format!(" and {more} more"),
+    };
+    let shown = names[..names.len().min(MOST_NAMES)].join(", ");
+    (!names.is_empty()).then(|| paragraph(format!("No output needs {shown}{rest}.")))
 }
 
 fn row(problem: &Problem, output: &MapOutput, drawn: Option<&Drawn>) -> Vec<Html> {
@@ -86,9 +101,9 @@ fn row(problem: &Problem, output: &MapOutput, drawn: Option<&Drawn>) -> Vec<Html
         .zip(shares.into_iter().flatten())
         .map(piece));
     let above = match shortfall(output) {
-        None => "at most 0.1%".to_owned(),
+        None => "≤ 0.1%".to_owned(),
         Some(f64::INFINITY) => "not known".to_owned(),
-        Some(ratio) => format!("at most {}%", bound_figures(100.0 * (ratio - 1.0))),
+        Some(ratio) => format!("≤ {}%", bound_figures(100.0 * (ratio - 1.0))),
     };
     let rest = [
         bar.within_having("div", &[("class", "shares")]),
@@ -102,7 +117,7 @@ fn row(problem: &Problem, output: &MapOutput, drawn: Option<&Drawn>) -> Vec<Html
         .collect()
 }
 
-fn assumptions(problem: &Problem, map: &Map) -> Vec<String> {
+fn assumptions(problem: &Problem) -> Vec<String> {
     let each = |sizes: &[f64]| {
         let sizes = problem
             .components
@@ -151,15 +166,6 @@ fn assumptions(problem: &Problem, map: &Map) -> Vec<String> {
             .iter()
             .map(|relation| format!("Everywhere, {}.", relation.spelled_out(&problem.components))),
     );
-    let unused: Vec<&str> = map
-        .inputs()
-        .iter()
-        .filter(|input| !input.used)
-        .map(|input| input.name.as_str())
-        .collect();
-    lines.push(match unused.len() {
-        0 => "Each reading is in its range, and no further from the truth than its sensor's stated errors.".to_owned(),
-        _ => format!("Each reading is in its range, and no further from the truth than its sensor's stated errors. No output needs {}.", listed(&unused)),
-    });
+    lines.push("Each reading is in its range, and no further from the truth than its sensor's stated errors.".to_owned());
     lines
 }

@@ -4,13 +4,15 @@ use super::chart::{
     self, BLUE, Chart, HALF_WIDTH, HeatMap, INK, Layer, ORANGE, Point, RED, extent,
 };
 use super::html::{Html, all, bound_figures, figure, figures};
-use super::study::{self, MOST_LOSSES, PLANE_STEPS, Sweep};
+use super::study::{self, MOST_LOSSES, Sweep};
 use crate::model::geometry::{evenly, is_point, middle, separation};
 use crate::numeric::linear::dot;
 use crate::problem::{Model, Output, Region};
 use crate::{MapOutput, Problem, Witnesses};
 
 const MOST_WEIGHTS: usize = 12;
+/// As finely as witnesses are sampled, on two axes and on three.
+const WITNESS_STEPS: [usize; 2] = [40, 10];
 
 pub struct Subject<'a> {
     pub problem: &'a Problem,
@@ -19,11 +21,9 @@ pub struct Subject<'a> {
 }
 
 impl Subject<'_> {
-    pub fn unit_label(&self) -> String {
-        self.output
-            .unit
-            .clone()
-            .unwrap_or_else(|| "value".to_owned())
+    pub fn label(&self, word: &str) -> String {
+        let units = self.output.unit.iter();
+        units.fold(word.to_owned(), |word, unit| format!("{word} ({unit})"))
     }
 
     fn with_unit(&self, number: String) -> String {
@@ -77,7 +77,7 @@ impl Subject<'_> {
         y_label: &str,
         from_zero: bool,
         curves: Vec<(Vec<Point>, chart::Colour)>,
-        extra: Option<Layer>,
+        extra: Vec<Layer>,
     ) -> Html {
         let mut layers: Vec<Layer> = self
             .target_regions()
@@ -99,7 +99,7 @@ impl Subject<'_> {
             x_label: "place or time",
             y_label,
             x_range: self.problem.domain[0],
-            dates: false,
+            dates: None,
             from_zero,
             layers,
         }
@@ -107,9 +107,9 @@ impl Subject<'_> {
     }
 
     /// One map for each list of values, on one scale. A cell takes the value at the nearest place.
-    fn over_the_plane(&self, places: &[[f64; 3]], lists: &[&[f64]]) -> Html {
+    fn over_the_plane(&self, places: &[[f64; 3]], lists: &[&[f64]], steps: usize) -> Html {
         let (domain, target) = (&self.problem.domain, &self.output.quantity.terms[0].region);
-        let [across, up] = [0, 1].map(|axis| evenly(domain[axis], PLANE_STEPS));
+        let [across, up] = [0, 1].map(|axis| evenly(domain[axis], steps));
         let nodes = across
             .iter()
             .flat_map(|&x| up.iter().map(move |&y| [x, y, middle(target)[2]]));
@@ -167,16 +167,18 @@ impl Subject<'_> {
                     .map(|place| place[0])
                     .zip(sweep.bounds.iter().copied())
                     .collect();
-                let label = self
-                    .output
-                    .unit
-                    .iter()
-                    .fold(self.bound_word().to_owned(), |word, unit| {
-                        format!("{word} ({unit})")
-                    });
-                self.along_the_axis(&label, true, vec![(curve, BLUE)], None)
+                self.along_the_axis(
+                    &self.label(self.bound_word()),
+                    true,
+                    vec![(curve, BLUE)],
+                    Vec::new(),
+                )
             }
-            _ => self.over_the_plane(&sweep.places, &[&sweep.bounds]),
+            _ => self.over_the_plane(
+                &sweep.places,
+                &[&sweep.bounds],
+                study::plane_steps(self.problem),
+            ),
         };
         let gaps = if sweep.bounds.iter().all(|bound| bound.is_finite()) {
             ""
@@ -188,7 +190,12 @@ impl Subject<'_> {
             self.bound_word(),
             self.legend()
         );
-        figure("sweep", "The bound across the domain", caption, picture)
+        let class = if self.problem.domain.len() > 1 {
+            "sweep tall"
+        } else {
+            "sweep"
+        };
+        figure(class, "The bound across the domain", caption, picture)
     }
 
     pub fn witnesses(&self, witnesses: Option<&Witnesses>) -> Html {
@@ -218,7 +225,11 @@ impl Subject<'_> {
                 .map(|place| [0, 1, 2].map(|axis| place.get(axis).copied().unwrap_or(0.0)))
                 .collect();
             let pair = self
-                .over_the_plane(&places, &[&upper, &lower])
+                .over_the_plane(
+                    &places,
+                    &[&upper, &lower],
+                    WITNESS_STEPS[self.problem.domain.len() - 2],
+                )
                 .within_having("div", &[("class", "pair")]);
             return figure("witnesses wide last", title, caption, pair);
         }
@@ -245,17 +256,19 @@ impl Subject<'_> {
         if !read.is_empty() {
             caption += " Black dots are those readings.";
         }
+        let mut marks = vec![Layer::Dots(read, INK)];
+        if let [term] = &self.output.quantity.terms[..] {
+            let truths = witnesses.truths.into_iter().zip([BLUE, ORANGE]);
+            marks.extend(truths.map(|(truth, colour)| {
+                Layer::Dots(vec![(middle(&term.region)[0], truth)], colour)
+            }));
+        }
         let curves = vec![(curve(upper), BLUE), (curve(lower), ORANGE)];
         figure(
             "witnesses",
             title,
             caption,
-            self.along_the_axis(
-                &self.unit_label(),
-                false,
-                curves,
-                Some(Layer::Dots(read, INK)),
-            ),
+            self.along_the_axis(&self.label("value"), false, curves, marks),
         )
     }
 
@@ -264,20 +277,30 @@ impl Subject<'_> {
         let (count, offset) = (weights.len(), figures(self.fitted.row.offset, 4));
         weights.truncate(MOST_WEIGHTS);
         weights.sort_by_key(|weight| weight.0);
+        let plus = if self.fitted.row.offset == 0.0 {
+            String::new()
+        } else {
+            format!(", plus {offset}")
+        };
         let caption = match count {
             0 => format!("No reading helps here: the estimate is always {offset}."),
             1..=MOST_WEIGHTS => {
-                format!("The estimate is {offset} plus each of these readings times its weight.")
+                format!("The estimate is the sum of these readings times their weights{plus}.")
             }
             _ => format!(
-                "The estimate is {offset} plus each reading times its weight. These {MOST_WEIGHTS} of the {count} count the most."
+                "The estimate is the sum of the readings times their weights{plus}. These {MOST_WEIGHTS} of the {count} count the most."
             ),
         };
         let bars: Vec<_> = weights
             .iter()
             .map(|&(input, weight)| (self.problem.inputs[input].name.clone(), weight))
             .collect();
-        figure("weights", "The weights", caption, chart::bars(&bars, 0.0))
+        figure(
+            "weights",
+            "The weights",
+            caption,
+            chart::bars(&bars, |weight| figures(weight, 3)),
+        )
     }
 
     pub fn losses(&self) -> Html {
@@ -300,7 +323,7 @@ impl Subject<'_> {
             "losses",
             "What losing a sensor costs",
             caption,
-            chart::bars(&bars, 0.0),
+            chart::bars(&bars, bound_figures),
         )
     }
 }

@@ -9,11 +9,15 @@ use crate::numeric::special::normal_half_width;
 use crate::problem::{Model, Output, Quantity, Region, Term};
 use crate::{AlarmChecks, ErrorKind, FitOptions, MapOutput, Problem, Witnesses, fit};
 
-/// How many steps the domain is cut into, along one axis and along each of two.
+/// How many steps a domain of one axis is cut into.
 const LINE_STEPS: usize = 120;
-pub const PLANE_STEPS: usize = 20;
 /// So many of the sensors that an output leans on most are tried for their loss.
 pub const MOST_LOSSES: usize = 12;
+
+/// How many steps each of two axes is cut into. Every node is a fit, so a large problem gets fewer.
+pub fn plane_steps(problem: &Problem) -> usize {
+    if problem.inputs.len() <= 16 { 40 } else { 20 }
+}
 
 /// The problem with only these outputs.
 fn asking_for(problem: &Problem, outputs: Vec<Output>) -> Problem {
@@ -99,7 +103,10 @@ fn sweep_places(problem: &Problem, target: [f64; 3]) -> Vec<[f64; 3]> {
     }
     let evenly = |axis: usize, steps| evenly(problem.domain[axis], steps);
     if problem.domain.len() > 1 {
-        let (across, up) = (evenly(0, PLANE_STEPS), evenly(1, PLANE_STEPS));
+        let (across, up) = (
+            evenly(0, plane_steps(problem)),
+            evenly(1, plane_steps(problem)),
+        );
         return across
             .iter()
             .flat_map(|&x| up.iter().map(move |&y| [x, y, target[2]]))
@@ -152,28 +159,11 @@ pub fn losses(problem: &Problem, output: &Output, fitted: &MapOutput) -> Vec<(St
             true => 0.5 * (output.limits[1] - output.limits[0]),
             false => bounds(&rest, std::slice::from_ref(output))[0],
         };
-        (site_name(problem, site), bound)
+        (problem.site_name(site).to_owned(), bound)
     };
     let mut losses: Vec<(String, f64)> = sites.par_iter().map(without).collect();
     losses.sort_by(|a, b| b.1.total_cmp(&a.1));
     losses
-}
-
-fn site_name(problem: &Problem, site: usize) -> String {
-    let names: Vec<&str> = problem
-        .inputs
-        .iter()
-        .filter(|input| input.site == site)
-        .map(|input| input.name.as_str())
-        .collect();
-    let stem = |component: &String| names[0].strip_suffix(component.as_str())?.strip_suffix('.');
-    problem
-        .components
-        .iter()
-        .find_map(stem)
-        .filter(|_| names.len() > 1)
-        .unwrap_or(names[0])
-        .to_owned()
 }
 
 /// What an output's bound owes to the model, to noise and to rounding.
