@@ -35,3 +35,18 @@ fn a_closed_pipe_ends_the_command_quietly() {
     let output = command.stdout(writer).output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]));
 }
+
+#[test]
+fn completions_know_the_flags_and_the_schema_is_json() {
+    let sandbox = Sandbox::new();
+    for shell in ["bash", "zsh", "fish", "powershell"] {
+        assert!(
+            sandbox
+                .succeed(&["completions", shell])
+                .contains("fixed-point"),
+            "{shell}"
+        );
+    }
+    let schema: serde_json::Value = serde_json::from_str(&sandbox.succeed(&["schema"])).unwrap();
+    assert!(schema["properties"]["sensor"].is_object());
+}

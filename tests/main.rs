@@ -2,6 +2,12 @@
 
 mod command_line;
 mod device;
+mod docs;
+mod fit_command;
+mod guarantee;
+mod hard_problems;
+mod limits;
 mod logs;
 mod reference;
+mod report;
 mod support;

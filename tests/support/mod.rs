@@ -77,3 +77,19 @@ impl Sandbox {
         outcome.stderr
     }
 }
+
+/// A log of slow swings that obeys the problem of `mixbound init forecast`.
+pub fn forecast_log(minutes: u32) -> String {
+    let row = |minute: u32| {
+        let swing = |period: f64| (f64::from(minute) / period).sin();
+        let (methane, other) = (
+            60.0 + 4.0 * swing(23.0) + 0.1 * swing(1.3),
+            3.0 + swing(41.0) + 0.03 * swing(0.7),
+        );
+        let (hour, minute, co2) = (minute / 60, minute % 60, 100.0 - methane - other);
+        format!("2025-03-01 {hour:02}:{minute:02},{methane:.3},{co2:.3},{other:.3}\n")
+    };
+    (0..minutes)
+        .map(row)
+        .fold("time,methane,co2,other\n".to_owned(), |log, row| log + &row)
+}

@@ -1,0 +1,147 @@
+//! A drawn problem. Its values are near 1, and only its file puts them in other units.
+
+/// One coordinate per axis.
+pub type Place = Vec<f64>;
+
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub domain: Vec<[f64; 2]>,
+    /// Per component, the number in the file that stands for 1 here.
+    pub units: Vec<f64>,
+    pub space: Space,
+    pub nonnegative: bool,
+    pub relations: Vec<Relation>,
+    pub sensors: Vec<Sensor>,
+    pub targets: Vec<Quantity>,
+    /// The targets are the first component, at even steps along the one axis.
+    pub is_curve: bool,
+    /// The sensors are this many frames of one window.
+    pub frames: Option<usize>,
+    /// The step of each sensor's integer readings, or 0 for a map in floats.
+    pub quantum: f64,
+}
+
+#[derive(Clone, Debug)]
+pub enum Space {
+    /// With a factor on the tolerance along some axes.
+    Continuous(Trend, Vec<(usize, Polyline)>),
+    Hilbert(Trend, Kernel),
+    Lipschitz(Vec<f64>),
+    Operator(Vec<Place>, Vec<Operator>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Trend {
+    pub basis: Basis,
+    pub degree: Vec<usize>,
+    pub tolerance: Vec<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Basis {
+    Polynomial,
+    Cosine,
+    Decay(Vec<f64>),
+    /// All with the same points.
+    Table(Vec<Polyline>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Polyline {
+    pub at: Vec<f64>,
+    pub values: Vec<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Kernel {
+    pub kind: &'static str,
+    pub length: Vec<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Operator {
+    pub components: Vec<usize>,
+    pub matrix: Vec<Vec<f64>>,
+    pub centre: Vec<f64>,
+    pub tolerance: Vec<f64>,
+    pub subspace: Vec<Vec<f64>>,
+    pub euclidean: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Relation {
+    pub weights: Vec<f64>,
+    pub equals: Vec<f64>,
+    pub within: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Region {
+    At(Place),
+    Over(Vec<[f64; 2]>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Quantity {
+    /// Each with one weight per component.
+    pub terms: Vec<(Region, Vec<f64>)>,
+    pub unit: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Sensor {
+    pub quantity: Quantity,
+    pub noise: f64,
+    pub relative: f64,
+    pub shares_offset: bool,
+    pub sigma: f64,
+    pub range: Option<[f64; 2]>,
+    pub clamped: bool,
+}
+
+/// The largest size of the offset that some sensors share.
+pub const OFFSET: f64 = 0.02;
+/// The reading that the integer 0 stands for.
+pub const ZERO_COUNT: f64 = -0.25;
+pub const CONFIDENCE: f64 = 0.99;
+/// A standard normal value stays within this of 0 with that confidence (from tables).
+pub const DEVIATIONS: f64 = 2.575_829_3;
+
+impl Case {
+    pub fn components(&self) -> usize {
+        self.units.len()
+    }
+
+    pub fn is_probable(&self) -> bool {
+        self.sensors.iter().any(|sensor| sensor.sigma > 0.0)
+    }
+
+    /// Whether the signs and relations bound every component.
+    pub fn is_closed(&self) -> bool {
+        let total = |relation: &Relation| relation.weights.iter().all(|&weight| weight > 0.0);
+        self.nonnegative && self.relations.iter().any(total)
+    }
+
+    /// Every region that a sensor or a target names, once.
+    pub fn regions(&self) -> Vec<Region> {
+        let quantities = self.sensors.iter().map(|sensor| &sensor.quantity);
+        let mut regions = Vec::new();
+        for (region, _) in quantities
+            .chain(&self.targets)
+            .flat_map(|quantity| &quantity.terms)
+        {
+            if !regions.contains(region) {
+                regions.push(region.clone());
+            }
+        }
+        regions
+    }
+
+    pub fn boxes(&self) -> Vec<Vec<[f64; 2]>> {
+        let sides = |region| match region {
+            Region::At(_) => None,
+            Region::Over(sides) => Some(sides),
+        };
+        self.regions().into_iter().filter_map(sides).collect()
+    }
+}
