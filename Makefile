@@ -62,3 +62,4 @@ include examples/fermentation/example.mk
 include firmware-example/device.mk
 include fuzz/fuzz.mk
 include benchmarks/logs.mk
+include benchmarks/fitter/fitter.mk

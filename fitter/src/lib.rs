@@ -61,7 +61,7 @@ pub mod internal {
     pub use crate::device::{Board, Device};
     pub use crate::export::c_source;
     pub use crate::files::{check_output_path, write_atomically};
-    pub use crate::fit::{Layout, Placement, place};
+    pub use crate::fit::{Layout, Placement, audit_file, place};
     pub use crate::log::LogOptions;
     pub use crate::map::{map_inputs, map_json, map_summary};
     pub use crate::problem::{problem_text_with_sites, site_labels, source_files};

@@ -1,6 +1,6 @@
 //! Sums of inputs, or of outputs, that the relations fix: a row of shares must add up to one.
 
-use super::statement::{independent_noise, relative_noise};
+use super::statement::{fixed_error, relative_noise};
 use super::{CertifiedCheck, CertifiedRow, OutputRelation};
 use crate::model::geometry::RegionIndex;
 use crate::model::{ModelSet, right_side};
@@ -154,10 +154,7 @@ pub(crate) fn identity_checks(model: &dyn ModelSet, deviations: f64) -> Vec<Cert
 
 /// The largest error of a reading that is inside its range.
 fn worst_error(input: &Input, deviations: f64) -> f64 {
-    let offset = input.error.offset.map_or(0.0, |offset| offset.largest);
-    let fixed =
-        (Enclosure::exact(input.error.sigma) * deviations + independent_noise(input) + offset)
-            .upper();
+    let fixed = fixed_error(input, deviations);
     let share = relative_noise(input);
     if share == 0.0 {
         return fixed;

@@ -16,3 +16,5 @@ pub(crate) use repair::cancel_free_variables;
 pub(crate) use repair::{settle, tidy_row};
 pub(crate) use statement::{ErrorTerms, Goal, Reading, Statement, reading_ends};
 pub(crate) use upper::Evidence;
+#[cfg(test)]
+pub(crate) use upper::certify;

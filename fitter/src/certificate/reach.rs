@@ -58,7 +58,7 @@ pub(super) fn trend_reach(statement: &Statement) -> f64 {
     {
         add(&constraint.expression, [constraint.low, constraint.high]);
     }
-    if rows.is_empty() {
+    if rows.is_empty() || limited_one_by_one(&rows, count, largest) {
         return LEAST_REACH;
     }
     let matrix = DMatrix::from_row_slice(rows.len() / count, count, &rows);
@@ -73,4 +73,19 @@ pub(super) fn trend_reach(statement: &Statement) -> f64 {
         .filter(|&gain| gain > UNSEEN)
         .fold(f64::INFINITY, f64::min);
     LEAST_REACH.max(2.0 * length / weakest)
+}
+
+/// A shortcut for rows that each bring in one new variable, as a learned operator's do.
+fn limited_one_by_one(rows: &[f64], count: usize, largest: f64) -> bool {
+    let mut limits = vec![f64::INFINITY; count];
+    for row in rows.chunks(count) {
+        let entries = || (0..count).filter(|&column| row[column] != 0.0);
+        let mut open = entries().filter(|&column| limits[column].is_infinite());
+        if let (Some(new), None) = (open.next(), open.next()) {
+            let known = entries().filter(|&column| column != new);
+            let most: f64 = known.map(|column| row[column].abs() * limits[column]).sum();
+            limits[new] = (largest + most) / row[new].abs();
+        }
+    }
+    limits.iter().all(|limit| 2.0 * limit <= LEAST_REACH)
 }

@@ -7,6 +7,8 @@ use crate::numeric::linear::{largest_magnitude, shortest_solution, shortest_spar
 
 /// The fraction of its bound that a row may give up to have fewer weights.
 const SPARSITY_PRICE: f64 = 2e-5;
+/// A repair that turns a multiplier's sign loses that multiplier, and needs another.
+const MOST_REPAIRS: usize = 6;
 
 /// The row with the fewest weights that is as good as the evidence promises, or else the best.
 pub(crate) fn tidy_row(statement: &Statement, evidence: &Evidence) -> Option<CertifiedRow> {
@@ -21,7 +23,7 @@ pub(crate) fn tidy_row(statement: &Statement, evidence: &Evidence) -> Option<Cer
     let mut best: Option<CertifiedRow> = None;
     for negligible in [1e-4, 1e-6, 1e-8, 0.0] {
         let mut evidence = pruned(statement, evidence, negligible * size);
-        for repairs in 0..3 {
+        for repairs in 0..=MOST_REPAIRS {
             if repairs > 0 {
                 cancel_free_variables(statement, &mut evidence);
             }
@@ -36,6 +38,9 @@ pub(crate) fn tidy_row(statement: &Statement, evidence: &Evidence) -> Option<Cer
                 best.filter(|best| total(best) <= total(&row))
                     .unwrap_or(row),
             );
+            if repairs >= 2 {
+                break;
+            }
         }
     }
     best
@@ -50,7 +55,9 @@ fn pruned(statement: &Statement, evidence: &Evidence, negligible: f64) -> Eviden
     }
     for multipliers in &mut evidence.multipliers {
         for (multiplier, constraint) in multipliers.iter_mut().zip(&statement.program.constraints) {
-            if multiplier.abs() * constraint.expression.size() <= 1e-2 * negligible {
+            // Where members can rise without limit, a sign's multiplier has to be exactly zero.
+            let share = if constraint.is_two_sided() { 1e-2 } else { 1.0 };
+            if multiplier.abs() * constraint.expression.size() <= share * negligible {
                 *multiplier = 0.0;
             }
         }
@@ -59,7 +66,7 @@ fn pruned(statement: &Statement, evidence: &Evidence, negligible: f64) -> Eviden
 }
 
 /// Changes weights and multipliers by the least fractions of themselves that cancel the free
-/// variables. So zeros stay zero, and signs stay.
+/// variables. So zeros stay zero, and signs mostly stay.
 pub(crate) fn cancel_free_variables(statement: &Statement, evidence: &mut Evidence) {
     let program = &statement.program;
     let mirrored = evidence.multipliers[0]
@@ -71,11 +78,18 @@ pub(crate) fn cancel_free_variables(statement: &Statement, evidence: &mut Eviden
             .iter()
             .all(|constraint| constraint.is_two_sided());
     let sides = 2 - usize::from(mirrored);
+    for multipliers in &mut evidence.multipliers {
+        for (multiplier, constraint) in multipliers.iter_mut().zip(&program.constraints) {
+            if constraint.end_for(*multiplier).is_infinite() {
+                *multiplier = 0.0;
+            }
+        }
+    }
 
     let mut row_numbers = vec![[None; 2]; program.variables.len()];
     let mut residuals = Vec::new();
-    for side in 0..sides {
-        let rest = Rest::new(statement, evidence, side);
+    let rests = (0..sides).map(|side| Rest::new(statement, evidence, side));
+    for (side, rest) in rests.enumerate() {
         for (variable, freedom) in program.variables.iter().enumerate() {
             // A coefficient made of nothing but rounding is not worth chasing.
             if matches!(freedom, Freedom::Free(_))

@@ -5,7 +5,11 @@ use crate::model::{Description, Realiser};
 use crate::numeric::enclosure::Enclosure;
 use crate::numeric::linear::largest_magnitude;
 use crate::problem::{Input, Problem, Quantity};
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
+
+/// Gaussian noise passes this many standard deviations too seldom to change a confidence in f64.
+const UNHEARD_OF: f64 = 10.0;
 
 /// What is estimated: a weighted sum of true outputs and of readings.
 #[derive(Clone, Debug, Default)]
@@ -66,6 +70,7 @@ pub(crate) struct Statement<'a> {
     /// The readings that the map may use.
     pub readings: Vec<Reading>,
     pub realise: Option<Realiser<'a>>,
+    pub(super) trend_reach: OnceCell<f64>,
 }
 
 impl<'a> Statement<'a> {
@@ -142,6 +147,7 @@ impl<'a> Statement<'a> {
             own,
             readings,
             realise,
+            trend_reach: OnceCell::new(),
         }
     }
 
@@ -156,11 +162,17 @@ impl<'a> Statement<'a> {
 }
 
 /// The part of a reading's error that is there whatever the truth.
-pub(crate) fn independent_noise(input: &Input) -> f64 {
+fn independent_noise(input: &Input) -> f64 {
     match input.error.relative {
         0.0 => input.error.noise,
         relative => Enclosure::after(2, input.error.noise / (1.0 - relative)).upper(),
     }
+}
+
+/// That, the shared offset, and so many standard deviations of Gaussian noise.
+pub(crate) fn fixed_error(input: &Input, deviations: f64) -> f64 {
+    let offset = input.error.offset.map_or(0.0, |offset| offset.largest);
+    (Enclosure::exact(input.error.sigma) * deviations + independent_noise(input) + offset).upper()
 }
 
 /// What the truth is multiplied by to give the rest.
@@ -188,6 +200,14 @@ fn relative_error(program: &mut Program, input: &Input, truth: &Expression) -> E
             truth.clone() * share + error.clone() * sign,
             0.1 * share * truth.size(),
         );
+    }
+    // Nothing in the model limits this error, but the device refuses a reading that has a weight
+    // and is out of range. One that has no weight can be thought of as exact.
+    if !most.is_finite() && share < 1.0 {
+        let highest = input.range[1].max(0.0) + fixed_error(input, UNHEARD_OF);
+        let end =
+            |sign: f64| sign * Enclosure::after(4, share * highest / (1.0 + sign * share)).upper();
+        program.require(error.clone(), [end(-1.0), end(1.0)], usual);
     }
     error
 }

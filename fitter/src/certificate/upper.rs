@@ -54,11 +54,7 @@ impl Rest {
             .iter()
             .zip(&evidence.multipliers[side])
         {
-            let end = if multiplier > 0.0 {
-                constraint.high
-            } else {
-                constraint.low
-            };
+            let end = constraint.end_for(multiplier);
             // A multiplier of the wrong sign is taken as zero.
             if end.is_finite() {
                 rest.add(-multiplier, &constraint.expression);
@@ -101,8 +97,10 @@ impl Side {
                 Freedom::Free(Reach::Proved(reach)) => most += size * reach,
                 Freedom::Free(Reach::Usual(usual)) => {
                     leak += size * usual;
-                    left += rest.coefficients[variable].value.abs() * usual;
-                    gross += rest.gross[variable] * usual;
+                    let coefficient = rest.coefficients[variable];
+                    left += coefficient.value.abs() * usual;
+                    // Terms that cancelled inside the target show only in its rounding error.
+                    gross += rest.gross[variable].max(coefficient.error / f64::EPSILON) * usual;
                 }
                 Freedom::InBall => {}
                 #[cfg(feature = "sdp")]
@@ -129,7 +127,11 @@ pub(crate) fn certify(statement: &Statement, evidence: &Evidence) -> Option<Cert
     let mut row = row_of(statement, evidence, &sides);
     let leak = sides[0].leak.max(sides[1].leak);
     if leak > 0.0 {
-        row.drift = Enclosure::after(1, leak * trend_reach(statement)).upper();
+        row.drift = Enclosure::after(
+            1,
+            leak * statement.trend_reach.get_or_init(|| trend_reach(statement)),
+        )
+        .upper();
     }
     let proved = sides
         .iter()

@@ -131,7 +131,7 @@ impl<T: Into<Expression>> Sub<T> for Expression {
     type Output = Self;
 
     fn sub(self, other: T) -> Self {
-        self + other.into().neg()
+        self.add(-other.into())
     }
 }
 

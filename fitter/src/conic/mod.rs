@@ -7,5 +7,5 @@ mod solver;
 
 pub use convex_set::{ConvexSet, SetBuilder};
 pub use expression::Expression;
-pub(crate) use program::{Constraint, Freedom, Program, Reach};
-pub(crate) use solver::{Outcome, Solution, maximise};
+pub(crate) use program::{Freedom, Program, Reach};
+pub(crate) use solver::{Outcome, maximise};

@@ -35,6 +35,15 @@ pub(crate) struct Constraint {
 }
 
 impl Constraint {
+    /// The end at which the expression times the multiplier is largest.
+    pub fn end_for(&self, multiplier: f64) -> f64 {
+        if multiplier > 0.0 {
+            self.high
+        } else {
+            self.low
+        }
+    }
+
     pub fn is_two_sided(&self) -> bool {
         self.low.is_finite() && self.high.is_finite()
     }

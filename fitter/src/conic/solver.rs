@@ -3,17 +3,26 @@
 use super::{Expression, Freedom, Program};
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+use std::time::Instant;
 
 // Clarabel's semidefinite cones call BLAS and LAPACK, and leave it to us to link them.
 #[cfg(feature = "sdp")]
 #[link(name = "openblas")]
 unsafe extern "C" {}
 
+/// Clarabel's tolerances grow with the largest right side, so rows are scaled to keep below this.
+const FARTHEST_END: f64 = 1e2;
+/// Clarabel's own, and then one for where equalities beside free variables break its factors.
+const REGULARISATIONS: [f64; 2] = [1e-8, 1e-6];
+const ACCURATE: f64 = 1e-6;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Solution {
     pub point: Vec<f64>,
     /// One per constraint: above 0 where its high end binds, below 0 where its low end does.
     pub multipliers: Vec<f64>,
+    /// The solver's own measure of its residuals and its gap.
+    inaccuracy: f64,
 }
 
 pub(crate) enum Outcome {
@@ -35,12 +44,40 @@ pub(crate) fn maximise(
     let Some(rows) = Rows::of(program, margin) else {
         return Outcome::Infeasible;
     };
+    let start = Instant::now();
+    let (mut best, mut least) = (Outcome::Failed, f64::INFINITY);
+    for regularisation in REGULARISATIONS {
+        let left = seconds - start.elapsed().as_secs_f64();
+        match solve(program, &rows, objective, settings(regularisation, left)) {
+            Outcome::Stopped(solution) if solution.inaccuracy < least => {
+                least = solution.inaccuracy;
+                best = Outcome::Stopped(solution);
+            }
+            verdict @ (Outcome::Unbounded(_) | Outcome::Infeasible) if least > 1e-3 => {
+                return verdict;
+            }
+            _ => {}
+        }
+        if least <= ACCURATE {
+            break;
+        }
+    }
+    best
+}
+
+fn solve(
+    program: &Program,
+    rows: &Rows,
+    objective: &Expression,
+    settings: DefaultSettings<f64>,
+) -> Outcome {
     let size = objective.size();
     let count = program.variables.len();
     if count == 0 {
         return Outcome::Stopped(Solution {
             point: Vec::new(),
             multipliers: vec![0.0; program.constraints.len()],
+            inaccuracy: 0.0,
         });
     }
     let size = if size > 0.0 { size } else { 1.0 };
@@ -60,7 +97,7 @@ pub(crate) fn maximise(
         &matrix,
         &rows.right,
         &rows.cones,
-        settings(seconds),
+        settings,
     ) else {
         return Outcome::Failed;
     };
@@ -89,7 +126,10 @@ pub(crate) fn maximise(
             for &(row, constraint, factor) in &rows.origins {
                 multipliers[constraint] += solution.z[row] * factor * size;
             }
+            let gap = (solution.obj_val - solution.obj_val_dual).abs();
+            let gap = gap / solution.obj_val.abs().max(1e-4);
             Outcome::Stopped(Solution {
+                inaccuracy: solution.r_prim.max(solution.r_dual).max(0.1 * gap),
                 point: solution.x,
                 multipliers,
             })
@@ -97,12 +137,13 @@ pub(crate) fn maximise(
     }
 }
 
-fn settings(seconds: f64) -> DefaultSettings<f64> {
+fn settings(regularisation: f64, seconds: f64) -> DefaultSettings<f64> {
     DefaultSettings {
         verbose: false,
         time_limit: seconds,
         // An optimal error can be a tiny fraction of the objective's coefficients.
         tol_gap_abs: 1e-11,
+        static_regularization_constant: regularisation,
         max_threads: 1,
         #[cfg(feature = "sdp")]
         chordal_decomposition_enable: false,
@@ -144,7 +185,10 @@ impl Rows {
                     (-1.0, constraint.low + inwards),
                 ];
                 let ends = ends.into_iter().filter(|end| end.1.is_finite());
-                inequalities.extend(ends.map(|(sign, end)| (index, expression, sign / size, end)));
+                inequalities.extend(ends.map(|(sign, end)| {
+                    let room = sign * (end - expression.constant.value);
+                    (index, expression, sign / size.max(room / FARTHEST_END), end)
+                }));
             }
         }
         let equalities = rows.right.len();

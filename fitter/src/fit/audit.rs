@@ -4,70 +4,103 @@ use super::context::{Context, Task};
 use super::in_parallel;
 use super::outputs::{constant_row, explain};
 use super::search::{Obstacle, search};
+use super::weights_file::read_weights;
 use crate::certificate::{CertifiedRow, Goal};
 use crate::error::Error;
 use crate::numeric::enclosure::Enclosure;
 use crate::problem::Problem;
+use std::path::Path;
 
 /// How one output of another map fares under a problem's model. Errors are in exact arithmetic.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Audited {
+    /// The output's name.
+    pub name: String,
     /// A proved bound on its worst-case error. Infinite if there is none.
     pub error: f64,
     /// Its weights leave some trend uncancelled, so only the sensors' ranges limit that error.
     pub needs_ranges: bool,
-    /// The offset that would suit its weights best, and the error with that offset.
-    pub best_offset: Option<(f64, f64)>,
+    /// The offset that would suit its weights best.
+    pub best_offset: f64,
+    /// What `error` would be with that offset.
+    pub error_with_best_offset: f64,
     /// The `model_error` of the optimal map.
     pub optimal_error: f64,
+    /// With Gaussian noise, the chance that each of these errors holds.
+    pub confidence: Option<f64>,
 }
 
-/// Bounds the error of `offset + Σ weight · reading` as an estimate of each given output.
+/// Bounds the error of `offset + Σ weight · reading` as an estimate of one output.
 ///
-/// A row is an output's index, one weight per input, and the offset.
-pub fn audit(problem: &Problem, rows: &[(usize, Vec<f64>, f64)]) -> Result<Vec<Audited>, Error> {
-    let context = Context::new(problem, None);
-    in_parallel(rows, |(output, weights, offset)| {
-        let finite = weights
-            .iter()
-            .chain([offset])
-            .all(|number| number.is_finite());
-        if *output >= problem.outputs.len() || weights.len() != problem.inputs.len() || !finite {
-            return Err(Error::invalid(
-                "a row to audit needs one of the problem's outputs, and a finite weight for each of its inputs",
-            ));
-        }
-        let optimal =
-            search(&context, &context.task(Goal::output(*output)))?.map(|found| found.row);
-        let optimal = optimal.or_else(|obstacle| {
-            constant_row(problem, *output)
-                .filter(|_| obstacle == Obstacle::Numerical)
-                .ok_or_else(|| explain(&context, *output, obstacle))
-        })?;
+/// `output` counts in [`Problem::output_names`], and there is one weight for each of
+/// [`Problem::input_names`].
+pub fn audit(
+    problem: &Problem,
+    output: usize,
+    weights: &[f64],
+    offset: f64,
+) -> Result<Audited, Error> {
+    let finite = weights.iter().all(|weight| weight.is_finite()) && offset.is_finite();
+    if output >= problem.outputs.len() || weights.len() != problem.inputs.len() || !finite {
+        return Err(Error::invalid(
+            "an audit needs one of the problem's outputs, and a finite weight for each of its inputs",
+        ));
+    }
+    audit_row(&Context::new(problem, None), output, weights, offset)
+}
 
-        let mut task = error_of(&context, *output, weights);
-        let mut found = search(&context, &task)?;
-        let needs_ranges = found.is_err();
-        if needs_ranges {
-            task.terms.within_ranges = true;
-            found = search(&context, &task)?;
-        }
-        let centred = found.ok().map(|found| found.row);
-        let with = |row: &CertifiedRow, offset: f64| {
-            (Enclosure::exact((Enclosure::exact(row.offset) - offset).magnitude())
-                + row.model_error
-                + row.drift)
-                .upper()
+/// Audits each output that a CSV file has weights for.
+pub fn audit_file(problem: &Problem, path: &Path) -> Result<Vec<Audited>, Error> {
+    let rows = read_weights(problem, path)?;
+    let context = Context::new(problem, None);
+    in_parallel(&rows, |row| {
+        audit_row(&context, row.output, &row.weights, row.offset)
+    })
+}
+
+fn audit_row(
+    context: &Context,
+    output: usize,
+    weights: &[f64],
+    offset: f64,
+) -> Result<Audited, Error> {
+    let problem = context.problem;
+    let optimal = search(context, &context.task(Goal::output(output)))?.map(|found| found.row);
+    let optimal = optimal.or_else(|obstacle| {
+        constant_row(problem, output)
+            .filter(|_| obstacle == Obstacle::Numerical)
+            .ok_or_else(|| explain(context, output, obstacle))
+    })?;
+
+    let mut task = error_of(context, output, weights);
+    let mut found = search(context, &task)?;
+    let needs_ranges = found.is_err();
+    if needs_ranges {
+        task.terms.within_ranges = true;
+        found = search(context, &task)?;
+    }
+    let centred = match found {
+        Ok(found) => Some(found.row),
+        Err(Obstacle::Unbounded) => None,
+        Err(obstacle) => return Err(explain(context, output, obstacle)),
+    };
+    let best_offset = centred.as_ref().map_or(offset, |row| row.offset);
+    let error_with = |offset: f64| {
+        let shifted = |row: &CertifiedRow| {
+            let shift = (Enclosure::exact(row.offset) - offset).magnitude();
+            (Enclosure::exact(shift) + row.model_error + row.drift).upper()
         };
-        Ok(Audited {
-            error: centred
-                .as_ref()
-                .map_or(f64::INFINITY, |row| with(row, *offset)),
-            needs_ranges: needs_ranges && centred.is_some(),
-            best_offset: centred.map(|row| (row.offset, with(&row, row.offset))),
-            optimal_error: optimal.model_error,
-        })
+        centred.as_ref().map_or(f64::INFINITY, shifted)
+    };
+    Ok(Audited {
+        name: problem.outputs[output].name.clone(),
+        error: error_with(offset),
+        needs_ranges: needs_ranges && centred.is_some(),
+        best_offset,
+        error_with_best_offset: error_with(best_offset),
+        optimal_error: optimal.model_error,
+        confidence: problem.confidence,
     })
 }
 

@@ -5,7 +5,7 @@ use crate::error::{Error, ErrorKind};
 use crate::model::geometry::{self, Place};
 use crate::model::{ModelSet, model_set};
 use crate::numeric::special::normal_half_width;
-use crate::problem::{Problem, Quantity};
+use crate::problem::{Input, Problem, Quantity};
 use std::time::{Duration, Instant};
 
 /// The ratio of the bounds at which a search stops. It leaves room below the promised 1.001.
@@ -121,6 +121,17 @@ impl<'a> Context<'a> {
             .iter()
             .map(|input| input.quantity.terms.iter().any(|term| bears(&term.weights)))
             .collect()
+    }
+
+    /// Per input, whether it reads only components that the quantities themselves involve.
+    pub fn reading_only(&self, quantities: &[&Quantity]) -> Vec<bool> {
+        let terms = quantities.iter().flat_map(|quantity| &quantity.terms);
+        let own = involved(terms.map(|term| &term.weights));
+        let reads_only = |input: &Input| {
+            let read = involved(input.quantity.terms.iter().map(|term| &term.weights));
+            read.iter().all(|component| own.contains(component))
+        };
+        self.problem.inputs.iter().map(reads_only).collect()
     }
 
     /// Where an input is, or where its first term is.

@@ -15,8 +15,10 @@ pub(super) struct Focus {
     pub mesh: Mesh,
     inputs: BTreeSet<usize>,
     sites: BTreeSet<usize>,
-    /// Which inputs can have a bearing on the goal.
+    /// Which of a site's inputs come in with it.
     relevant: Vec<bool>,
+    /// All that can have a bearing on the goal, while only those of its own components are tried.
+    wider: Option<Vec<bool>>,
 }
 
 impl Focus {
@@ -44,11 +46,21 @@ impl Focus {
             .usable_inputs()
             .filter(|&input| start.is_none() || !Sites::holds(&problem.inputs[input]))
             .collect();
+        let narrow = context
+            .model
+            .shares_out(&mesh)
+            .then(|| context.reading_only(&own));
+        let narrow = narrow.filter(|narrow| task.usable_inputs().any(|input| narrow[input]));
+        let (relevant, wider) = match narrow {
+            Some(narrow) => (narrow, Some(context.bearing_on(&own))),
+            None => (context.bearing_on(&own), None),
+        };
         let mut focus = Self {
             mesh,
             inputs,
             sites: BTreeSet::new(),
-            relevant: context.bearing_on(&own),
+            relevant,
+            wider,
         };
         if let Some(start) = start {
             focus.add_first_sites(context, task, &own, start);
@@ -126,6 +138,19 @@ impl Focus {
         self.inputs.len() > before || !again
     }
 
+    /// Gives up on the goal's own components being enough. False if that brought in nothing.
+    pub fn widen(&mut self, context: &Context, task: &Task) -> bool {
+        let Some(wider) = self.wider.take() else {
+            return false;
+        };
+        self.relevant = wider;
+        let before = self.inputs.len();
+        for site in std::mem::take(&mut self.sites) {
+            self.add_site(context, task, site);
+        }
+        self.inputs.len() > before
+    }
+
     /// False if there was none left.
     pub fn add_every_input(&mut self, task: &Task) -> bool {
         let before = self.inputs.len();
@@ -184,7 +209,18 @@ impl Focus {
         // Neighbours tell much the same, so take the clearest from each gap between known sites.
         let known: Vec<Place> = self.sites.iter().map(|&site| sites.place(site)).collect();
         let mut taken: Vec<Place> = Vec::new();
-        let mut grown = false;
+        let has_own = |site: usize| {
+            sites.inputs[site]
+                .iter()
+                .any(|&input| task.usable[input] && self.relevant[input])
+        };
+        let others_tell = telling
+            .iter()
+            .any(|&(site, _)| self.sites.contains(&site) || !has_own(site));
+        let mut grown = others_tell && self.widen(context, task);
+        if grown {
+            telling.retain(|(site, _)| !self.sites.contains(site));
+        }
         for (site, _) in telling {
             let place = sites.place(site);
             let distance = |others: &[Place]| {

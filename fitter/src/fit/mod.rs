@@ -13,11 +13,14 @@ mod outputs;
 mod pair;
 mod placement;
 mod search;
+#[cfg(test)]
+mod spoiling;
 mod subset;
 mod thinning;
+mod weights_file;
 mod witnesses;
 
-pub use audit::{Audited, audit};
+pub use audit::{Audited, audit, audit_file};
 pub use options::{AlarmChecks, FitOptions, Method};
 pub use placement::{Layout, Placement, place};
 pub use witnesses::Witnesses;

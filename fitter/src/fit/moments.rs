@@ -62,18 +62,27 @@ fn at_level<'a>(
     moments: &'a Moments,
     output: usize,
 ) -> Result<(Vec<f64>, Option<Witness<'a>>), Error> {
-    let task = context.task(Goal::output(output));
+    let mut task = context.task(Goal::output(output));
     let inputs: Vec<usize> = task.usable_inputs().collect();
-    let description = moments.describe(&task.goal.quantities(context.problem, &inputs));
-    let statement = Statement::new(
-        context.problem,
-        description,
-        &task.goal,
-        &inputs,
-        task.terms,
-    );
+    let quantities = task.goal.quantities(context.problem, &inputs);
     let mut weights = Err(Obstacle::Numerical);
-    for margin in [1e-7, 1e-6, 1e-5, 1e-3] {
+    // Members that can rise without limit cost the solver its accuracy, until ranges hold them down.
+    for (margin, within_ranges) in [
+        (1e-7, false),
+        (1e-6, false),
+        (1e-5, false),
+        (1e-5, true),
+        (1e-3, true),
+    ] {
+        task.terms.within_ranges = within_ranges;
+        let description = moments.describe(&quantities);
+        let statement = Statement::new(
+            context.problem,
+            description,
+            &task.goal,
+            &inputs,
+            task.terms,
+        );
         let program = PairProgram {
             mirrored: false,
             margin,
@@ -83,8 +92,10 @@ fn at_level<'a>(
         let mut solved = match program.solve(&statement) {
             Attempt::Solved(solved) => solved,
             Attempt::Unbounded(_) => return Err(explain(context, output, Obstacle::Unbounded)),
-            Attempt::Infeasible => return Err(explain(context, output, Obstacle::EmptyModel)),
-            Attempt::Failed => continue,
+            Attempt::Infeasible if weights.is_err() => {
+                return Err(explain(context, output, Obstacle::EmptyModel));
+            }
+            Attempt::Infeasible | Attempt::Failed => continue,
         };
         cancel_free_variables(&statement, &mut solved.evidence);
         let pair = Witness::review(
@@ -113,29 +124,37 @@ fn on_grid(
     grid: usize,
 ) -> Result<CertifiedRow, Error> {
     let problem = context.problem;
-    let task = error_of(context, output, weights);
+    let mut task = error_of(context, output, weights);
     let places = geometry::grid(&geometry::nodes(1, |_| {
         geometry::evenly(problem.domain[0], grid - 1)
     }));
-    let description = context.model.enclose(
-        &task.goal.quantities(problem, &[]),
-        &Mesh {
-            places,
-            ..Mesh::default()
-        },
-    );
-    let description = description.ok_or_else(|| explain(context, output, Obstacle::TooLarge))?;
-    let statement = Statement::new(problem, description, &task.goal, &[], task.terms);
-    let program = PairProgram {
-        mirrored: false,
-        margin: 0.0,
-        count_rounding: false,
-        seconds: context.seconds_left()?,
+    let mesh = Mesh {
+        places,
+        ..Mesh::default()
     };
-    let row = match program.solve(&statement) {
-        Attempt::Solved(solved) => tidy_row(&statement, &solved.evidence),
-        _ => None,
-    };
+    let mut row = None;
+    // A level's weights can miss the trend by the solver's accuracy. Then only the ranges limit it.
+    for within_ranges in [false, true] {
+        task.terms.within_ranges = within_ranges;
+        let description = context
+            .model
+            .enclose(&task.goal.quantities(problem, &[]), &mesh);
+        let description =
+            description.ok_or_else(|| explain(context, output, Obstacle::TooLarge))?;
+        let statement = Statement::new(problem, description, &task.goal, &[], task.terms);
+        let program = PairProgram {
+            mirrored: false,
+            margin: 0.0,
+            count_rounding: false,
+            seconds: context.seconds_left()?,
+        };
+        if let Attempt::Solved(solved) = program.solve(&statement) {
+            row = tidy_row(&statement, &solved.evidence);
+        }
+        if row.is_some() {
+            break;
+        }
+    }
     context.seconds_left()?;
     let row = row.ok_or_else(|| {
         let message = format!(

@@ -22,6 +22,8 @@ pub struct Placement {
     pub candidates: usize,
     /// The worst bound with all of them.
     pub bound_with_all: f64,
+    /// With Gaussian noise, the chance that each bound holds.
+    pub confidence: Option<f64>,
 }
 
 /// Some of the candidate places.
@@ -39,12 +41,12 @@ pub struct Layout {
     pub exhaustive: bool,
 }
 
-/// Searches for the best `budget` or fewer places. `progress` is told each count as it is begun.
+/// Searches for the best `budget` or fewer places. `progress` is told how many of the counts are done.
 pub fn place(
     problem: &Problem,
     budget: usize,
     time_limit: Option<Duration>,
-    progress: &dyn Fn(usize),
+    progress: &dyn Fn(usize, usize),
 ) -> Result<Placement, Error> {
     let context = Context::new(problem, time_limit);
     let mut first_inputs = std::collections::BTreeMap::new();
@@ -68,8 +70,9 @@ pub fn place(
 
     let mut layouts: Vec<Layout> = Vec::new();
     let mut larger = all.clone();
-    for count in (1..=budget.min(sites.pool.len())).rev() {
-        progress(count);
+    let most = budget.min(sites.pool.len());
+    for count in (1..=most).rev() {
+        progress(most - count, most);
         let even = sites.judge(sites.evenly_spread(count), None)?;
         let choices = sites.every_choice(count);
         let best = match &choices {
@@ -111,6 +114,7 @@ pub fn place(
         layouts,
         candidates: sites.pool.len(),
         bound_with_all: worst(&all.result),
+        confidence: problem.confidence,
     })
 }
 

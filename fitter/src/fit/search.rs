@@ -226,6 +226,7 @@ impl<'a> Search<'a, '_> {
 
     fn unmirror(&mut self) -> bool {
         let was_mirrored = std::mem::take(&mut self.focus.mesh.mirrored);
+        self.focus.widen(self.context, self.task);
         self.margin = self.margin.min(0.4 * (self.task.ratio - 1.0));
         (self.margin_is_forced, self.rays) = (false, 0);
         was_mirrored

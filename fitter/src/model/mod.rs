@@ -64,6 +64,12 @@ pub(crate) trait ModelSet: Sync {
         None
     }
 
+    /// Whether components that no quantity involves follow the others in the witnesses, and so
+    /// tend to hide from their sensors unasked.
+    fn shares_out(&self, _mesh: &Mesh) -> bool {
+        false
+    }
+
     /// A program in which every member of the model has a point that gives its quantities.
     /// Upper bounds rest on this alone. `None` if the mesh is too fine to work with.
     fn enclose(&self, quantities: &[&Quantity], mesh: &Mesh) -> Option<Description<'_>>;
@@ -177,13 +183,18 @@ pub(crate) trait Members {
 
 /// Each quantity as an expression, given the components' means over any of its regions.
 fn quantity_values(
+    pointwise: &Pointwise,
+    basis_means: impl Fn(&Region) -> Vec<Enclosure>,
     quantities: &[&Quantity],
     mut means: impl FnMut(&Region) -> Vec<Expression>,
 ) -> Vec<Expression> {
     let value = |quantity: &&Quantity| {
         let terms = quantity.terms.iter();
         terms
-            .map(|term| Expression::combine(term.weights.iter().copied(), &means(&term.region)))
+            .map(|term| {
+                let basis = || basis_means(&term.region);
+                pointwise.mix(&term.weights, &means(&term.region), basis)
+            })
             .sum::<Expression>()
             .merged()
     };

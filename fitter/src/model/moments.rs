@@ -117,13 +117,18 @@ impl<'a> Moments<'a> {
             .iter()
             .for_each(|(polynomial, size)| require_sum_of_squares(&mut program, polynomial, *size));
 
-        let values = quantity_values(quantities, |region| {
-            let means = functions.mean(region);
-            components
-                .iter()
-                .map(|whole| Expression::combine(means.iter().copied(), whole))
-                .collect()
-        });
+        let values = quantity_values(
+            &self.pointwise,
+            |region| functions.mean(region),
+            quantities,
+            |region| {
+                let means = functions.mean(region);
+                components
+                    .iter()
+                    .map(|whole| Expression::combine(means.iter().copied(), whole))
+                    .collect()
+            },
+        );
         let realise = move |pair: &Pair| {
             let functions = self.functions();
             let nodes = functions.nodes(8.0);

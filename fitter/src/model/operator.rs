@@ -149,7 +149,12 @@ pub(super) fn describe_table<'a>(
         index.insert(geometry::point(place));
         pointwise.require_all(&mut program, values, CONSTANT, mesh);
     }
-    let values = quantity_values(quantities, |region| table[index.insert(*region)].clone());
+    let values = quantity_values(
+        pointwise,
+        |_| CONSTANT.to_vec(),
+        quantities,
+        |region| table[index.insert(*region)].clone(),
+    );
     let realise = move |pair: &Pair| {
         let members = Tables {
             index: index.clone(),

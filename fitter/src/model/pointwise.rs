@@ -9,6 +9,9 @@ use crate::problem::{Problem, Relation};
 /// The basis of a model that has none: right sides are constants.
 pub(crate) const CONSTANT: &[Enclosure] = &[Enclosure::exact(1.0)];
 
+/// A component whose errors are below this fraction of another's is a trace beside it.
+const SMALL_SHARE: f64 = 1e-3;
+
 pub(crate) struct Pointwise<'a> {
     pub problem: &'a Problem,
     /// Per component, about how large its errors are. The solver works in these units.
@@ -100,6 +103,41 @@ impl<'a> Pointwise<'a> {
         let proved = proved.filter(|reach| reach.is_finite());
         let reach = proved.map_or(Reach::Usual(self.magnitudes[component]), Reach::Proved);
         program.free(self.step(component, mesh), reach)
+    }
+
+    /// A weighted sum of the components' values.
+    ///
+    /// If the rest of a relation is only traces, a bulk component is known far better than its own
+    /// tolerance says. It is then written through them, so that the solver sees its true size.
+    pub fn mix(
+        &self,
+        weights: &[f64],
+        values: &[Expression],
+        basis: impl Fn() -> Vec<Enclosure>,
+    ) -> Expression {
+        let mut weights: Vec<Enclosure> = weights.iter().map(|&weight| weight.into()).collect();
+        let mut constant = Enclosure::ZERO;
+        let size = |weights: &[Enclosure], component: usize| {
+            weights[component].magnitude() * self.steps[component]
+        };
+        let largest = |weights: &[Enclosure]| {
+            (0..weights.len()).max_by(|&a, &b| size(weights, a).total_cmp(&size(weights, b)))
+        };
+        for relation in &self.problem.relations {
+            let Some(bulk) = largest(&weights) else { break };
+            if relation.within > 0.0 || relation.weights[bulk] == 0.0 {
+                continue;
+            }
+            let factor = Enclosure::exact(weights[bulk].value / relation.weights[bulk]);
+            let parts = weights.iter().zip(&relation.weights);
+            let rest: Vec<Enclosure> = parts.map(|(&own, &part)| own - factor * part).collect();
+            let is_trace = |other| size(&rest, other) < SMALL_SHARE * size(&weights, bulk);
+            if (0..rest.len()).all(is_trace) {
+                constant += right_side(relation, &basis()) * factor;
+                weights = rest;
+            }
+        }
+        Expression::combine(weights, values).plus(constant)
     }
 
     /// Requires all of it of the components' values at a place, or of their means over a cell.

@@ -84,7 +84,7 @@ impl<T: Into<Enclosure>> Sub<T> for Enclosure {
     type Output = Self;
 
     fn sub(self, other: T) -> Self {
-        self + other.into().neg()
+        self.add(-other.into())
     }
 }
 

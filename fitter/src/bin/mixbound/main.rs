@@ -1,5 +1,6 @@
 //! The command line. Each subcommand is one file, with its `Arguments` and its `run`.
 
+mod audit;
 mod backtest;
 mod calibrate;
 mod completions;
@@ -8,6 +9,7 @@ mod export;
 mod fit;
 mod init;
 mod inspect;
+mod place;
 mod predict;
 mod progress;
 mod report;
@@ -42,6 +44,8 @@ enum Command {
     Emulate(emulate::Arguments),
     Export(export::Arguments),
     Backtest(backtest::Arguments),
+    Audit(audit::Arguments),
+    Place(place::Arguments),
     Report(report::Arguments),
     Schema(schema::Arguments),
     Completions(completions::Arguments),
@@ -57,6 +61,8 @@ fn run(command: Command) -> Result<(), Error> {
         Command::Emulate(arguments) => emulate::run(arguments),
         Command::Export(arguments) => export::run(arguments),
         Command::Backtest(arguments) => backtest::run(arguments),
+        Command::Audit(arguments) => audit::run(arguments),
+        Command::Place(arguments) => place::run(arguments),
         Command::Report(arguments) => report::run(arguments),
         Command::Schema(arguments) => schema::run(arguments),
         Command::Completions(arguments) => completions::run(arguments),

@@ -173,10 +173,15 @@ impl<'a> Continuous<'a> {
                     .collect(),
             )
         };
-        let values = quantity_values(quantities, |region| match measured.find(region) {
-            Some(point) => point_values[point].clone(),
-            None => box_means(region, axes, &cells, &cell_means),
-        });
+        let values = quantity_values(
+            &self.pointwise,
+            |region| self.basis_means(region),
+            quantities,
+            |region| match measured.find(region) {
+                Some(point) => point_values[point].clone(),
+                None => box_means(region, axes, &cells, &cell_means),
+            },
+        );
 
         let signs = self.pointwise.signs(mesh);
         let realise = move |pair: &Pair| {

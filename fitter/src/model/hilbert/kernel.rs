@@ -64,8 +64,8 @@ pub(super) fn between(kernel: &Kernel, one: &Region, other: &Region) -> f64 {
     // A Matérn kernel is a mix of Gaussians whose variances have a gamma distribution, and a
     // Gaussian's mean over a box is a product over the axes. The trapezoid rule runs over the
     // logarithm of the variance.
-    const STEP: f64 = 0.25;
-    let mix = (-(36.0 / smoothness / STEP) as i32..=16).map(|step| {
+    const STEP: f64 = 0.2;
+    let mix = (-(36.0 / smoothness / STEP) as i32..=20).map(|step| {
         let logarithm = f64::from(step) * STEP;
         let variance = libm::exp(logarithm);
         libm::exp(smoothness * logarithm - variance) * gaussian((smoothness / variance).sqrt())

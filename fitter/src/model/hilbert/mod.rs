@@ -6,6 +6,7 @@
 mod gram;
 mod kernel;
 mod members;
+mod sharing;
 
 use super::basis::Functions;
 use super::geometry::{self, RegionIndex};
@@ -15,6 +16,7 @@ use crate::numeric::enclosure::Enclosure;
 use crate::problem::{Kernel, Problem, Quantity, Region, Trend};
 use gram::Gram;
 use members::HilbertMembers;
+use sharing::Sharing;
 
 /// The program is dense in the places, and takes minutes beyond this many.
 const MOST_REGIONS: usize = 1200;
@@ -89,7 +91,11 @@ impl ModelSet for Hilbert<'_> {
     }
 
     fn first_sites(&self) -> Option<[usize; 2]> {
-        Some([6, 2 * self.functions.count()])
+        Some([9, 2 * self.functions.count()])
+    }
+
+    fn shares_out(&self, mesh: &Mesh) -> bool {
+        mesh.mirrored && !self.has_inequalities(mesh)
     }
 
     fn enclose(&self, quantities: &[&Quantity], mesh: &Mesh) -> Option<Description<'_>> {
@@ -145,18 +151,29 @@ impl ModelSet for Hilbert<'_> {
                 .require_inequalities(&mut program, &values, &basis, mesh);
             means.push(values);
         }
-        let values = quantity_values(quantities, |region| means[index.insert(*region)].clone());
+        let values = quantity_values(
+            &self.pointwise,
+            |region| self.basis_means(region),
+            quantities,
+            |region| means[index.insert(*region)].clone(),
+        );
 
         let signs = self.pointwise.signs(mesh);
+        let sharing = self
+            .shares_out(mesh)
+            .then(|| Sharing::new(self, quantities))
+            .flatten();
         let quantities: Vec<Quantity> = quantities.iter().copied().cloned().collect();
         let realise = move |pair: &Pair| {
-            let members = HilbertMembers::new(
-                self,
-                &index,
-                &gram,
-                pair.tables(&coordinates),
-                pair.tables(&coefficients),
-            );
+            let mut tables = [pair.tables(&coordinates), pair.tables(&coefficients)];
+            if let Some(shared) = sharing
+                .as_ref()
+                .and_then(|sharing| sharing.applied(&tables))
+            {
+                tables = shared;
+            }
+            let [coordinates, coefficients] = tables;
+            let members = HilbertMembers::new(self, &index, &gram, coordinates, coefficients);
             let values = members.quantities(&quantities, &index, &gram);
             Realised {
                 flaws: members.flaws(pair, signs),

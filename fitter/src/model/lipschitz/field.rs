@@ -102,10 +102,15 @@ pub(super) fn enclose<'a>(
             .pointwise
             .require_all(&mut program, means, CONSTANT, mesh)
     });
-    let values = quantity_values(quantities, |region| match index.find(region) {
-        Some(number) => means[number].clone(),
-        None => box_means(region, domain.len(), &cells, &means),
-    });
+    let values = quantity_values(
+        &model.pointwise,
+        |_| CONSTANT.to_vec(),
+        quantities,
+        |region| match index.find(region) {
+            Some(number) => means[number].clone(),
+            None => box_means(region, domain.len(), &cells, &means),
+        },
+    );
     Some(Description {
         program,
         values,
@@ -222,19 +227,24 @@ pub(super) fn inscribe<'a>(
             );
         }
     }
-    let values = quantity_values(quantities, |region| {
-        let number = index.insert(*region);
-        let change = |component: usize| {
-            Expression::combine(
-                directions.iter().map(|direction| direction[component]),
-                amounts.iter().map(|amounts| &amounts[number]),
+    let values = quantity_values(
+        &model.pointwise,
+        |_| CONSTANT.to_vec(),
+        quantities,
+        |region| {
+            let number = index.insert(*region);
+            let change = |component: usize| {
+                Expression::combine(
+                    directions.iter().map(|direction| direction[component]),
+                    amounts.iter().map(|amounts| &amounts[number]),
+                )
+            };
+            sums(
+                &anchors,
+                &(0..anchors.len()).map(change).collect::<Vec<_>>(),
             )
-        };
-        sums(
-            &anchors,
-            &(0..anchors.len()).map(change).collect::<Vec<_>>(),
-        )
-    });
+        },
+    );
     let realise = move |pair: &Pair| {
         let profiles = pair.tables(&amounts).map(|amounts| {
             amounts

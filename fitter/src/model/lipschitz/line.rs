@@ -93,13 +93,18 @@ pub(super) fn describe<'a>(
         }
         cell_means.push(means);
     }
-    let values = quantity_values(quantities, |region| {
-        if geometry::is_point(region) {
-            node_values[node(region.low[0])].clone()
-        } else {
-            box_means(region, 1, &cells, &cell_means)
-        }
-    });
+    let values = quantity_values(
+        &model.pointwise,
+        |_| CONSTANT.to_vec(),
+        quantities,
+        |region| {
+            if geometry::is_point(region) {
+                node_values[node(region.low[0])].clone()
+            } else {
+                box_means(region, 1, &cells, &cell_means)
+            }
+        },
+    );
     let realise = move |pair: &Pair| {
         let members = Polygons {
             nodes: nodes.clone(),

@@ -1,0 +1,160 @@
+//! The certifier, handed spoiled numbers, gives a larger bound or none.
+
+use super::context::Context;
+use super::pair::{Attempt, PairProgram, Solved};
+use crate::certificate::{CertifiedRow, Evidence, Goal, Statement, Witness, certify, tidy_row};
+use crate::model::Mesh;
+use crate::problem::Problem;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+const PLACES: [f64; 5] = [0.0, 1.0, 2.5, 3.0, 4.0];
+const SPACES: [&str; 3] = [
+    "space = 'continuous'\ndegree = 0\ntolerance = 0.1",
+    "space = 'hilbert'\ndegree = 0\ntolerance = 0.1\nkernel = { kind = 'matern12', length = 1 }",
+    "space = 'lipschitz'\nrate = 0.1",
+];
+
+/// Two components with a constant sum, of which one is read, and estimated at the last place.
+fn problem(space: usize) -> Problem {
+    let text = format!(
+        "format = 1\ncomponents = ['a', 'b']\ndomain = [0, 4]\n[model]\n{}\n\
+         [[relation]]\nweights = {{ a = 1, b = 1 }}\nequals = 1\n\
+         [[sensor]]\nname = 's'\nplaces = {:?}\nmeasures = 'a'\nnoise = 0.01\nrange = [-1, 1]\n\
+         [[target]]\nname = 't'\nat = 4\nestimates = 'a'",
+        SPACES[space],
+        &PLACES[..4]
+    );
+    Problem::from_toml(&text).unwrap()
+}
+
+/// In closed form, with the level anywhere in the sensors' range.
+fn true_error(space: usize, row: &CertifiedRow) -> f64 {
+    let mut missed = [0.0, 0.0, 0.0, 0.0, 1.0];
+    row.weights
+        .iter()
+        .for_each(|&(input, weight)| missed[input] = -weight);
+    let gross = |parts: &[f64]| parts.iter().map(|part| part.abs()).sum::<f64>();
+    let pair = |a: usize, b: usize| missed[a] * missed[b] * (-(PLACES[a] - PLACES[b]).abs()).exp();
+    let step = |later: usize| {
+        (PLACES[later] - PLACES[later - 1]) * missed[later..].iter().sum::<f64>().abs()
+    };
+    let strays = match space {
+        0 => gross(&missed),
+        1 => (0..25)
+            .map(|both| pair(both / 5, both % 5))
+            .sum::<f64>()
+            .sqrt(),
+        _ => (1..5).map(step).sum(),
+    };
+    0.1 * strays
+        + 0.01 * gross(&missed[..4])
+        + 0.5 * missed.iter().sum::<f64>().abs()
+        + row.offset.abs()
+}
+
+fn solved<'a>(context: &'a Context, mirrored: bool) -> (Statement<'a>, Solved) {
+    let (task, inputs) = (context.task(Goal::output(0)), [0, 1, 2, 3]);
+    let mesh = Mesh {
+        mirrored,
+        ..context.model.coarse_mesh()
+    };
+    let description = context
+        .model
+        .enclose(&task.goal.quantities(context.problem, &inputs), &mesh);
+    let statement = Statement::new(
+        context.problem,
+        description.unwrap(),
+        &task.goal,
+        &inputs,
+        task.terms,
+    );
+    let program = PairProgram {
+        mirrored,
+        margin: 1e-4,
+        count_rounding: false,
+        seconds: f64::INFINITY,
+    };
+    let Attempt::Solved(solved) = program.solve(&statement) else {
+        panic!("not solved")
+    };
+    (statement, solved)
+}
+
+fn spoil(evidence: &mut Evidence, random: &mut ChaCha8Rng) {
+    let size = 10_f64.powi(random.random_range(-14..2)) * random.random_range(-1.0..1.0);
+    let [above, below] = &mut evidence.multipliers;
+    let numbers = [&mut evidence.weights, above, below]
+        .into_iter()
+        .nth(random.random_range(0..3))
+        .unwrap();
+    let [one, other] = [0, 1].map(|_| random.random_range(0..numbers.len()));
+    match random.random_range(0..12) {
+        0 => numbers[one] = [f64::NAN, f64::INFINITY, -1e300][other % 3],
+        1 => numbers[one] = -numbers[one],
+        2 => numbers.fill(0.0),
+        3..6 => numbers[one] += size,
+        // This keeps the level cancelled, so that a bound exists.
+        _ => (numbers[one], numbers[other]) = (numbers[one] + size, numbers[other] - size),
+    }
+}
+
+#[test]
+fn spoiled_weights_and_multipliers_never_give_a_false_bound() {
+    let mut random = ChaCha8Rng::seed_from_u64(3);
+    for (space, mirrored) in (0..3).flat_map(|space| [(space, true), (space, false)]) {
+        let problem = problem(space);
+        let context = Context::new(&problem, None);
+        let (statement, solved) = solved(&context, mirrored);
+        let optimum = tidy_row(&statement, &solved.evidence).unwrap().model_error;
+        let (mut refused, mut larger) = (0, 0);
+        for _ in 0..1000 {
+            let mut evidence = solved.evidence.clone();
+            (0..random.random_range(1..4)).for_each(|_| spoil(&mut evidence, &mut random));
+            for row in [
+                certify(&statement, &evidence),
+                tidy_row(&statement, &evidence),
+            ] {
+                let Some(row) = row else {
+                    refused += 1;
+                    continue;
+                };
+                let bound = row.model_error + row.drift;
+                assert!(
+                    bound >= true_error(space, &row) * (1.0 - 1e-14),
+                    "{space}: {row:?} from {evidence:?}"
+                );
+                larger += usize::from(bound > 1.01 * optimum);
+            }
+        }
+        assert!(
+            refused > 20 && larger > 20,
+            "{space}: {refused} refused, {larger} larger"
+        );
+    }
+}
+
+#[test]
+fn a_stretched_pair_is_no_witness() {
+    for space in 0..3 {
+        let problem = problem(space);
+        let context = Context::new(&problem, None);
+        let (statement, mut solved) = solved(&context, true);
+        for is_witness in [true, false] {
+            let review = Witness::review(
+                &statement,
+                &solved.pair,
+                context.model.pointwise(),
+                &context.sites,
+                &[true; 4],
+            );
+            assert_eq!(review.unwrap().flaws.is_empty(), is_witness, "{space}");
+            solved
+                .pair
+                .points
+                .iter_mut()
+                .flatten()
+                .for_each(|value| *value *= 1.001);
+        }
+    }
+}
