@@ -87,10 +87,14 @@ impl Trial<'_> {
         let weights = weights.map(|(weight, sensor)| weight * unit / sensor.quantity.unit);
         let audited = mixbound::audit(
             &self.problem,
-            &[(output, weights.collect(), rule.offset * unit)],
+            output,
+            &weights.collect::<Vec<_>>(),
+            rule.offset * unit,
         );
-        let claimed =
-            audited.map_err(|error| format!("the audit failed: {error}"))?[0].error / unit;
+        let claimed = audited
+            .map_err(|error| format!("the audit failed: {error}"))?
+            .error
+            / unit;
         let (reached, _) = self.largest_error(&rule)?;
         require!(
             reached <= claimed + SOLVER_ERROR && self.is_near(&rule, reached, claimed),
