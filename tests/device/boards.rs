@@ -1,9 +1,14 @@
 //! The other boards, and maps at any address.
 
+use std::process::Command;
+use std::{env, iter};
+
 use super::fixtures::{dense, predicted, shares};
 use super::tools::{
-    CORTEX_M0, CORTEX_M4F, build_firmware, float_routines, on_pseudo_terminal, qemu, symbols,
+    CORTEX_M0, CORTEX_M4F, build_firmware, cargo_for_firmware, float_routines, on_pseudo_terminal,
+    output_of, qemu, symbols,
 };
+use crate::support::Sandbox;
 
 fn emulate_on(board: &str) -> [&str; 5] {
     ["emulate", "map.mxb", "rows.csv", "--board", board]
@@ -14,6 +19,26 @@ fn the_stm32f405_gives_the_hosts_numbers() {
     for sandbox in [shares(false, 50), shares(true, 50), dense(130, 33, 3)] {
         let table = sandbox.succeed(&emulate_on("netduinoplus2"));
         assert_eq!(table, predicted(&sandbox));
+    }
+}
+
+/// QEMU has more RAM than the chip, so running there would not show a stack beyond its end.
+#[test]
+fn flashing_hands_probe_rs_an_image_that_fits_the_chip() {
+    let sandbox = Sandbox::new();
+    std::os::unix::fs::symlink("/bin/echo", sandbox.path("probe-rs")).unwrap();
+    let usual = env::var_os("PATH").unwrap();
+    let folders = iter::once(sandbox.path("")).chain(env::split_paths(&usual));
+    let call = output_of(
+        cargo_for_firmware()
+            .arg("flash-stm32f405")
+            .env("PATH", env::join_paths(folders).unwrap()),
+    );
+    let image = call.trim().strip_prefix("run --chip STM32F405RGTx ");
+    let places = output_of(Command::new("arm-none-eabi-nm").arg(image.unwrap()));
+    for (name, address) in [("__vector_table", "08000000"), ("_stack_start", "20020000")] {
+        let line = places.lines().find(|line| line.ends_with(name));
+        assert!(line.unwrap().starts_with(address), "{line:?}");
     }
 }
 

@@ -11,7 +11,7 @@ use mixbound::runtime::protocol::{Buffers, Port, serve};
 use serial2::SerialPort;
 
 use super::fixtures::{dense, predicted, shares};
-use super::tools::{CORTEX_M4F, build_firmware, on_pseudo_terminal, qemu};
+use super::tools::{CORTEX_M4F, build_firmware, cargo_for_firmware, on_pseudo_terminal, qemu};
 use crate::support::{Outcome, Sandbox};
 
 fn predict_on(sandbox: &Sandbox, port: &str) -> Outcome {
@@ -35,6 +35,14 @@ fn talks_to_an_stm32f405_on_qemus_pseudo_terminal() {
     let second = predict_on(&sandbox, &port);
     assert_eq!(second.stdout, expected, "{}", second.stderr);
     assert!(second.stderr.contains("Using the map"), "{second:?}");
+}
+
+#[test]
+fn cargo_run_gives_a_port_to_talk_to() {
+    build_firmware(["--bin", "firmware-example"], CORTEX_M4F);
+    let (_board, port) = on_pseudo_terminal(cargo_for_firmware().args(["run", "--release"]));
+    let sandbox = dense(9, 2, 3);
+    assert_eq!(predict_on(&sandbox, &port).stdout, predicted(&sandbox));
 }
 
 #[test]

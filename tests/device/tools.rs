@@ -29,15 +29,22 @@ pub fn build_folder() -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join("device")
 }
 
+/// Cargo in the firmware's folder, not yet started.
+pub fn cargo_for_firmware() -> Command {
+    let mut cargo = Command::new("cargo");
+    cargo
+        .env("CARGO_TARGET_DIR", build_folder())
+        .env_remove("MIXBOUND_MAP")
+        .current_dir(repository("firmware-example"));
+    cargo
+}
+
 /// Builds in the checkout, as a user would. `what` is like `["--bin", "microbit"]`.
 pub fn build_firmware(what: [&str; 2], target: &str) -> PathBuf {
     output_of(
-        Command::new("cargo")
+        cargo_for_firmware()
             .args(["build", "--release", "--locked", "--target", target])
-            .args(what)
-            .env("CARGO_TARGET_DIR", build_folder())
-            .env_remove("MIXBOUND_MAP")
-            .current_dir(repository("firmware-example")),
+            .args(what),
     );
     let folder = if what[0] == "--example" {
         "examples"
