@@ -61,6 +61,7 @@ struct Quote {
 
 impl Error {
     /// An error with a message, which starts in lower case and has no full stop.
+    #[doc(hidden)]
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         Self(Box::new(Details {
             kind,
@@ -87,6 +88,7 @@ impl Error {
 
     /// Names the file, unless one is named already.
     #[must_use]
+    #[doc(hidden)]
     pub fn in_file(mut self, path: impl AsRef<Path>) -> Self {
         self.0.file.get_or_insert_with(|| path.as_ref().to_owned());
         self
@@ -94,6 +96,7 @@ impl Error {
 
     /// Says what the user can do about it.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_cure(mut self, cure: impl Into<String>) -> Self {
         self.0.cure = Some(cure.into());
         self

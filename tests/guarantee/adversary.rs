@@ -1,6 +1,6 @@
 //! Finds the member and the noise that do an affine map the most harm.
 
-use super::case::{Case, DEVIATIONS, OFFSET, Place, Quantity, Sensor};
+use super::case::{Case, DEVIATIONS, OFFSET, Place, Quantity, Region, Sensor};
 use super::functions::{evenly, product};
 use super::members::{Breach, Family, family, slack};
 use super::program::{Affine, Program, constant, weighted};
@@ -68,7 +68,9 @@ impl<'a> Adversary<'a> {
             let readings = readings(case, measured, &mut program);
             let point = program
                 .maximise(&(weighted(&aim.readings, &readings) + weighted(&aim.truths, &truths)))?;
-            let breaches = breach.map_or(Vec::new(), |breach| breaches(case, &breach, &point));
+            let breaches = breach.map_or(Vec::new(), |breach| {
+                breaches(case, &breach, &point, &watched)
+            });
             if breaches.is_empty() {
                 let at = |values: &[Affine]| values.iter().map(|value| value.at(&point)).collect();
                 return Some(Scene {
@@ -127,7 +129,7 @@ fn readings(case: &Case, measured: Vec<Affine>, program: &mut Program) -> Vec<Af
 }
 
 /// Places where a member leaves the model, climbed to from the peaks on a grid.
-fn breaches(case: &Case, breach: &Breach, point: &[f64]) -> Vec<Place> {
+fn breaches(case: &Case, breach: &Breach, point: &[f64], watched: &[Place]) -> Vec<Place> {
     let axes = case.domain.len();
     let steps: usize = [150, 20, 8][axes - 1];
     let grid = product(
@@ -154,7 +156,17 @@ fn breaches(case: &Case, breach: &Breach, point: &[f64]) -> Vec<Place> {
         .iter()
         .take(12)
         .map(|&index| climb(case, &height, grid[index].clone(), 1.0 / steps as f64));
-    tops.filter(|top| height(top) > 1e-7).collect()
+    let found: Vec<Place> = tops.filter(|top| height(top) > 1e-7).collect();
+    if !found.is_empty() {
+        return found;
+    }
+    // A breach too narrow for the grid lies beside a place where the member is pressed to the edge.
+    let points = case.regions().into_iter().filter_map(Region::point);
+    let pressed = points
+        .chain(watched.iter().cloned())
+        .filter(|place| height(place) > -2e-3);
+    let tops = pressed.map(|place| climb(case, &height, place, 0.2 / steps as f64));
+    tops.filter(|top| height(top) > 1e-7).take(4).collect()
 }
 
 fn climb(case: &Case, height: &dyn Fn(&[f64]) -> f64, mut place: Place, mut step: f64) -> Place {

@@ -107,6 +107,15 @@ pub const CONFIDENCE: f64 = 0.99;
 /// A standard normal value stays within this of 0 with that confidence (from tables).
 pub const DEVIATIONS: f64 = 2.575_829_3;
 
+impl Region {
+    pub fn point(self) -> Option<Place> {
+        match self {
+            Self::At(place) => Some(place),
+            Self::Over(_) => None,
+        }
+    }
+}
+
 impl Case {
     pub fn components(&self) -> usize {
         self.units.len()

@@ -106,6 +106,17 @@ fn errors_in_percent() {
 }
 
 #[test]
+#[ignore = "a known fault"]
+fn errors_in_percent_of_values_that_only_ranges_limit() {
+    check(ALL_KINDS, 2, &[Percent, Open], 2);
+}
+
+#[test]
+fn many_sensors() {
+    check(&[Continuous, Hilbert, Lipschitz], 2, &[ManySites], 2);
+}
+
+#[test]
 fn shared_offsets() {
     check(ALL_KINDS, 2, &[Offset], 3);
 }

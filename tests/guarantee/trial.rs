@@ -187,6 +187,10 @@ impl<'a> Trial<'a> {
             "output {output}: a member errs by {reached}, with model_error {model_error}, bound {bound}"
         );
         require!(reached <= bound + SOLVER_ERROR, "FALSE BOUND at {figures}");
+        // An error in percent is then largest at the end of the range, which members stop short of.
+        if self.features.contains(&Feature::Open) {
+            return Ok(Ok(()));
+        }
         let lower_bound = lower_bound.unwrap_or(0.0) / unit;
         require!(
             self.is_near(&rule, reached, lower_bound),

@@ -149,7 +149,7 @@ fn axes<'a, 'b>(
             16.max(4 * longest_tick(&x))
         })
         .x_label_area_size(44)
-        .y_label_area_size(28 + 8 * longest_tick(&y))
+        .y_label_area_size(28 + 8 * longest_tick(&y).max(6))
         .build_cartesian_2d(x.clone(), y.clone())?;
     let x_tick = |&value: &f64| dates.map_or_else(|| tick(value, &x), |unit| date(value, unit));
     axes.configure_mesh()

@@ -40,6 +40,9 @@ pub enum Feature {
     Norms,
     FewInputs,
     Moments,
+    ManySites,
+    /// Only the sensors' ranges limit the values.
+    Open,
 }
 
 pub fn case(seed: u64, kind: Kind, axes: usize, features: &[Feature]) -> Case {
@@ -128,6 +131,7 @@ impl Drawer<'_> {
                 0.0
             },
         };
+        case.relations.retain(|_| !self.has(Feature::Open));
         case.sensors = self.sensors(&case);
         case.targets = (0..3).map(|index| self.target(&case, index)).collect();
         if case.is_curve {

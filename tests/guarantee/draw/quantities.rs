@@ -59,7 +59,12 @@ impl Drawer<'_> {
     }
 
     fn sensor_places(&mut self, case: &Case) -> Vec<Place> {
-        let spare = self.random.random_range(1..4) + usize::from(self.has(Feature::Fallbacks));
+        let most = if self.has(Feature::ManySites) {
+            25..45
+        } else {
+            1..4
+        };
+        let spare = self.random.random_range(most) + usize::from(self.has(Feature::Fallbacks));
         match &case.space {
             _ if self.has(Feature::Window) => (0..FRAMES)
                 .map(|frame| vec![self.domain[0][0] + frame as f64])

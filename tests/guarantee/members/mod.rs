@@ -277,11 +277,8 @@ impl<'a> Maker<'a> {
             coefficients.iter().map(|own| weighted(&all, own)).collect()
         };
         // A rough kernel's members have their cusps here, too narrow for a grid to find.
-        let points = regions.iter().filter_map(|region| match region {
-            Region::At(place) => Some(place),
-            Region::Over(_) => None,
-        });
-        for place in points.chain(watched) {
+        let points: Vec<Place> = regions.iter().cloned().filter_map(Region::point).collect();
+        for place in points.iter().chain(watched) {
             self.obey(
                 &mean(&Region::At(place.clone())),
                 &functions.at(place),

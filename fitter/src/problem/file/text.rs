@@ -24,7 +24,25 @@ pub fn read(path: &Path) -> Checked<String> {
         return Err(Fault::new("this is not a text file")
             .cure("name a problem file: `mixbound init` writes one"));
     }
-    Ok(text)
+    // A file without a zero byte is not UTF-16, so it was taken for Windows-1252 if it is not UTF-8.
+    let is_legacy = str::from_utf8(&bytes).is_err() && !bytes.contains(&0);
+    let mut lines = bytes.split(|&byte| byte == b'\n');
+    match lines.position(|line| is_legacy && is_not_western(line)) {
+        Some(index) => Err(
+            Fault::new("this line's letters are in an unknown or a mixed encoding")
+                .cure("save the file as UTF-8")
+                .in_other_file(path, index as u64 + 1),
+        ),
+        None => Ok(text),
+    }
+}
+
+/// Whether a line holds, before any comment, UTF-8 or more special letters in a row than the
+/// languages of Windows-1252 have.
+fn is_not_western(line: &[u8]) -> bool {
+    let code = line.split(|&byte| byte == b'#').next().unwrap_or(line);
+    code.utf8_chunks().any(|chunk| !chunk.valid().is_ascii())
+        || code.split(u8::is_ascii).any(|run| run.len() > 3)
 }
 
 /// Without what editors add and TOML forbids: a byte-order mark, bare carriage returns, an end mark.
@@ -81,7 +99,9 @@ fn likely_cure(line: &str) -> Option<&'static str> {
     let value = line.split_once('=').map_or("", |(_, value)| value.trim());
     let digits_around_comma =
         |three: &[u8]| three[1] == b',' && three[0].is_ascii_digit() && three[2].is_ascii_digit();
-    Some(if line.contains(['“', '”', '„', '‘', '’']) {
+    Some(if line.starts_with("```") {
+        "remove this line and the closing one: they are Markdown's, not the problem's"
+    } else if line.contains(['“', '”', '„', '‘', '’']) {
         "replace the curly quotes with straight ones: \""
     } else if line.contains(['\u{a0}', '\u{202f}', '\u{200b}', '\u{feff}']) {
         "the line holds a no-break space or an invisible character: type it again"

@@ -194,6 +194,28 @@ fn files_from_windows_editors_mean_the_same() {
 }
 
 #[test]
+fn a_name_in_another_code_page_is_refused_and_a_comment_is_not() {
+    let folder = tempfile::tempdir().unwrap();
+    let with_unit = |unit: &[u8]| {
+        let path = folder.path().join("p.toml");
+        std::fs::write(&path, [b"unit = ", unit, b"\n", VALID.as_bytes()].concat()).unwrap();
+        let unit = Problem::from_path(path).map(|problem| problem.inputs[0].unit.clone());
+        unit.map_err(|error| error.to_string())
+    };
+    assert_eq!(
+        with_unit(b"'\xb5g/m\xb3' # \xe2\xee\xe4\xe0"),
+        Ok(Some("µg/m³".into()))
+    );
+    for unit in [&b"'\xec\xee\xeb\xfc'"[..], b"'\xc2\xb5g/m\xb3'"] {
+        assert!(
+            with_unit(unit)
+                .unwrap_err()
+                .contains("save the file as UTF-8")
+        );
+    }
+}
+
+#[test]
 fn sites_come_from_a_file_beside_the_problem() {
     let folder = tempfile::tempdir().unwrap();
     let with_sites = |sites: &str| {
