@@ -166,7 +166,6 @@ fn run_block(sandbox: &Sandbox, marks: &str, text: &str) -> Result<(), String> {
 }
 
 #[test]
-#[ignore = "a known fault"]
 fn commands_and_problem_files_work_as_written() {
     let mut failures = Vec::new();
     for path in pages() {

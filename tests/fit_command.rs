@@ -57,6 +57,49 @@ fn every_starter_fits_optimally_and_ends_with_a_table() {
     }
 }
 
+/// Two from a sensor with noise 0.25, a rate of 0.5 leaves functions 2.5 apart.
+#[test]
+fn witnesses_are_written_as_a_table_in_which_names_stay_text() {
+    let sandbox = with_old_map(
+        "format = 1\ncomponents = ['a']\ndomain = [0, 2]\n[model]\nspace = 'lipschitz'\nrate = 0.5\n\
+         [[sensor]]\nname = 's'\nat = 0\nnoise = 0.25\nrange = [0, 10]\n[[target]]\nname = '=t,'\nat = 2\n",
+    );
+    sandbox.succeed(&[&FIT[..], &["--witnesses", "w.csv"]].concat());
+    let mut table = csv::Reader::from_path(sandbox.path("w.csv")).unwrap();
+    let mut kinds = Vec::new();
+    for row in table.deserialize() {
+        let (output, kind, _, x, upper, lower): (String, String, String, Option<f64>, f64, f64) =
+            row.unwrap();
+        let gap = if kind == "reading" {
+            0.0
+        } else {
+            0.5 + x.unwrap_or(2.0)
+        };
+        assert!(
+            output == "'=t,.a" && (upper - lower - gap).abs() < 0.003,
+            "{kind} at {x:?}"
+        );
+        kinds.push(kind);
+    }
+    kinds.dedup();
+    assert_eq!(kinds, ["truth", "reading", "value"]);
+}
+
+#[test]
+fn a_model_without_members_is_refused_at_its_line() {
+    let sandbox = with_old_map(
+        "format = 1\ncomponents = ['a']\ndomain = [0, 1]\n[model]\nspace = 'operator'\nplaces = [0, 1]\nnonnegative = true\n\
+         [[model.operator]]\ncentre = -5\ntolerance = 1\n\
+         [[sensor]]\nname = 's'\nat = 0\nrange = [0, 10]\n[[target]]\nname = 't'\nat = 1\n",
+    );
+    let message = sandbox.fail(&FIT);
+    assert!(
+        message.contains("problem.toml, line 4") && message.contains("help: "),
+        "{message}"
+    );
+    assert_untouched(&sandbox);
+}
+
 #[test]
 fn init_replaces_a_file_only_when_told_to() {
     let sandbox = with_old_map("mine");

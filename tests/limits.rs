@@ -28,14 +28,11 @@ fn trend(degree: u64) -> String {
     format!("space = 'continuous'\ntolerance = 1\ndegree = {degree}")
 }
 
-/// `mixbound fit` with at most 400 MB of address space and 10 seconds of processor time.
-fn fit_under_caps(sandbox: &Sandbox, problem: &str) -> Outcome {
+/// `mixbound` with at most 400 MB of address space and 10 seconds of processor time.
+fn under_caps(sandbox: &Sandbox, arguments: &str) -> Outcome {
+    let script = format!("ulimit -v 400000 && ulimit -t 10 && exec \"$0\" {arguments}");
     let mut command = Command::new("sh");
-    command.args([
-        "-c",
-        "ulimit -v 400000 && ulimit -t 10 && exec \"$0\" fit \"$1\" -o map.mxb",
-    ]);
-    command.args([env!("CARGO_BIN_EXE_mixbound"), problem]);
+    command.args(["-c", &script, env!("CARGO_BIN_EXE_mixbound")]);
     command
         .current_dir(sandbox.path(""))
         .output()
@@ -131,18 +128,53 @@ fn input_past_each_limit_is_refused_under_caps_on_memory_and_time() {
     let sandbox = Sandbox::new();
     for (text, limit) in cases {
         sandbox.write("problem.toml", text);
-        let outcome = fit_under_caps(&sandbox, "problem.toml");
+        let outcome = under_caps(&sandbox, "fit problem.toml -o map.mxb");
         assert!(
             outcome.code == Some(1) && outcome.stderr.contains(limit),
             "{limit}: {outcome:?}"
         );
     }
     assert!(
-        fit_under_caps(&sandbox, "/dev/zero")
+        under_caps(&sandbox, "fit /dev/zero -o map.mxb")
             .stderr
             .contains("32000000 bytes")
     );
     assert!(!sandbox.path("map.mxb").exists());
+}
+
+#[test]
+fn a_csv_file_past_each_limit_is_refused_under_the_same_caps() {
+    let sandbox = Sandbox::new();
+    sandbox.write("small.toml", on_a_line(1, RATE, "at = 0", "at = 1"));
+    sandbox.succeed(&["fit", "small.toml", "-o", "map.mxb"]);
+    sandbox.write(
+        "sites.toml",
+        on_a_line(1, RATE, "sites = 'long.csv'", "at = 1"),
+    );
+    sandbox.write(
+        "long.csv",
+        "name,x\n".to_owned() + &"a,1\n".repeat(10_000_000),
+    );
+    sandbox.write(
+        "wide.csv",
+        "x,".repeat(60_000) + "x\n" + &"1,".repeat(60_000) + "1\n",
+    );
+    for (command, limit) in [
+        ("predict map.mxb /dev/zero", "1 MiB"),
+        ("backtest map.mxb wide.csv", "50000"),
+        (
+            "calibrate /dev/zero --past 2 --ahead 1 -o new.toml",
+            "1 MiB",
+        ),
+        ("fit sites.toml -o map.mxb", "64 MiB"),
+        ("audit small.toml long.csv", "64 MiB"),
+    ] {
+        let outcome = under_caps(&sandbox, command);
+        assert!(
+            outcome.code == Some(1) && outcome.stderr.contains(limit),
+            "{command}: {outcome:?}"
+        );
+    }
 }
 
 #[test]

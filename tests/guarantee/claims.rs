@@ -19,7 +19,7 @@ impl Trial<'_> {
         };
         let [upper, lower] = witnesses.truths;
         require!(
-            (upper - lower).abs() >= 2.0 * lower_bound * (1.0 - 1e-9),
+            (upper - lower).max(0.0) >= 2.0 * lower_bound * (1.0 - 1e-9),
             "output {output}: witnesses at {upper} and {lower} do not prove {lower_bound}"
         );
         self.obey_signs_and_relations(witnesses)?;

@@ -4,7 +4,7 @@
 //! the map the most. The runtime's intervals must hold the truth, its alarm must stay silent, and
 //! the harm must come within 1% of `model_error`, which must be within 0.1% of `lower_bound`.
 //!
-//! `GUARANTEE_SEEDS=100..200` runs other seeds. A failing problem is saved under target/tmp.
+//! `GUARANTEE_SEEDS=100..200` runs other seeds. A failing problem is left in target/tmp.
 
 mod adversary;
 mod case;
@@ -41,21 +41,23 @@ fn check(kinds: &[Kind], most_axes: u64, features: &[Feature], usual_seeds: u64)
     let stream = features
         .iter()
         .fold(0, |stream, &feature| stream + (1 << feature as u64));
+    let label: String = features
+        .iter()
+        .map(|feature| format!("-{feature:?}"))
+        .collect();
     let mut failures = Vec::new();
     for &kind in kinds {
         for seed in seeds(usual_seeds) {
             let axes = 1 + (seed % most_axes) as usize;
             let case = draw::case(stream << 32 | seed, kind, axes, features);
+            // Saved first, so that a problem that takes too long can be looked at too.
+            let path =
+                Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{kind:?}{label}-{seed}.toml"));
+            std::fs::write(&path, case.problem_file()).unwrap();
             let verdict = catch_unwind(|| Trial::new(&case, features).and_then(Trial::run));
-            if let Err(failure) = verdict.unwrap_or_else(|_| Err("a panic".to_owned())) {
-                let features: String = features
-                    .iter()
-                    .map(|feature| format!("-{feature:?}"))
-                    .collect();
-                let path = Path::new(env!("CARGO_TARGET_TMPDIR"))
-                    .join(format!("{kind:?}{features}-{seed}.toml"));
-                std::fs::write(&path, case.problem_file()).unwrap();
-                failures.push(format!("{}: {failure}", path.display()));
+            match verdict.unwrap_or_else(|_| Err("a panic".to_owned())) {
+                Ok(()) => std::fs::remove_file(path).unwrap(),
+                Err(failure) => failures.push(format!("{}: {failure}", path.display())),
             }
         }
     }
@@ -106,7 +108,6 @@ fn errors_in_percent() {
 }
 
 #[test]
-#[ignore = "a known fault"]
 fn errors_in_percent_of_values_that_only_ranges_limit() {
     check(ALL_KINDS, 2, &[Percent, Open], 2);
 }

@@ -75,6 +75,7 @@ fn hostile_names_stay_text_and_a_logs_misses_are_shown() {
             .count(),
         6
     );
+    assert!(page.text.contains("Mar 1 00:40"));
     assert!(
         page.text.contains("2 of the 297 true values"),
         "{}",

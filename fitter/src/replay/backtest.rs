@@ -15,6 +15,8 @@ pub(crate) struct Replayed<'a> {
     pub output: usize,
     /// The row that holds the truth: its line, and its time as a number and as written.
     pub row: &'a Row,
+    /// Whether that time is in seconds since 1970, or since midnight.
+    pub has_calendar: bool,
     pub truth: f64,
     pub estimate: Estimate<f64>,
 }
@@ -77,6 +79,7 @@ pub(crate) fn backtest_with(
             watch(&Replayed {
                 output,
                 row,
+                has_calendar: feed.log.has_calendar(),
                 truth,
                 estimate,
             });

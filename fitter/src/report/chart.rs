@@ -129,6 +129,8 @@ fn date(value: f64, unit: f64) -> String {
     let pattern = match unit {
         DAY => "%Y-%m-%d",
         1.0 => "%H:%M:%S",
+        // A log with times of day alone starts on the first day of 1970.
+        _ if value * unit < 30.0 * DAY => "%H:%M",
         _ => "%b %-d %H:%M",
     };
     jiff::Timestamp::from_second((value * unit).round() as i64)

@@ -65,6 +65,7 @@ impl Trace {
             row,
             truth,
             estimate,
+            has_calendar,
             ..
         }: &Replayed,
     ) {
@@ -83,12 +84,7 @@ impl Trace {
             time: row.time.unwrap_or(f64::NAN),
             views: [view(0.0), view(estimate.value)],
         };
-        if self.rows == 0 {
-            self.has_dates = row
-                .time_cells
-                .iter()
-                .any(|cell| cell.contains([':', '/']) || cell.matches(['-', '.']).count() > 1);
-        }
+        self.has_dates = has_calendar;
         if self.rows == (MOST_SLICES as u64) << self.merges {
             let merged = |pair: &[Slice]| {
                 let mut first = pair[0];
