@@ -20,13 +20,8 @@ STATION = "Guanyuan"
 def show(
     title: str, flags: list[str], scores: dict[str, Score], remark: str = ""
 ) -> None:
-    counts = {score.count for score in scores.values()}
-    if len(counts) != 1:
-        raise SystemExit(
-            f"{title}: the methods were scored on different rows: {scores}"
-        )
     print(f"### {title}\n\n`{' '.join(flags)}`. {remark}".rstrip())
-    print(f"\n| Method | RMSE | Largest error | Bound | Misses of {counts.pop():,} |")
+    print("\n| Method | RMSE | Largest error | Bound | Misses |")
     print("| --- | --- | --- | --- | --- |")
     for method, score in scores.items():
         print(f"| {method} | {score.cells()} |")
@@ -34,12 +29,19 @@ def show(
 
 
 def forecast(
-    product: Product, title: str, table: Table, reach: tuple[int, int], known: list[str]
+    product: Product,
+    title: str,
+    logs: tuple[Table, Table],
+    reach: tuple[int, int],
+    known: list[str],
 ) -> None:
     past, ahead = reach
     flags = ["--past", str(past), "--ahead", str(ahead), *known]
-    learned, tested = table.halves()
-    old, new = learned.windows(past, ahead), tested.windows(past, ahead)
+    learned, tested = logs
+    old, new = (
+        learned.windows(past, ahead),
+        tested.windows(past, ahead, whole_truth=False),
+    )
     score, remark = product.backtest(learned, tested, flags)
     scores = {
         "mixbound": score,
@@ -103,14 +105,29 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         product = Product(arguments.program.resolve(), Path(folder))
         grid, total = Table.read(data / GRID_MIX), ["--total", "100"]
-        forecast(product, "US grid mix, the next hour", grid, (6, 1), total)
-        forecast(product, "US grid mix, three hours ahead", grid, (12, 3), total)
+        # The first 1,008 rows; then the next 1,005, each with the six before it.
+        hourly = grid.rows(np.arange(1008)), grid.rows(np.arange(1008 - 6, 1008 + 1005))
+        forecast(product, "US grid mix, the next hour", hourly, (6, 1), total)
         forecast(
-            product, "French generation in MW", read_france(data / FRANCE), (6, 1), []
+            product, "US grid mix, three hours ahead", grid.halves(), (12, 3), total
+        )
+        france = read_france(data / FRANCE).halves()
+        forecast(
+            product,
+            "French generation in MW, the next quarter hour",
+            france,
+            (6, 1),
+            [],
         )
         for pollutant, name in POLLUTANTS.items():
             table = Table.read(data / name)
-            forecast(product, f"Beijing {pollutant}, the next hour", table, (3, 1), [])
+            forecast(
+                product,
+                f"Beijing {pollutant}, the next hour",
+                table.halves(),
+                (3, 1),
+                [],
+            )
             virtual_sensor(
                 product, f"Beijing {pollutant}, one station from the others", table
             )

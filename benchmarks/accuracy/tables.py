@@ -36,12 +36,16 @@ class Table:
         count = len(self.labels)
         return self.rows(np.arange(count // 2)), self.rows(np.arange(count // 2, count))
 
-    def windows(self, past: int, ahead: int) -> tuple[Array, Array]:
+    def windows(
+        self, past: int, ahead: int, *, whole_truth: bool = True
+    ) -> tuple[Array, Array]:
         """Every whole window, by row and column, and the row that it is to predict."""
         starts = range(len(self.labels) - past - ahead + 1)
         inputs = np.array([self.values[start : start + past] for start in starts])
         truth = self.values[past + ahead - 1 :]
-        whole = np.isfinite(inputs).all(axis=(1, 2)) & np.isfinite(truth).all(axis=1)
+        whole = np.isfinite(inputs).all(axis=(1, 2))
+        if whole_truth:
+            whole &= np.isfinite(truth).all(axis=1)
         return inputs[whole], truth[whole]
 
     def write(self, path: Path) -> Path:
@@ -70,13 +74,14 @@ class Score:
         """Scores errors by case and output. The bounds are by output, or by case and output."""
         sizes = np.abs(errors)
         return Score(
-            rmse=float(np.sqrt(np.mean(sizes**2, axis=0)).mean()),
-            largest=float(sizes.max(axis=0).mean()),
+            rmse=float(np.sqrt(np.nanmean(sizes**2, axis=0)).mean()),
+            largest=float(np.nanmax(sizes, axis=0).mean()),
             bound=None if bounds is None else float(bounds.mean()),
             misses=0 if bounds is None else int((sizes > bounds).sum()),
-            count=sizes.size,
+            count=int(np.isfinite(sizes).sum()),
         )
 
     def cells(self) -> str:
-        bound = "none | " if self.bound is None else f"{self.bound:.4g} | {self.misses}"
+        misses = f"{self.misses} of {self.count:,}"
+        bound = "none | -" if self.bound is None else f"{self.bound:.4g} | {misses}"
         return f"{self.rmse:.4g} | {self.largest:.4g} | {bound}"

@@ -136,6 +136,60 @@ fn one_short_run_at_uneven_times() {
 }
 
 #[test]
+fn scatter_in_a_run_is_smoothed_over() {
+    let trend = |depth: f64| 20.0 + 0.5 * depth;
+    let sample = |index: u32| {
+        let depth = f64::from(index) + 0.3 * f64::from(index % 3);
+        vec![
+            depth,
+            trend(depth) + [1.0, 1.0, -1.0, 0.0, -1.0][index as usize % 5],
+        ]
+    };
+    let sandbox = Sandbox::new();
+    sandbox.write("log.csv", table("depth,clay", (0..30).map(sample)));
+    // Both neighbours lie 1 above the trend.
+    learn(
+        &sandbox,
+        &["--along", "depth", "--at", "15.5", "--model", "operator"],
+    );
+    assert_estimates(&sandbox, "place_1.clay", trend(15.5), 0.3);
+    assert_says(
+        &sandbox.run(&["predict", "map.mxb", "log.csv"]).stderr,
+        "the problem's own times or places",
+    );
+}
+
+#[test]
+fn a_failed_site_raises_the_alarm() {
+    let sandbox = with_sites("name,x,y", |place| place);
+    learn(
+        &sandbox,
+        &[
+            "--sites",
+            "sites.csv",
+            "--at",
+            "2.5,1.8",
+            "--model",
+            "operator",
+        ],
+    );
+    let mut rows = [SITES.map(|site| field(70, site)); 2];
+    rows[1][4] += 10.0;
+    sandbox.write(
+        "new.csv",
+        table("s0,s1,s2,s3,s4,s5,s6", rows.map(Vec::from)),
+    );
+    let statuses = column(
+        &sandbox.succeed(&["predict", "map.mxb", "new.csv"]),
+        "status",
+    );
+    assert!(
+        statuses[0] == "ok" && statuses[1].starts_with("alarm"),
+        "{statuses:?}"
+    );
+}
+
+#[test]
 fn a_survey_on_two_axes() {
     let sandbox = Sandbox::new();
     sandbox.write(

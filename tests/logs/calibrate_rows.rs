@@ -90,6 +90,56 @@ fn every_family_holds_its_own_log_though_rows_sum_only_roughly() {
 }
 
 #[test]
+fn the_estimates_of_a_mixture_sum_to_its_total() {
+    let sandbox = with_log("a,b,c", swinging(14, 200));
+    assert_says(
+        &learn(&sandbox, &["--past", "3", "--total", "100"]),
+        "* operator",
+    );
+    sandbox.write("new.csv", table("a,b,c", swinging(15, 20)));
+    let printed = sandbox.succeed(&["predict", "map.mxb", "new.csv"]);
+    let parts = ["next.a", "next.b", "next.c"].map(|name| column(&printed, name));
+    for row in 2..20 {
+        let sum: f64 = parts
+            .iter()
+            .map(|part| part[row].parse::<f64>().unwrap())
+            .sum();
+        assert!((sum - 100.0).abs() < 1e-3, "{sum}");
+    }
+}
+
+#[test]
+fn columns_in_units_far_apart_are_each_learned_as_well() {
+    let units = [1e-9, 1e7];
+    let scaled = |seed, count| {
+        swinging(seed, count)
+            .into_iter()
+            .map(|row| vec![row[0] * units[0], row[1] * units[1]])
+    };
+    let sandbox = with_log("a,b", scaled(16, 600));
+    learn(&sandbox, &["--past", "3"]);
+    let found = backtest(&sandbox, "a,b", scaled(17, 2000));
+    for (output, unit) in units.into_iter().enumerate() {
+        assert_near(
+            &found["outputs"][output]["rmse"],
+            LEAST_RMSE * unit,
+            0.025 * unit,
+        );
+    }
+}
+
+#[test]
+fn a_log_that_grows_wilder_is_not_promised_the_usual_rate_of_misses() {
+    let mut rows = array(18, 300);
+    let sandbox = with_log("s1,s2,s3,gas", rows.clone());
+    assert!(!learn(&sandbox, &["--estimate", "gas"]).contains("more than chance"));
+    rows[250..270].iter_mut().for_each(|row| row[3] += 1.0);
+    let sandbox = with_log("s1,s2,s3,gas", rows);
+    let said = learn(&sandbox, &["--estimate", "gas", "--model", "operator"]);
+    assert_says(&said, "20 misses in 90");
+}
+
+#[test]
 fn a_gap_is_filled_better_than_it_is_foreseen() {
     let first = |seed, count| swinging(seed, count).into_iter().map(|row| vec![row[0]]);
     let sandbox = with_log("a", first(4, 600));
@@ -186,9 +236,15 @@ fn a_mark_is_not_learned_from() {
     let sandbox = with_log("s1,s2,s3,gas", rows);
     assert_says(
         &learn(&sandbox, &["--estimate", "gas"]),
-        "line 12: `s1` has -200",
+        "line 12: -200 comes here first, in `s1`",
     );
     assert!(first_bound(&sandbox) < 0.1);
+    // The map itself refuses the mark, in a column that never had it too.
+    sandbox.write("new.csv", "s1,s2,s3\n500,-200,600\n");
+    assert_says(
+        &sandbox.succeed(&["predict", "map.mxb", "new.csv"]),
+        "s2 is out of range",
+    );
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! From a logger's CSV to a tested map.
 
+mod as_saved;
 mod backtest;
 mod calibrate_places;
 mod calibrate_rows;

@@ -2,6 +2,7 @@
 
 use super::CalibrateOptions;
 use super::digits::{round_down, round_up, shown};
+
 use super::plan::{Job, Plan, Point};
 use super::samples::{Column, Samples, extent};
 use crate::log::{listed, quoted};
@@ -59,7 +60,8 @@ impl Facts {
                 .extend(suggest_sum(samples, plan, &mixtures)),
         }
         for (instrument, column) in facts.instruments.iter_mut().zip(&samples.columns) {
-            instrument.range = generous_range(column, instrument, facts.nonnegative, facts.sum);
+            let range = generous_range(column, instrument, facts.nonnegative, facts.sum);
+            instrument.range = without_marks(range, column, &samples.marks);
         }
         Ok(facts)
     }
@@ -279,6 +281,23 @@ fn suggest_sum(samples: &Samples, plan: &Plan, mixtures: &[Vec<usize>]) -> Optio
             "The columns{but} sum to {sum}. If they must, pass --total {total}{skip}."
         ))
     })
+}
+
+/// Ends a range just short of the log's marks for "no value", so that the device refuses them too.
+fn without_marks([mut low, mut high]: [f64; 2], column: &Column, marks: &[f64]) -> [f64; 2] {
+    let [least, greatest] = extent(column.present());
+    for &mark in marks
+        .iter()
+        .filter(|&&mark| mark < least || mark > greatest)
+    {
+        let short_of = |end: f64| mark + 0.01 * (end - mark);
+        if mark < least {
+            low = low.max(round_up(short_of(least), 4).min(least));
+        } else {
+            high = high.min(round_down(short_of(greatest), 4).max(greatest));
+        }
+    }
+    [low, high]
 }
 
 /// Far wider than the log, since a new record is no error, but no wider than the model allows.

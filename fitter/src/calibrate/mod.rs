@@ -2,16 +2,18 @@
 //!
 //! The log's `samples` and the flags give a `job`, and that a `plan` with its `facts`. Each
 //! `family` of models learns from the earlier rows; its `draft` is fitted for a `trial` on the
-//! later ones; and the best learns again from all of them.
+//! later ones; and the first in their `ranking` learns again from all of them.
 
 mod digits;
 mod draft;
 mod facts;
 mod family;
 mod job;
+mod marks;
 mod options;
 mod outliers;
 mod plan;
+mod ranking;
 mod samples;
 mod summary;
 mod trial;
@@ -20,10 +22,12 @@ pub use options::CalibrateOptions;
 
 use crate::log::{Log, LogOptions, Source, quoted};
 use crate::{Error, ErrorKind, Problem};
+use clap::ValueEnum;
 use facts::Facts;
-use family::{Candidate, Study, best_overall};
+use family::{Candidate, Study};
 use options::Family;
 use plan::{Job, Plan};
+use ranking::Ranking;
 use samples::Samples;
 use std::path::Path;
 use trial::Trial;
@@ -66,28 +70,34 @@ pub fn calibrate(
     let study = Study {
         samples: &samples,
         facts: &facts,
-        widening: 1.0 + options.margin,
+        widening: (1.0 + options.margin) * plan.allowance(),
     };
 
     let [learning, testing] = split(&plan);
-    let mut candidates = study.candidates(&plan, learning);
-    candidates.retain(|candidate| {
-        options
-            .model
-            .is_none_or(|family| family == candidate.family())
-    });
+    let families = options
+        .model
+        .as_ref()
+        .map_or(Family::value_variants(), std::slice::from_ref);
+    let candidates: Vec<_> = families
+        .iter()
+        .flat_map(|&family| study.candidates(family, &plan, learning))
+        .collect();
     let names: Vec<_> = candidates.iter().map(Candidate::describe).collect();
     let trials: Vec<_> = (candidates.iter().zip(&names))
         .inspect(|(_, name)| remark(Remark::Trying(name)))
         .map(|(candidate, _)| trial::run(&study, candidate, learning, testing))
         .collect();
-    let (best, trial) = choose(&samples, &trials)?;
+    let ranking = Ranking::new(&candidates, &trials).ok_or_else(|| unfitted(&samples, &trials))?;
+    let best = ranking.chosen;
 
     let chosen = &candidates[best];
     let learned = study.learn(&chosen.settings, &chosen.plan, &plan.cases);
     let (model, demands) = learned
         .ok_or_else(|| samples.error("the chosen model cannot be learned from the whole log"))?;
-    let mut findings = vec![summary::backing(&plan, trial, options.margin)];
+    let mut findings: Vec<_> = trials[best]
+        .iter()
+        .map(|trial| summary::backing(&plan, trial, options.margin))
+        .collect();
     findings.extend(outliers::describe(&study, chosen, &demands));
     findings.extend(facts.suggestions.iter().cloned());
 
@@ -114,13 +124,14 @@ pub fn calibrate(
 
     let paragraph = |text: &String| draft::wrapped(text, TERMINAL_WIDTH).join("\n") + "\n";
     let opening = format!(
-        "{} {} The best is starred.",
+        "{} {}",
         plan.purpose,
         summary::method(&plan, learning.len(), testing.len())
     );
     let mut parts = vec![
         paragraph(&opening),
-        summary::comparison(&names, &trials, best),
+        summary::comparison(&names, &trials, &ranking),
+        paragraph(&summary::verdict(&ranking)),
     ];
     parts.extend(findings.iter().map(paragraph));
     Ok(Calibration {
@@ -140,20 +151,13 @@ fn split(plan: &Plan) -> [&[usize]; 2] {
     }
 }
 
-fn choose<'a>(
-    samples: &Samples,
-    trials: &'a [Result<Trial, String>],
-) -> Result<(usize, &'a Trial), Error> {
-    let fitted: Vec<_> = trials
-        .iter()
-        .enumerate()
-        .filter_map(|(index, trial)| Some((index, trial.as_ref().ok()?)))
-        .collect();
-    let costs: Vec<_> = fitted.iter().map(|(_, trial)| trial.costs()).collect();
-    best_overall(&costs).map(|best| fitted[best]).ok_or_else(|| match trials.first() {
+fn unfitted(samples: &Samples, trials: &[Result<Trial, String>]) -> Error {
+    match trials.first() {
         Some(Err(reason)) => samples.error(format!("no model could be fitted: {reason}")),
-        _ => Error::new(ErrorKind::Usage, "that family of models does not suit this job").with_cure(
-            "leave out --model. An operator needs the truth in the log, and only an operator estimates one column from others",
-        ),
-    })
+        _ => Error::new(
+            ErrorKind::Usage,
+            "that family of models does not suit this job",
+        )
+        .with_cure("leave out --model. Only an operator estimates one column from others"),
+    }
 }

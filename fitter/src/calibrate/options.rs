@@ -41,7 +41,7 @@ pub struct CalibrateOptions {
     /// Widen the tolerances by this share: 0.2 or 20%
     #[arg(long, value_name = "SHARE", default_value = "0", value_parser = parse_margin, help_heading = KNOWN)]
     pub margin: f64,
-    /// Use this model, whichever does best
+    /// Use this family of models, even if another does better
     #[arg(long, value_name = "FAMILY", help_heading = KNOWN)]
     pub model: Option<Family>,
 
@@ -66,7 +66,7 @@ const PART: &str = "What to learn from";
 /// A kind of model that `calibrate` can learn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Family {
-    /// Limits on weighted sums, learned by regression
+    /// Limits on weighted sums, learned by regression or kriging
     Operator,
     /// A largest rate of change
     Lipschitz,

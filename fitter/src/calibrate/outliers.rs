@@ -2,13 +2,15 @@
 
 use super::digits::shown;
 use super::family::{Candidate, Demands, Study};
-use super::plan::{Job, Plan};
+use super::plan::{Job, Plan, Point, distance};
 use crate::log::quoted;
 use std::collections::BTreeSet;
 
 /// Rows stand alone if each needs this many times the tolerance that all the others do.
 const APART: f64 = 1.5;
 const MOST_ROWS: usize = 10;
+/// In a run, this many samples of each component are examined.
+const SUSPECTS: usize = 6;
 
 struct Finding {
     name: String,
@@ -70,7 +72,33 @@ fn among_cases(study: &Study<'_>, plan: &Plan, demands: &Demands) -> Option<Find
     })
 }
 
-/// A run is one case, so each sample is left out in turn.
+/// The places whose values differ most from their nearest neighbours'.
+fn suspects(study: &Study<'_>, plan: &Plan) -> BTreeSet<usize> {
+    let value = |point: &Point| point.value(study.samples, plan.cases[0]);
+    let of_component = |component: usize| {
+        let own: Vec<_> = plan
+            .sensors
+            .iter()
+            .filter(|point| point.component == component)
+            .collect();
+        let jump = |point: &&Point| {
+            let away =
+                |other: &Point| distance(&plan.places[point.place], &plan.places[other.place]);
+            let others = own.iter().filter(|other| other.place != point.place);
+            let nearest = others.min_by(|a, b| away(a).total_cmp(&away(b)));
+            (
+                nearest.map_or(0.0, |other| (value(point) - value(other)).abs()),
+                point.place,
+            )
+        };
+        let mut jumps: Vec<_> = own.iter().map(jump).collect();
+        jumps.sort_by(|a, b| b.0.total_cmp(&a.0));
+        jumps.into_iter().take(SUSPECTS).map(|(_, place)| place)
+    };
+    (0..plan.components.len()).flat_map(of_component).collect()
+}
+
+/// A run is one case, so the samples are left out in turn. Among few, any one may seem to matter.
 fn in_run(study: &Study<'_>, chosen: &Candidate, demands: &[Demands]) -> Vec<Finding> {
     let plan = &chosen.plan;
     let without = |place: usize| {
@@ -78,8 +106,7 @@ fn in_run(study: &Study<'_>, chosen: &Candidate, demands: &[Demands]) -> Vec<Fin
         let line = study.samples.lines[rest.targets.drain(..).next()?.position(plan.cases[0])];
         Some((line, study.learn(&chosen.settings, &rest, &plan.cases)?.1))
     };
-    let trials: Vec<_> = plan
-        .sensor_places()
+    let trials: Vec<_> = suspects(study, plan)
         .into_iter()
         .filter_map(without)
         .collect();
@@ -88,7 +115,7 @@ fn in_run(study: &Study<'_>, chosen: &Candidate, demands: &[Demands]) -> Vec<Fin
             .iter()
             .map(|(line, rest)| (*line, rest[component].sizes[0]));
         let (line, size) = sizes.min_by(|a, b| a.1.total_cmp(&b.1))?;
-        (all.sizes[0] > APART * size).then(|| Finding {
+        (all.sizes[0] > APART * plan.allowance().powi(2) * size).then(|| Finding {
             name: all.name.clone(),
             lines: vec![line],
             share: size / all.sizes[0],

@@ -72,8 +72,7 @@ impl Plan {
 
     /// The places at which a model is put to the test. With no logged target those are the
     /// sensors' own, but for the ends of a run, where the others could only extrapolate.
-    pub fn test_places(&self) -> Vec<usize> {
-        const MOST: usize = 24;
+    pub fn test_places(&self, most: usize) -> Vec<usize> {
         if !self.targets.is_empty() {
             return self.targets.iter().map(|point| point.place).collect();
         }
@@ -83,7 +82,54 @@ impl Plan {
             places.pop();
             places.remove(0);
         }
-        evenly_chosen(&places, MOST)
+        evenly_chosen(&places, most)
+    }
+
+    /// Only the `most` places with sensors that are nearest to the first target.
+    pub fn nearest(&self, most: usize) -> Self {
+        let target = self
+            .targets
+            .first()
+            .map_or_else(|| &self.unlogged[0], |point| &self.places[point.place]);
+        let mut places = self.sensor_places();
+        let away = |&place: &usize| distance(&self.places[place], target);
+        places.sort_by(|a, b| away(a).total_cmp(&away(b)));
+        places.truncate(most);
+        let mut plan = self.clone();
+        plan.sensors.retain(|point| places.contains(&point.place));
+        plan
+    }
+
+    /// Every place with a sensor or a target, once.
+    pub fn used_places(&self) -> Vec<&[f64]> {
+        let mut logged: Vec<_> = self.points().map(|point| point.place).collect();
+        logged.sort_unstable();
+        logged.dedup();
+        let mut places: Vec<_> = logged
+            .iter()
+            .map(|&place| &self.places[place][..])
+            .collect();
+        for place in &self.unlogged {
+            if !places.contains(&&place[..]) {
+                places.push(place);
+            }
+        }
+        places
+    }
+
+    /// The places that a trial holds out. Each costs a fit, so a large problem gets fewer.
+    pub fn trial_places(&self) -> Vec<usize> {
+        self.test_places((2400 / self.sensors.len()).clamp(6, 24))
+    }
+
+    /// A run's samples set its tolerances and choose its settings too, so they look better than new
+    /// ones will. This is Akaike's factor for that, with three settings.
+    pub fn allowance(&self) -> f64 {
+        let count = self.sensor_places().len() as f64;
+        match self.job {
+            Job::Run => ((count + 3.0) / (count - 3.0)).sqrt(),
+            _ => 1.0,
+        }
     }
 
     /// The same sensors, but those at `place` have become the targets.
@@ -124,6 +170,11 @@ impl Plan {
         };
         self.cases = (0..samples.lines.len()).filter(is_whole).collect();
     }
+}
+
+pub(super) fn distance(from: &[f64], to: &[f64]) -> f64 {
+    let squares = from.iter().zip(to).map(|(a, b)| (a - b) * (a - b));
+    squares.sum::<f64>().sqrt()
 }
 
 /// At most `most` of the items, spread over all of them.

@@ -1,7 +1,7 @@
 //! The log in memory: the columns worth learning from, with NaN where a value is missing.
 
-use super::CalibrateOptions;
-use crate::log::{Log, Pace, Row, is_common_mark, listed, quoted, usual_step};
+use super::{CalibrateOptions, marks};
+use crate::log::{Log, Pace, Row, listed, usual_step};
 use crate::{Error, ErrorKind};
 
 const MOST_CELLS: usize = 20_000_000;
@@ -34,6 +34,8 @@ pub(super) struct Samples {
     pub axes: Vec<Column>,
     pub lines: Vec<u64>,
     pub times: Option<Times>,
+    /// The numbers that stand for "no value" in this log.
+    pub marks: Vec<f64>,
     pub warnings: Vec<String>,
 }
 
@@ -74,8 +76,9 @@ impl Samples {
 
         let mut samples = Self::read_columns(&mut log, [&used[..], &along].concat(), options)?;
         samples.axes = samples.columns.split_off(used.len());
+        samples.marks.extend(log.missing_numbers());
         if !options.keep_marks {
-            samples.blank_marks();
+            marks::blank(&mut samples);
         }
         samples.drop_useless(
             &used
@@ -151,49 +154,9 @@ impl Samples {
             axes: Vec::new(),
             lines,
             times,
+            marks: Vec::new(),
             warnings: log.warnings(),
         })
-    }
-
-    /// Takes a common mark for "no value" as missing where it stands apart from its column.
-    fn blank_marks(&mut self) {
-        for column in &mut self.columns {
-            let mut marks: Vec<_> = column
-                .present()
-                .filter(|&value| is_common_mark(value))
-                .collect();
-            marks.sort_by(f64::total_cmp);
-            let [low, high] = extent(column.present().filter(|&value| !is_common_mark(value)));
-            for same in marks.chunk_by(|a, b| a == b) {
-                let (mark, count, name) = (same[0], same.len(), quoted(&column.name));
-                let first = column
-                    .values
-                    .iter()
-                    .position(|&value| value == mark)
-                    .unwrap_or(0);
-                let found = format!(
-                    "{}, line {}: {name} has {mark} here, {count} in all",
-                    self.file, self.lines[first]
-                );
-                let reach = (high - low) / 4.0;
-                if mark < low - reach || mark > high + reach || (mark < 0.0 && low > mark / 2.0) {
-                    column
-                        .values
-                        .iter_mut()
-                        .filter(|value| **value == mark)
-                        .for_each(|value| *value = f64::NAN);
-                    self.warnings.push(format!(
-                        "{found}. It looks like a mark for \"no value\" and counts as missing. Pass \
-                         --missing {mark} to every command, or --keep-marks if it is a measurement"
-                    ));
-                } else {
-                    self.warnings.push(format!(
-                        "{found}. It lies among the other values and counts as a measurement. If \
-                         it means \"no value\", pass --missing {mark}"
-                    ));
-                }
-            }
-        }
     }
 
     fn drop_useless(&mut self, asked: &[bool], options: &CalibrateOptions) {

@@ -13,6 +13,8 @@ struct Tally {
     largest: f64,
     bounds: f64,
     misses: u64,
+    /// The largest error of a miss, in bounds.
+    excess: f64,
 }
 
 impl Tally {
@@ -48,18 +50,16 @@ impl Trial {
         })
     }
 
+    /// How many times its bound the worst miss erred.
+    pub fn excess(&self) -> f64 {
+        self.0.iter().map(|tally| tally.excess).fold(1.0, f64::max)
+    }
+
     /// A bound that was broken gets no credit for being small.
     pub fn costs(&self) -> Vec<f64> {
         let of_output = |tally: &Tally| {
-            let [rmse, largest, bound] = tally.figures();
-            cost(
-                rmse,
-                if tally.misses > 0 {
-                    bound.max(largest)
-                } else {
-                    bound
-                },
-            )
+            let [rmse, _, bound] = tally.figures();
+            cost(rmse, bound * tally.excess.max(1.0))
         };
         self.0.iter().map(of_output).collect()
     }
@@ -75,7 +75,7 @@ pub(super) fn run(
     let plan = &candidate.plan;
     let mut tallies = vec![Tally::default(); plan.targets.len().max(plan.components.len())];
     if plan.targets.is_empty() {
-        for place in plan.test_places() {
+        for place in plan.trial_places() {
             let tested = plan.holding_out(place);
             let known = Plan {
                 targets: Vec::new(),
@@ -141,7 +141,12 @@ fn score(
             tally.squares += (estimate.value - truth).powi(2);
             tally.largest = tally.largest.max((estimate.value - truth).abs());
             tally.bounds += estimate.bound;
-            tally.misses += u64::from(!(estimate.low..=estimate.high).contains(&truth));
+            if !(estimate.low..=estimate.high).contains(&truth) {
+                tally.misses += 1;
+                tally.excess = tally
+                    .excess
+                    .max((estimate.value - truth).abs() / estimate.bound);
+            }
         }
     }
     Ok(())

@@ -215,6 +215,11 @@ fn counts_time(table: &Table, column: usize) -> bool {
     let falls = numbers.windows(2).filter(|pair| pair[1] < pair[0]).count();
     match table.kinds[column] {
         Kind::Number => is_plain_name || falls == 0,
-        _ => is_plain_name && words.len() == 1,
+        // Times in a spelling that is not known must be reported, not passed over.
+        _ => {
+            let has_digits =
+                |row: &Record| row.cell(column).starts_with(|c: char| c.is_ascii_digit());
+            is_plain_name && (words.len() == 1 || table.head.first().is_some_and(has_digits))
+        }
     }
 }

@@ -116,8 +116,10 @@ pub(super) fn find_header(head: &[Record], expected: &[String]) -> Option<(usize
         header = position;
     }
     let describes_columns = |row: &&Record| {
+        // A dash stands for "no unit", and a row of data would have something in its first cell.
+        let has_dashes = row.cell(0).is_empty() && row.cells().any(|cell| cell == "-");
         values(row) == 0
-            && texts(row) > 0
+            && (texts(row) > 0 || has_dashes)
             && row.cells().any(|cell| cell.is_empty() || is_unit(cell))
     };
     Some((
@@ -145,15 +147,12 @@ fn is_unit(text: &str) -> bool {
 /// The decimal mark that these rows show. Semicolons are used where the comma is decimal.
 pub(super) fn find_decimal_mark(rows: &[Record], separator: u8) -> Option<DecimalMark> {
     let cells = || rows.iter().flat_map(Record::cells);
-    let shown = commonest(
-        cells()
-            .filter_map(shown_mark)
-            .map(|mark| mark == DecimalMark::Comma),
-    );
+    let shows = |mark| cells().any(|cell| shown_mark(cell) == Some(mark));
     let has_comma = || cells().any(|cell| parse_cell(cell, None) == Parsed::DoubtfulMark);
-    match shown {
-        Some(true) => Some(DecimalMark::Comma),
-        Some(false) => Some(DecimalMark::Point),
-        None => (separator == b';' && has_comma()).then_some(DecimalMark::Comma),
+    match (shows(DecimalMark::Comma), shows(DecimalMark::Point)) {
+        (true, false) => Some(DecimalMark::Comma),
+        (false, true) => Some(DecimalMark::Point),
+        (true, true) => None,
+        (false, false) => (separator == b';' && has_comma()).then_some(DecimalMark::Comma),
     }
 }

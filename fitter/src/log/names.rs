@@ -4,7 +4,7 @@ use super::message::{listed, quoted};
 use crate::error::nearest_name;
 use std::collections::HashMap;
 
-/// A table's column names. A name is matched exactly if it can be, else in any letter case.
+/// A table's column names. A name is matched exactly if it can be, else [`folded`].
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Names {
     names: Vec<String>,
@@ -16,10 +16,7 @@ impl Names {
         let names: Vec<_> = names.iter().map(|name| on_one_line(name)).collect();
         let mut by_folded_name = HashMap::<_, Vec<_>>::new();
         for (column, name) in names.iter().enumerate() {
-            by_folded_name
-                .entry(name.to_lowercase())
-                .or_default()
-                .push(column);
+            by_folded_name.entry(folded(name)).or_default().push(column);
         }
         Self {
             names,
@@ -57,7 +54,7 @@ impl Names {
         let name = name.trim();
         let similar = self
             .by_folded_name
-            .get(&name.to_lowercase())
+            .get(&folded(name))
             .cloned()
             .unwrap_or_default();
         let exact: Vec<_> = similar
@@ -75,6 +72,11 @@ impl Names {
             });
         format!("{nearest}. The columns are {}", listed(&self.names))
     }
+}
+
+/// What `Natural Gas` and `natural_gas` have in common.
+pub(super) fn folded(name: &str) -> String {
+    name.to_lowercase().replace('_', " ")
 }
 
 /// A spreadsheet's heading may be wrapped over several lines.

@@ -16,7 +16,7 @@ pub(super) enum Parsed {
     /// Such as `<0.5`.
     BeyondLimit,
     Infinite,
-    /// Such as `1,234`, where the file does not show which mark it uses, or shows the other.
+    /// Such as `1,234`, where the file does not show which mark it uses.
     DoubtfulMark,
     Text,
 }
@@ -89,9 +89,7 @@ fn parse_local_number(text: &str, mark: Option<DecimalMark>) -> Parsed {
             None => return Parsed::DoubtfulMark,
         },
         (_, Some(_)) => ',',
-        _ if mark == Some(DecimalMark::Comma) && could_group_thousands(text, '.') => {
-            return Parsed::DoubtfulMark;
-        }
+        _ if mark == Some(DecimalMark::Comma) && could_group_thousands(text, '.') => ',',
         _ => '.',
     };
     let (whole, fraction) = text.split_once(decimal).unwrap_or((text, ""));
@@ -147,7 +145,7 @@ mod tests {
             ("7,870", Some(Comma), Number(7.87)),
             ("7,870", Some(Point), Number(7870.0)),
             ("7,870", None, DoubtfulMark),
-            ("7.870", Some(Comma), DoubtfulMark),
+            ("7.870", Some(Comma), Number(7870.0)),
             ("1.234,5", Some(Comma), Number(1234.5)),
             ("1,234.5", None, Number(1234.5)),
             ("1 234,5", None, Number(1234.5)),

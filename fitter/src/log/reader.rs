@@ -78,7 +78,12 @@ impl Log {
         }
         match (&self.stations, open_order) {
             (Some(_), Some(error)) => return Err(error),
-            (Some(stations), None) => self.names = Names::new(stations.column_names(&self.table)),
+            (Some(stations), None) => {
+                self.names = Names::new(stations.column_names(&self.table));
+                let file = self.table.file();
+                self.notes
+                    .extend(stations.strays().map(|strays| format!("{file}: {strays}")));
+            }
             (None, _) if asked => {
                 let error = self.error("the log does not have one row per time and station");
                 return Err(error.with_cure("name its columns with --time and --station"));
@@ -179,14 +184,23 @@ impl Log {
     }
 
     pub fn column(&self, name: &str) -> Result<usize, Error> {
-        self.names
-            .find(name)
-            .map_err(|message| match self.has_stations() {
+        self.names.find(name).map_err(|message| {
+            match self
+                .stations
+                .as_ref()
+                .is_some_and(Stations::has_several_values)
+            {
                 true => self
                     .error(message)
                     .with_cure("to name columns by station alone, pick one with --value"),
                 false => self.error(message),
-            })
+            }
+        })
+    }
+
+    /// The numbers that the user named as marks for "no value".
+    pub fn missing_numbers(&self) -> &[f64] {
+        &self.cells.missing_numbers
     }
 
     pub fn file(&self) -> &str {

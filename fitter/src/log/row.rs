@@ -45,7 +45,7 @@ pub(crate) struct Row {
 
 pub(super) struct CellReader {
     missing_words: Vec<String>,
-    missing_numbers: Vec<f64>,
+    pub missing_numbers: Vec<f64>,
     faults: Vec<String>,
     fault_count: u64,
 }

@@ -2,8 +2,8 @@
 
 use super::clock::Clock;
 use super::layout::Kind;
-use super::message::quoted;
-use super::names::words;
+use super::message::{listed, quoted};
+use super::names::{folded, words};
 use super::row::{Cell, CellReader, Row};
 use super::table::Table;
 use super::{LogOptions, Record};
@@ -35,7 +35,10 @@ pub(super) struct Stations {
     column: usize,
     /// In the order in which the file first has them.
     labels: Vec<String>,
+    /// By folded label.
     positions: HashMap<String, usize>,
+    /// Per station, how many rows it has.
+    counts: Vec<u64>,
     /// The file's columns that each station has.
     values: Vec<usize>,
     /// Each station's rows come together, not each time's.
@@ -73,6 +76,7 @@ impl Stations {
             column,
             labels: Vec::new(),
             positions: HashMap::new(),
+            counts: Vec::new(),
             values,
             in_blocks: false,
             selected: Vec::new(),
@@ -107,11 +111,15 @@ impl Stations {
             if label.is_empty() || table.misfit(&record).is_some() {
                 continue;
             }
-            if !self.positions.contains_key(label) {
-                self.positions.insert(label.to_owned(), self.labels.len());
+            let station = *self
+                .positions
+                .entry(folded(label))
+                .or_insert(self.labels.len());
+            if station == self.labels.len() {
                 self.labels.push(label.to_owned());
+                self.counts.push(0);
             }
-            let station = self.positions[label];
+            self.counts[station] += 1;
             if let Some((earlier_station, earlier)) = previous.replace((station, time))
                 && earlier_station != station
             {
@@ -125,6 +133,22 @@ impl Stations {
         Ok(self.in_blocks || 3 * shared > rows)
     }
 
+    /// Names the stations that come once where others come often, as a slip of the pen does.
+    pub fn strays(&self) -> Option<String> {
+        let once = self
+            .labels
+            .iter()
+            .zip(&self.counts)
+            .filter(|&(_, &count)| count == 1);
+        let labels: Vec<_> = once.map(|(label, _)| label).collect();
+        (!labels.is_empty() && self.counts.iter().any(|&count| count >= 5)).then(|| {
+            format!(
+                "only one row is of station {}; check the spelling",
+                listed(&labels)
+            )
+        })
+    }
+
     /// `station.value`, or the station alone if each has one value.
     pub fn column_names(&self, table: &Table) -> Vec<String> {
         let name = |label: &String, value: usize| match self.values.len() {
@@ -133,6 +157,10 @@ impl Stations {
         };
         let of_station = |label| self.values.iter().map(move |&value| name(label, value));
         self.labels.iter().flat_map(of_station).collect()
+    }
+
+    pub fn has_several_values(&self) -> bool {
+        self.values.len() > 1
     }
 
     pub fn select(&mut self, columns: &[usize]) {
@@ -151,10 +179,7 @@ impl Stations {
             let next = self.held.as_mut().and_then(Vec::pop);
             return Ok(next.map(|next| *row = next).is_some());
         }
-        let mut record = match self.waiting.take() {
-            Some(record) => record,
-            None => Record::default(),
-        };
+        let mut record = self.waiting.take().unwrap_or_default();
         if record.line == 0 && !from.table.next(&mut record)? {
             return Ok(false);
         }
@@ -207,7 +232,7 @@ impl Stations {
     fn station_of(&self, from: &Feed<'_>, record: &Record) -> Option<usize> {
         let fits = from.table.misfit(record).is_none();
         self.positions
-            .get(record.cell(self.column))
+            .get(&folded(record.cell(self.column)))
             .copied()
             .filter(|_| fits)
     }

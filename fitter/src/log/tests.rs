@@ -149,6 +149,7 @@ fn titles_units_footers_and_empty_rows() {
         assert_reads_as_clean(format!("{CLEAN}{footer}"));
     }
     assert_reads_as_clean(CLEAN.replace("µ\n", "µ\n,ppm,mg/L\n"));
+    assert_reads_as_clean(CLEAN.replace("µ\n", "µ\n,-,-\n"));
     assert_reads_as_clean(CLEAN.replace('\n', ",,\n \n"));
     assert_reads_as_clean(CLEAN.replace("20\n", "20\ntime,a,µ\n"));
     assert_reads_as_clean(CLEAN.replace("time,a", "Time , A "));
@@ -322,6 +323,45 @@ fn one_row_per_time_and_station() {
     let found = read(log, &["7.y", "9.x"]);
     assert_eq!(found.cells[1], [Cell::Missing, Cell::Number(5.0)]);
     assert_eq!(found.cells[2], [Cell::Number(8.0), Cell::Number(9.0)]);
+}
+
+#[test]
+fn a_station_is_known_in_any_case_and_a_misspelt_one_is_named() {
+    let rows = (1..=6).map(|time| format!("{time},north,1\n{time},south,2\n"));
+    let log = format!("time,station,level\n{}", rows.collect::<String>());
+    let found = read(
+        log.replace("2,north", "2,NORTH")
+            .replace("3,north", "3,nroth"),
+        &["north"],
+    );
+    assert_eq!(
+        found.cells[1..3].concat(),
+        [Cell::Number(1.0), Cell::Missing]
+    );
+    assert!(
+        found
+            .warnings
+            .contains("only one row is of station `nroth`")
+    );
+}
+
+#[test]
+fn a_heading_may_be_wrapped_or_in_words() {
+    let found = read(
+        "\"NO2\r\n(ppb)\",Natural Gas\n1,2\n",
+        &["NO2 (ppb)", "natural_gas"],
+    );
+    assert_eq!(found.cells.concat(), [1.0, 2.0].map(Cell::Number));
+}
+
+#[test]
+fn times_in_an_unknown_spelling_are_reported() {
+    let found = read("time_min,a\n5 min,1\n10 min,2\n", &["a"]);
+    assert!(
+        found
+            .warnings
+            .contains("line 2, column 1: `5 min` cannot be read as a time")
+    );
 }
 
 #[test]

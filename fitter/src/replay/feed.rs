@@ -21,6 +21,8 @@ pub(super) struct Feed {
     pub binding: Binding,
     pace: Pace,
     row_seconds: Option<f64>,
+    /// The map is for samples at certain places, and nothing in it tells which.
+    has_own_places: bool,
     held: VecDeque<HeldRow>,
     /// The position in `held` of the row after the current one.
     next: usize,
@@ -63,6 +65,7 @@ impl Feed {
             );
             return Err(Error::new(ErrorKind::TooLarge, message));
         }
+        let has_own_places = window > 0 && map.row_seconds().is_none() && map.window().is_none();
         let pace = match (behind + ahead, map.row_seconds(), map.window()) {
             (0, ..) => Pace::unchecked(),
             (_, None, None) => log.pace(None)?.of_any_step(),
@@ -75,6 +78,7 @@ impl Feed {
             binding,
             pace,
             row_seconds: map.row_seconds(),
+            has_own_places,
             held: VecDeque::new(),
             next: 0,
             window,
@@ -155,10 +159,14 @@ impl Feed {
             .pace
             .warning(self.log.file())
             .map(|breaks| breaks + &pace.unwrap_or_default());
+        let places = self.has_own_places.then(|| format!(
+"{}: the rows are taken to be at the problem's own times or places, which cannot be \
+ checked. For samples at others, the problem must be fitted again", self.log.file()));
         let marks = self.marks.iter().map(|(_, warning)| warning.clone());
         self.log
             .warnings()
             .into_iter()
+            .chain(places)
             .chain(marks)
             .chain(breaks)
             .collect()

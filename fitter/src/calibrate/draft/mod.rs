@@ -1,6 +1,7 @@
 //! Writes a plan and its model as a problem file that a person can read and edit.
 
 mod model;
+mod operator;
 mod sensors;
 
 use super::digits::written;

@@ -1,7 +1,7 @@
 //! The `[[sensor]]` and `[[target]]` tables.
 
 use super::{Draft, by_component, list, numbers, place, string};
-use crate::calibrate::digits::{round, written};
+use crate::calibrate::digits::written;
 use crate::calibrate::facts::Instrument;
 use crate::calibrate::family::Study;
 use crate::calibrate::plan::{Job, Plan, Point};
@@ -144,11 +144,8 @@ impl Tables<'_> {
                 .for_each(|point| self.single("[[target]]", "estimates", point)),
         }
         for (index, coordinates) in plan.unlogged.iter().enumerate() {
-            // Evenly spaced places come with a long tail of digits, which nobody needs.
-            let inside = |(&x, [low, high]): (&f64, &[f64; 2])| round(x, 12).clamp(*low, *high);
-            let coordinates: Vec<_> = coordinates.iter().zip(&plan.domain).map(inside).collect();
             self.begin("[[target]]", &format!("place_{}", index + 1));
-            self.draft.key("at", place(&coordinates));
+            self.draft.key("at", place(coordinates));
             if let (Job::Sites, [only]) = (plan.job, &plan.components[..]) {
                 self.draft.key("estimates", string(only));
             }

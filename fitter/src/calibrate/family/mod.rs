@@ -1,18 +1,21 @@
 //! Learns a model of one family from some of a log's cases.
 
+mod kriging;
 mod moments;
 mod operator;
 mod ridge;
 mod shape;
 mod shaped;
 
+pub(super) use kriging::kriged_rows;
 pub(super) use operator::{Inputs, LearnedOperator, Limit, neighbours};
-pub(super) use shape::{Shape, Trend};
+pub(super) use shape::{Kernel, Shape, Trend};
 
 use super::Family;
 use super::facts::Facts;
 use super::plan::{Job, Plan};
 use super::samples::Samples;
+use crate::text::counted;
 
 /// What every model is learned from.
 pub(super) struct Study<'a> {
@@ -25,7 +28,7 @@ pub(super) struct Study<'a> {
 /// A family with all its settings but the tolerances.
 #[derive(Clone, Debug)]
 pub(super) enum Settings {
-    Operator(Inputs),
+    Regression(Inputs),
     /// One per component, all of one family.
     Shaped(Vec<Shape>),
 }
@@ -38,7 +41,7 @@ pub(super) struct Candidate {
 }
 
 pub(super) enum Model {
-    Operator(LearnedOperator),
+    Regression(LearnedOperator),
     Shaped(Vec<(Shape, f64)>),
 }
 
@@ -49,24 +52,24 @@ pub(super) struct Demands {
 }
 
 impl Study<'_> {
-    /// The most promising settings of each family that suits the job, judged on `cases` alone.
-    pub fn candidates(&self, plan: &Plan, cases: &[usize]) -> Vec<Candidate> {
-        let operator = |inputs| Candidate {
-            settings: Settings::Operator(inputs),
+    /// The most promising settings of a family, judged on `cases` alone. None if it does not suit the job.
+    pub fn candidates(&self, family: Family, plan: &Plan, cases: &[usize]) -> Vec<Candidate> {
+        let regression = |inputs| Candidate {
+            settings: Settings::Regression(inputs),
             plan: plan.clone(),
         };
-        if plan.job == Job::VirtualSensor {
+        match (family, plan.job) {
+            (Family::Operator, Job::VirtualSensor) => [Inputs::All, Inputs::BestOne, Inputs::None]
+                .map(regression)
+                .into(),
             // The other families say nothing of how one component goes with another.
-            return [Inputs::All, Inputs::BestOne, Inputs::None]
-                .map(operator)
-                .into();
+            (_, Job::VirtualSensor) => Vec::new(),
+            // A regression needs the truth of every target.
+            (Family::Operator, _) if plan.unlogged.is_empty() => vec![regression(Inputs::All)],
+            _ => shaped::screen(self, family, plan, cases)
+                .into_iter()
+                .collect(),
         }
-        let learned = (!plan.targets.is_empty()).then(|| operator(Inputs::All));
-        let families = [Family::Lipschitz, Family::Continuous, Family::Hilbert];
-        let shaped = families
-            .into_iter()
-            .filter_map(|family| shaped::screen(self, family, plan, cases));
-        learned.into_iter().chain(shaped).collect()
     }
 
     /// The model with the least tolerances that hold `cases`, widened.
@@ -77,7 +80,7 @@ impl Study<'_> {
         cases: &[usize],
     ) -> Option<(Model, Vec<Demands>)> {
         match settings {
-            Settings::Operator(inputs) => operator::learn(self, *inputs, plan, cases),
+            Settings::Regression(inputs) => operator::learn(self, *inputs, plan, cases),
             Settings::Shaped(shapes) => shaped::learn(self, shapes, plan, cases),
         }
     }
@@ -89,22 +92,15 @@ impl Study<'_> {
 }
 
 impl Candidate {
-    pub fn family(&self) -> Family {
-        match &self.settings {
-            Settings::Operator(_) => Family::Operator,
-            Settings::Shaped(shapes) => shapes[0].family(),
-        }
-    }
-
     pub fn describe(&self) -> String {
         let shapes = match &self.settings {
-            Settings::Operator(Inputs::All) => {
+            Settings::Regression(Inputs::All) => {
                 return "operator: regression on all inputs".to_owned();
             }
-            Settings::Operator(Inputs::BestOne) => {
+            Settings::Regression(Inputs::BestOne) => {
                 return "operator: the best single input".to_owned();
             }
-            Settings::Operator(Inputs::None) => return "operator: the mean alone".to_owned(),
+            Settings::Regression(Inputs::None) => return "operator: the mean alone".to_owned(),
             Settings::Shaped(shapes) => shapes,
         };
         let mut text = match shapes.iter().all(|shape| *shape == shapes[0]) {
@@ -112,7 +108,7 @@ impl Candidate {
             false => "continuous: a degree per component".to_owned(),
         };
         if self.plan.job == Job::Forecast {
-            text += &format!(", {} row(s)", self.plan.sensor_places().len());
+            text += &format!(", {}", counted(self.plan.sensor_places().len(), "row"));
         }
         text
     }
@@ -124,26 +120,33 @@ pub(super) fn cost(rmse: f64, bound: f64) -> f64 {
     libm::cbrt(rmse * rmse * bound)
 }
 
-/// The position of the best of several rows of costs, one cost per output. Each output is
-/// measured against its own best, so that units do not matter.
-pub(super) fn best_overall(costs: &[Vec<f64>]) -> Option<usize> {
-    let relative = |row: &Vec<f64>| -> f64 {
-        let share = |(output, &cost): (usize, &f64)| {
-            let best = costs
-                .iter()
-                .map(|row| row[output])
-                .fold(f64::INFINITY, f64::min);
-            // Capped, so that one output that some method gets exactly does not decide alone.
-            if cost <= best {
-                1.0
-            } else {
-                (cost / best).min(10.0)
-            }
-        };
-        row.iter().enumerate().map(share).sum()
+/// Scores rows of costs, one cost per output: the geometric mean of how many times the best each is.
+/// So units do not matter, and a row that is best at every output scores 1.
+pub(super) fn scores(costs: &[Vec<f64>]) -> Vec<f64> {
+    // One output that some method gets exactly must not decide alone.
+    const MOST_TIMES: f64 = 10.0;
+    let excess = |(output, &cost): (usize, &f64)| {
+        let best = costs
+            .iter()
+            .map(|row| row[output])
+            .fold(f64::INFINITY, f64::min);
+        if cost <= best {
+            0.0
+        } else {
+            libm::log((cost / best).min(MOST_TIMES))
+        }
     };
-    let totals = costs.iter().map(relative).enumerate();
-    totals
-        .min_by(|a, b| a.1.total_cmp(&b.1))
-        .map(|(position, _)| position)
+    let score = |row: &Vec<f64>| {
+        libm::exp(row.iter().enumerate().map(excess).sum::<f64>() / row.len() as f64)
+    };
+    costs.iter().map(score).collect()
+}
+
+/// The position of the first of the least scores.
+pub(super) fn least(scores: impl IntoIterator<Item = f64>) -> Option<usize> {
+    let best = scores
+        .into_iter()
+        .enumerate()
+        .min_by(|a, b| a.1.total_cmp(&b.1));
+    best.map(|(position, _)| position)
 }

@@ -15,9 +15,9 @@ const FOLDS: usize = 10;
 /// Above this many points each fold is slow, so there are half as many.
 const MANY_POINTS: usize = 200;
 /// There are many limits on the inputs, and no bound rests on them, so each is this much wider.
-const ALARM_SLACK: f64 = 1.25;
+pub(super) const ALARM_SLACK: f64 = 1.25;
 /// Each cross-check is a regression of its own.
-const MOST_CROSS_CHECKS: usize = 40;
+pub(super) const MOST_CROSS_CHECKS: usize = 40;
 
 /// Which inputs the regression may use.
 #[derive(Clone, Copy, Debug)]
@@ -62,7 +62,7 @@ pub(super) fn learn(
     let one_by_one = |regression: &dyn Fn(usize) -> Vec<Regression>| {
         targets.iter().flat_map(|&t| regression(t)).collect()
     };
-    let regressions: Vec<_> = match inputs {
+    let mut regressions: Vec<_> = match inputs {
         Inputs::All => regress(&folds, &points, &sensors, &targets),
         Inputs::BestOne => one_by_one(&|target| {
             regress(
@@ -80,6 +80,11 @@ pub(super) fn learn(
             }]
         }),
     };
+    if let Some(sum) = study.facts.sum
+        && targets.len() == plan.components.len()
+    {
+        share_out(&mut regressions, &folds.whole, sensors.len(), sum.within);
+    }
     let learner = Learner {
         study,
         points: &points,
@@ -98,7 +103,36 @@ pub(super) fn learn(
         cross_checks: learner.cross_checks(plan),
         steps: steps(study, plan, cases),
     };
-    finite.then_some((Model::Operator(operator), demands))
+    finite.then_some((Model::Regression(operator), demands))
+}
+
+/// Makes the estimates of a whole mixture sum to its total. Each takes a share of their excess that
+/// goes with its own variance. A sum that strays as far as the estimates err says too little.
+fn share_out(regressions: &mut [Regression], moments: &Moments, inputs: usize, within: f64) {
+    let variance = |it: &Regression| it.whole.dot(&(&moments.covariance * &it.whole)).max(0.0);
+    let variances: Vec<_> = regressions.iter().map(variance).collect();
+    let total: f64 = variances.iter().sum();
+    if within * within >= total {
+        return;
+    }
+    let correct = |mut weights: Vec<&mut DVector<f64>>| {
+        let excess =
+            (weights.iter()).fold(DVector::zeros(inputs), |sum, it| sum + it.rows(0, inputs));
+        for (weights, variance) in weights.iter_mut().zip(&variances) {
+            weights
+                .rows_mut(0, inputs)
+                .axpy(-variance / total, &excess, 1.0);
+        }
+    };
+    for fold in 0..regressions[0].by_fold.len() {
+        correct(
+            regressions
+                .iter_mut()
+                .map(|it| &mut it.by_fold[fold])
+                .collect(),
+        );
+    }
+    correct(regressions.iter_mut().map(|it| &mut it.whole).collect());
 }
 
 /// The input most correlated with the target.

@@ -8,8 +8,9 @@ use super::moments::{Folds, Moments};
 use crate::calibrate::plan::Point;
 use nalgebra::{DMatrix, DVector};
 
-/// Strengths go from 1e-8 up, in steps of √10, against inputs of variance 1.
-const STRENGTHS: usize = 21;
+/// Strengths go from 1e-8 up, in steps of √10, against inputs of variance 1. The last is infinite,
+/// and leaves the guess as it is.
+const STRENGTHS: usize = 22;
 const AVERAGED: usize = 3;
 
 /// Weights over all the points that give a target's error: 1 at the target itself.
@@ -226,5 +227,8 @@ impl<'a> Solver<'a> {
 }
 
 fn strength(step: usize) -> f64 {
-    libm::pow(10.0, step as f64 / 2.0 - 8.0)
+    match step + 1 {
+        STRENGTHS => f64::INFINITY,
+        _ => libm::pow(10.0, step as f64 / 2.0 - 8.0),
+    }
 }

@@ -1,8 +1,9 @@
 //! The families that limit each component's shape, and what each makes of values at given places.
 
-use crate::calibrate::Family;
 use crate::calibrate::digits::shown;
+use crate::calibrate::plan::distance;
 use crate::numeric::simplex::{Outcome, SmallProgram};
+use crate::text::counted;
 use nalgebra::{DMatrix, DVector};
 
 /// A pivot below this means that f32 readings could not carry the weights.
@@ -15,16 +16,21 @@ pub(crate) enum Trend {
     Decay(Vec<f64>),
 }
 
+/// The Matérn kernel with this many derivatives: 0, 1 or 2.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Kernel {
+    pub derivatives: usize,
+    pub length: f64,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Shape {
     Lipschitz,
     Continuous(Trend),
-    /// The Matérn kernel with this many derivatives: 0, 1 or 2.
-    Hilbert {
-        trend: Trend,
-        derivatives: usize,
-        length: f64,
-    },
+    Hilbert(Trend, Kernel),
+    /// Each value stays near its kriging estimate from the others. The number is the variance of
+    /// the samples' own scatter, against 1 for the smooth part.
+    Kriging(Trend, Kernel, f64),
 }
 
 /// A shape at fixed places.
@@ -35,6 +41,8 @@ pub(super) enum Placed {
     Continuous(DMatrix<f64>),
     /// With `W` this matrix, `|W y|` is the least norm of a function through the values `y`.
     Hilbert(DMatrix<f64>),
+    /// The same matrix, with the scatter counted in.
+    Kriging(DMatrix<f64>),
 }
 
 /// The optimal estimate at one place from the others, with no noise and no relation.
@@ -45,6 +53,15 @@ pub(super) struct Predictor {
 }
 
 impl Trend {
+    pub fn function_count(&self, axes: usize) -> usize {
+        match self {
+            Self::Polynomial(degree) => {
+                (1..=axes).fold(1, |count, axis| count * (degree + axis) / axis)
+            }
+            Self::Decay(rates) => 1 + rates.len(),
+        }
+    }
+
     /// Orthonormal columns that span it at `places`, unless those are too few to pin it down.
     fn span(&self, places: &[&[f64]], domain: &[[f64; 2]]) -> Option<DMatrix<f64>> {
         let functions = |place: &&[f64]| match self {
@@ -82,26 +99,36 @@ impl Trend {
     fn describe(&self) -> String {
         match self {
             Self::Polynomial(degree) => format!("degree {degree}"),
-            Self::Decay(rates) => format!("{} decay(s)", rates.len()),
+            Self::Decay(rates) => counted(rates.len(), "decay"),
         }
     }
 }
 
-impl Shape {
-    pub const KERNELS: [&str; 3] = ["matern12", "matern32", "matern52"];
+impl Kernel {
+    pub const KINDS: [&str; 3] = ["matern12", "matern32", "matern52"];
 
-    pub fn family(&self) -> Family {
-        match self {
-            Self::Lipschitz => Family::Lipschitz,
-            Self::Continuous(_) => Family::Continuous,
-            Self::Hilbert { .. } => Family::Hilbert,
-        }
+    pub fn kind(self) -> &'static str {
+        Self::KINDS[self.derivatives]
     }
 
+    fn at(self, distance: f64) -> f64 {
+        let scaled = distance / self.length * ((2 * self.derivatives + 1) as f64).sqrt();
+        let terms = [1.0, scaled, scaled * scaled / 3.0];
+        terms[..=self.derivatives].iter().sum::<f64>() * libm::exp(-scaled)
+    }
+
+    fn describe(self) -> String {
+        format!("{} of length {}", self.kind(), shown(self.length))
+    }
+}
+
+impl Shape {
     pub fn trend(&self) -> Option<&Trend> {
         match self {
             Self::Lipschitz => None,
-            Self::Continuous(trend) | Self::Hilbert { trend, .. } => Some(trend),
+            Self::Continuous(trend) | Self::Hilbert(trend, _) | Self::Kriging(trend, ..) => {
+                Some(trend)
+            }
         }
     }
 
@@ -109,18 +136,14 @@ impl Shape {
         match self {
             Self::Lipschitz => "lipschitz".to_owned(),
             Self::Continuous(trend) => format!("continuous: {}", trend.describe()),
-            Self::Hilbert {
-                trend,
-                derivatives,
-                length,
-            } => {
-                format!(
-                    "hilbert: {} of length {}, {}",
-                    Self::KERNELS[*derivatives],
-                    shown(*length),
-                    trend.describe()
-                )
+            Self::Hilbert(trend, kernel) => {
+                format!("hilbert: {}, {}", kernel.describe(), trend.describe())
             }
+            Self::Kriging(trend, kernel, _) => format!(
+                "operator: kriging, {}, {}",
+                kernel.describe(),
+                trend.describe()
+            ),
         }
     }
 
@@ -128,24 +151,23 @@ impl Shape {
         let count = places.len();
         let distances =
             DMatrix::from_fn(count, count, |from, to| distance(places[from], places[to]));
+        let whitening = |trend: &Trend, kernel: &Kernel, scatter: f64| {
+            let identity = DMatrix::identity(count, count);
+            let covariance = distances.map(|distance| kernel.at(distance)) + &identity * scatter;
+            let root = covariance.cholesky()?.l();
+            if root.diagonal().min() < LEAST_PIVOT {
+                return None;
+            }
+            let whitening = root.solve_lower_triangular(&identity)?;
+            let free = (&whitening * trend.span(places, domain)?).qr().q();
+            Some(&whitening - &free * free.tr_mul(&whitening))
+        };
         Some(match self {
             Self::Lipschitz => Placed::Lipschitz(distances),
             Self::Continuous(trend) => Placed::Continuous(trend.span(places, domain)?),
-            Self::Hilbert {
-                trend,
-                derivatives,
-                length,
-            } => {
-                let root = distances
-                    .map(|distance| matern(*derivatives, distance / length))
-                    .cholesky()?
-                    .l();
-                if root.diagonal().min() < LEAST_PIVOT {
-                    return None;
-                }
-                let whitening = root.solve_lower_triangular(&DMatrix::identity(count, count))?;
-                let free = (&whitening * trend.span(places, domain)?).qr().q();
-                Placed::Hilbert(&whitening - &free * free.tr_mul(&whitening))
+            Self::Hilbert(trend, kernel) => Placed::Hilbert(whitening(trend, kernel, 0.0)?),
+            Self::Kriging(trend, kernel, scatter) => {
+                Placed::Kriging(whitening(trend, kernel, *scatter)?)
             }
         })
     }
@@ -168,6 +190,14 @@ impl Placed {
             }
             // A constant is free, and taking it off first keeps the digits.
             Self::Hilbert(whitening) => (whitening * values.add_scalar(-values[0])).norm(),
+            // The largest error of a value left out, in units of its kriging deviation.
+            Self::Kriging(whitening) => {
+                let whitened = whitening * values.add_scalar(-values[0]);
+                let errors = whitening
+                    .column_iter()
+                    .map(|column| column.dot(&whitened).abs() / column.norm());
+                errors.fold(0.0, f64::max)
+            }
         }
     }
 
@@ -186,7 +216,7 @@ impl Placed {
                 let total = weights.lp_norm(1);
                 (weights, total)
             }
-            Self::Hilbert(whitening) => {
+            Self::Hilbert(whitening) | Self::Kriging(whitening) => {
                 let column = whitening.column(target);
                 (
                     whitening.tr_mul(&column) / column.norm_squared(),
@@ -230,20 +260,6 @@ fn least_absolute_weights(trends: &DMatrix<f64>, target: usize) -> Option<DVecto
     }
 }
 
-pub(super) fn distance(from: &[f64], to: &[f64]) -> f64 {
-    from.iter()
-        .zip(to)
-        .map(|(a, b)| (a - b) * (a - b))
-        .sum::<f64>()
-        .sqrt()
-}
-
-fn matern(derivatives: usize, distance: f64) -> f64 {
-    let scaled = distance * ((2 * derivatives + 1) as f64).sqrt();
-    let terms = [1.0, scaled, scaled * scaled / 3.0];
-    terms[..=derivatives].iter().sum::<f64>() * libm::exp(-scaled)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -262,12 +278,31 @@ mod tests {
     }
 
     #[test]
-    fn two_places_have_the_closed_form_of_ordinary_kriging() {
-        let shape = Shape::Hilbert {
-            trend: Trend::Polynomial(0),
+    fn scatter_alone_gives_the_mean_of_the_others() {
+        let kernel = Kernel {
             derivatives: 0,
-            length: 2.0,
+            length: 1e-3,
         };
+        let placed = Shape::Kriging(Trend::Polynomial(0), kernel, 3.0)
+            .at(&PLACES, &[[0.0, 2.0]])
+            .unwrap();
+        // Each value has variance 1 + 3, and the mean of two others half of that.
+        let deviation = 6f64.sqrt();
+        let predictor = placed.predictor(1).unwrap();
+        assert!((predictor.error_weights - DVector::from(vec![-0.5, 1.0, -0.5])).norm() < 1e-12);
+        assert!((predictor.bound_per_tolerance - deviation).abs() < 1e-12);
+        assert!((placed.size(&DVector::from(vec![1.0, 7.0, 3.0])) - 5.0 / deviation).abs() < 1e-12);
+    }
+
+    #[test]
+    fn two_places_have_the_closed_form_of_ordinary_kriging() {
+        let shape = Shape::Hilbert(
+            Trend::Polynomial(0),
+            Kernel {
+                derivatives: 0,
+                length: 2.0,
+            },
+        );
         let placed = shape.at(&PLACES[..2], &[[0.0, 1.0]]).unwrap();
         let power = (2.0 - 2.0 * (-0.5f64).exp()).sqrt();
         assert!((placed.predictor(1).unwrap().bound_per_tolerance - power).abs() < 1e-12);

@@ -1,18 +1,22 @@
 //! Chooses a shape's settings by closed forms, which is far quicker than fitting each.
 
-use super::shape::{Placed, Shape, Trend, distance};
-use super::{Candidate, Demands, Model, Settings, Study, best_overall, cost};
+use super::shape::{Kernel, Placed, Predictor, Shape, Trend};
+use super::{Candidate, Demands, Model, Settings, Study, cost, least, scores};
 use crate::calibrate::Family;
 use crate::calibrate::digits::round;
-use crate::calibrate::plan::{Job, Plan, Point, evenly_chosen};
+use crate::calibrate::plan::{Job, Plan, Point, distance, evenly_chosen};
 use nalgebra::DVector;
 
 /// Settings are compared on this many cases. Tolerances are set on all.
 const SCREENED_CASES: usize = 400;
+/// Likewise on this many places, those nearest to the first target.
+const SCREENED_PLACES: usize = 80;
 /// How many rows of a window the model may span.
 const SPANS: [usize; 6] = [1, 2, 3, 4, 6, 12];
 /// In steps between neighbouring places.
 const LENGTHS: [f64; 5] = [1.0, 3.0, 8.0, 20.0, 50.0];
+/// The variance of the samples' own scatter, against that of the smooth part.
+const SCATTERS: [f64; 6] = [1e-6, 1e-4, 3e-3, 0.03, 0.3, 2.0];
 /// In decays per length of the run.
 const DECAYS: [&[f64]; 4] = [&[3.0], &[1.0, 3.0], &[3.0, 9.0], &[1.0, 3.0, 9.0]];
 
@@ -30,7 +34,8 @@ pub(super) fn screen(
     plans.dedup_by_key(|plan| plan.sensors.len());
     let (mut candidates, mut costs) = (Vec::new(), Vec::new());
     for plan in plans {
-        let judged = |shape: Shape| Some((judge(study, &shape, &plan, &cases)?, shape));
+        let nearby = plan.nearest(SCREENED_PLACES);
+        let judged = |shape: Shape| Some((judge(study, &shape, &nearby, &cases)?, shape));
         let mut rows: Vec<_> = (shapes(family, &plan).into_iter().filter_map(judged))
             .map(|(costs, shape)| (costs, vec![shape; plan.components.len()]))
             .collect();
@@ -46,7 +51,7 @@ pub(super) fn screen(
             });
         }
     }
-    best_overall(&costs).map(|best| candidates.swap_remove(best))
+    least(scores(&costs)).map(|best| candidates.swap_remove(best))
 }
 
 type Judged = (Vec<f64>, Vec<Shape>);
@@ -82,20 +87,32 @@ fn shapes(family: Family, plan: &Plan) -> Vec<Shape> {
         };
         trends.extend(DECAYS.map(|decays| Trend::Decay(rates(decays))));
     }
+    if plan.job == Job::Run {
+        // A trend that takes up most of the samples leaves too few to show how far they stray.
+        let samples = plan.sensor_places().len();
+        trends.retain(|trend| 2 * trend.function_count(plan.domain.len()) <= samples);
+    }
     let spacing = usual_spacing(plan);
-    let kernels = |trend: Trend| {
-        let settings = (0..Shape::KERNELS.len())
-            .flat_map(|derivatives| LENGTHS.map(|steps| (derivatives, steps)));
-        settings.map(move |(derivatives, steps)| Shape::Hilbert {
-            trend: trend.clone(),
+    let kernels = (0..Kernel::KINDS.len()).flat_map(|derivatives| {
+        LENGTHS.map(|steps| Kernel {
             derivatives,
             length: round(steps * spacing, 2),
         })
-    };
+    });
+    let smooth = trends
+        .iter()
+        .flat_map(|trend| kernels.clone().map(move |kernel| (trend, kernel)));
     match family {
-        Family::Continuous => trends.into_iter().map(Shape::Continuous).collect(),
-        Family::Hilbert => trends.into_iter().flat_map(kernels).collect(),
-        _ => vec![Shape::Lipschitz],
+        Family::Lipschitz => vec![Shape::Lipschitz],
+        Family::Continuous => trends.iter().cloned().map(Shape::Continuous).collect(),
+        Family::Hilbert => smooth
+            .map(|(trend, kernel)| Shape::Hilbert(trend.clone(), kernel))
+            .collect(),
+        Family::Operator => smooth
+            .flat_map(|(trend, kernel)| {
+                SCATTERS.map(|scatter| Shape::Kriging(trend.clone(), kernel, scatter))
+            })
+            .collect(),
     }
 }
 
@@ -112,68 +129,86 @@ fn usual_spacing(plan: &Plan) -> f64 {
     distances[distances.len() / 2]
 }
 
-/// One component's points, with a shape at their places.
+/// The components that are known at the same places, with one shape at those places.
 struct Track {
-    points: Vec<Point>,
+    /// Each component, and its points.
+    components: Vec<(usize, Vec<Point>)>,
     placed: Placed,
 }
 
 impl Track {
-    fn new(shape: &Shape, plan: &Plan, component: usize) -> Option<Self> {
-        let points: Vec<_> = plan
-            .points()
-            .filter(|point| point.component == component)
-            .copied()
-            .collect();
-        let places: Vec<_> = points
-            .iter()
-            .map(|point| &plan.places[point.place][..])
-            .collect();
-        Some(Self {
-            placed: shape.at(&places, &plan.domain)?,
-            points,
-        })
+    /// The work on a shape grows with the cube of the places, so components share it where they can.
+    fn all<'a>(plan: &Plan, shape_of: impl Fn(usize) -> &'a Shape) -> Option<Vec<Self>> {
+        let mut tracks = Vec::<Self>::new();
+        for component in 0..plan.components.len() {
+            let points: Vec<_> = plan
+                .points()
+                .filter(|point| point.component == component)
+                .copied()
+                .collect();
+            let places = || points.iter().map(|point| point.place);
+            let is_alike = |track: &&mut Self| {
+                let (other, known) = &track.components[0];
+                shape_of(*other) == shape_of(component)
+                    && known.iter().map(|point| point.place).eq(places())
+            };
+            if let Some(track) = tracks.iter_mut().find(is_alike) {
+                track.components.push((component, points));
+                continue;
+            }
+            let coordinates: Vec<_> = places().map(|place| &plan.places[place][..]).collect();
+            tracks.push(Self {
+                placed: shape_of(component).at(&coordinates, &plan.domain)?,
+                components: vec![(component, points)],
+            });
+        }
+        Some(tracks)
     }
 
-    fn values(&self, study: &Study<'_>, case: usize) -> DVector<f64> {
-        DVector::from_iterator(
-            self.points.len(),
-            self.points
-                .iter()
-                .map(|point| point.value(study.samples, case)),
-        )
+    /// One for each of these places at which the components are known.
+    fn predictors(&self, places: &[usize]) -> Option<Vec<Predictor>> {
+        let points = self.components[0].1.iter().enumerate();
+        let tested = points.filter(|(_, point)| places.contains(&point.place));
+        tested
+            .map(|(index, _)| self.placed.predictor(index))
+            .collect()
     }
+}
+
+fn values(study: &Study<'_>, points: &[Point], case: usize) -> DVector<f64> {
+    let values = points.iter().map(|point| point.value(study.samples, case));
+    DVector::from_iterator(points.len(), values)
 }
 
 /// The cost of a shape for each component, estimating each test place from the other places.
 fn judge(study: &Study<'_>, shape: &Shape, plan: &Plan, cases: &[usize]) -> Option<Vec<f64>> {
-    let tested = plan.test_places();
-    let of_component = |component| {
-        let track = Track::new(shape, plan, component)?;
-        let targets =
-            (0..track.points.len()).filter(|&index| tested.contains(&track.points[index].place));
-        let predictors: Vec<_> = targets
-            .map(|index| track.placed.predictor(index))
-            .collect::<Option<_>>()?;
-        let (mut squares, mut tolerance) = (0.0, 0.0f64);
-        for &case in cases {
-            let values = track.values(study, case);
-            tolerance = tolerance.max(track.placed.size(&values));
-            squares += predictors
-                .iter()
-                .map(|it| it.error_weights.dot(&values).powi(2))
-                .sum::<f64>();
-        }
+    let tested = plan.test_places(SCREENED_PLACES / 2);
+    let mut costs = vec![0.0; plan.components.len()];
+    for track in Track::all(plan, |_| shape)? {
+        let predictors = track.predictors(&tested)?;
         let count = predictors.len().max(1) as f64;
-        let bound = tolerance
-            * predictors
-                .iter()
-                .map(|it| it.bound_per_tolerance)
-                .sum::<f64>()
+        let reach = predictors
+            .iter()
+            .map(|it| it.bound_per_tolerance)
+            .sum::<f64>()
             / count;
-        Some(cost((squares / count / cases.len() as f64).sqrt(), bound))
-    };
-    (0..plan.components.len()).map(of_component).collect()
+        for (component, points) in &track.components {
+            let (mut squares, mut tolerance) = (0.0, 0.0f64);
+            for &case in cases {
+                let values = values(study, points, case);
+                tolerance = tolerance.max(track.placed.size(&values));
+                squares += predictors
+                    .iter()
+                    .map(|it| it.error_weights.dot(&values).powi(2))
+                    .sum::<f64>();
+            }
+            costs[*component] = cost(
+                (squares / count / cases.len() as f64).sqrt(),
+                tolerance * reach,
+            );
+        }
+    }
+    Some(costs)
 }
 
 pub(super) fn learn(
@@ -182,25 +217,22 @@ pub(super) fn learn(
     plan: &Plan,
     cases: &[usize],
 ) -> Option<(Model, Vec<Demands>)> {
-    let of_component = |(component, shape): (usize, &Shape)| {
-        let track = Track::new(shape, plan, component)?;
-        let sizes: Vec<_> = cases
-            .iter()
-            .map(|&case| track.placed.size(&track.values(study, case)))
-            .collect();
-        let tolerance = study.tolerance(sizes.iter().copied());
-        Some((
-            (shape.clone(), tolerance),
-            Demands {
-                name: plan.components[component].clone(),
-                sizes,
-            },
-        ))
+    let without_sizes = |name: &String| Demands {
+        name: name.clone(),
+        sizes: Vec::new(),
     };
-    let (tolerances, demands) = shapes
+    let mut demands: Vec<_> = plan.components.iter().map(without_sizes).collect();
+    for track in Track::all(plan, |component| &shapes[component])? {
+        for (component, points) in &track.components {
+            let size = |&case: &usize| track.placed.size(&values(study, points, case));
+            demands[*component].sizes = cases.iter().map(size).collect();
+        }
+    }
+    let tolerances = demands
         .iter()
-        .enumerate()
-        .map(of_component)
-        .collect::<Option<_>>()?;
-    Some((Model::Shaped(tolerances), demands))
+        .map(|demands| study.tolerance(demands.sizes.iter().copied()));
+    Some((
+        Model::Shaped(shapes.iter().cloned().zip(tolerances).collect()),
+        demands,
+    ))
 }

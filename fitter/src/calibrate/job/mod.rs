@@ -8,6 +8,7 @@ use super::CalibrateOptions;
 use super::plan::Plan;
 use super::samples::{Samples, extent};
 use crate::log::quoted;
+use crate::text::counted;
 use crate::{Error, ErrorKind};
 
 /// The most inputs that a model is learned for. The work grows with their cube.
@@ -76,8 +77,11 @@ fn check_cases(samples: &Samples, plan: &Plan, breaks: Option<String>) -> Result
 /// The places of `--at`, which must have this many axes.
 fn asked_places(options: &CalibrateOptions, axes: usize) -> Result<Vec<Vec<f64>>, Error> {
     if options.at.iter().any(|place| place.0.len() != axes) {
-        let message = format!("a place here has {axes} coordinate(s), with commas between them");
-        return Err(usage(&message, "give --at once for each place"));
+        let message = format!("a place here has {}", counted(axes, "coordinate"));
+        return Err(usage(
+            &message,
+            "give --at once for each place, with commas between its coordinates",
+        ));
     }
     Ok(options.at.iter().map(|place| place.0.clone()).collect())
 }

@@ -6,6 +6,7 @@ use crate::calibrate::CalibrateOptions;
 use crate::calibrate::plan::{Job, Plan, Point};
 use crate::calibrate::samples::Samples;
 use crate::log::listed;
+use crate::text::counted;
 
 const USUAL_PAST: u16 = 6;
 
@@ -133,13 +134,7 @@ fn purpose(
     other_columns: Option<usize>,
     [past, ahead, after]: [i32; 3],
 ) -> String {
-    let rows = |count| {
-        if count == 1 {
-            "1 row".to_owned()
-        } else {
-            format!("{count} rows")
-        }
-    };
+    let rows = |count: i32| counted(count as usize, "row");
     let when = if ahead == 0 {
         String::new()
     } else {
@@ -147,9 +142,13 @@ fn purpose(
     };
     let mut source = match other_columns {
         Some(count) if past == 1 && ahead == 0 => {
-            format!("the other {count} column(s) of the same row")
+            format!("{} of the same row", counted(count, "other column"))
         }
-        Some(count) => format!("the last {} of the other {count} column(s)", rows(past)),
+        Some(count) => format!(
+            "the last {} of {}",
+            rows(past),
+            counted(count, "other column")
+        ),
         None => format!("the last {}", rows(past)),
     };
     if after > 0 {

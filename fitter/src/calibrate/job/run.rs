@@ -3,9 +3,11 @@
 use super::{asked_places, bounding_box, check_size, usage};
 use crate::Error;
 use crate::calibrate::CalibrateOptions;
+use crate::calibrate::digits::round;
 use crate::calibrate::plan::{Job, Plan, Point};
 use crate::calibrate::samples::{Column, Samples};
 use crate::log::{listed, quoted};
+use crate::text::counted;
 
 /// With no flag to say otherwise, a log is a run if it is this short,
 const SHORT: usize = 30;
@@ -108,12 +110,23 @@ pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<
             listed(&repeats)
         ));
     }
+    if samples
+        .times
+        .as_ref()
+        .is_some_and(|times| !times.column.values.is_sorted_by(|a, b| a < b))
+    {
+        let file = &samples.file;
+        samples.warnings.push(format!(
+            "{file}: the times do not always rise, so `predict` will need --ignore-time"
+        ));
+    }
     for (index, column) in samples.columns.iter().enumerate() {
         let count = sensors.iter().filter(|point| point.column == index).count();
         if count < FEWEST_SAMPLES {
             let name = quoted(&column.name);
             return Err(samples.error(format!(
-                "{name} has {count} sample(s) with a place; it takes {FEWEST_SAMPLES}"
+                "{name} has {} with a place; it takes {FEWEST_SAMPLES}",
+                counted(count, "sample")
             )));
         }
     }
@@ -125,9 +138,11 @@ pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<
     let domain = bounding_box(places.iter().chain(&unlogged), axes);
     if unlogged.is_empty() {
         let [low, high] = domain[0];
-        let place =
-            |index| (low + (high - low) * index as f64 / (CURVE_PLACES - 1) as f64).min(high);
-        unlogged = (0..CURVE_PLACES).map(|index| vec![place(index)]).collect();
+        let steps = CURVE_PLACES - 1;
+        let inner =
+            (1..steps).map(|step| round(low + (high - low) * step as f64 / steps as f64, 12));
+        let curve = [low].into_iter().chain(inner).chain([high]);
+        unlogged = curve.map(|place| vec![place.clamp(low, high)]).collect();
     }
     let components: Vec<_> = samples
         .columns
@@ -142,9 +157,9 @@ pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<
     Ok(Plan {
         job: Job::Run,
         purpose: format!(
-            "Estimates {} at {} place(s){chosen} from one run of {} samples.",
+            "Estimates {} at {}{chosen} from one run of {} samples.",
             listed(&components),
-            unlogged.len(),
+            counted(unlogged.len(), "place"),
             places.len()
         ),
         components,

@@ -6,6 +6,7 @@ use crate::calibrate::CalibrateOptions;
 use crate::calibrate::plan::{Job, Plan, Point};
 use crate::calibrate::samples::{Samples, extent};
 use crate::log::{SmallTable, listed, quoted};
+use crate::text::counted;
 use std::path::Path;
 
 const KILOMETRES_PER_DEGREE: f64 = 111.2;
@@ -238,7 +239,7 @@ pub(super) fn plan(
     let used = points.iter().map(|point| &places[point.place]);
     let goal = match options.at.len() {
         0 => listed(&options.estimate),
-        count => format!("{count} place(s) with no sensor"),
+        count => format!("{} with no sensor", counted(count, "place")),
     };
     let mut plan = Plan {
         job: Job::Sites,
