@@ -57,7 +57,7 @@ typedef struct MixboundStatus {
   int32_t suspect;
   // The readings contradict the model, so the intervals are not guaranteed.
   bool alarm;
-  // The suspect and the readings taken with it break a relation, and any of them may be wrong.
+  // The checks cannot single the suspect out: other readings may be the wrong ones.
   bool shared_blame;
   // The bounds hold only with the confidence that the problem states.
   bool probable;

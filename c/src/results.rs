@@ -64,7 +64,7 @@ pub struct MixboundStatus {
     pub suspect: i32,
     /// The readings contradict the model, so the intervals are not guaranteed.
     pub alarm: bool,
-    /// The suspect and the readings taken with it break a relation, and any of them may be wrong.
+    /// The checks cannot single the suspect out: other readings may be the wrong ones.
     pub shared_blame: bool,
     /// The bounds hold only with the confidence that the problem states.
     pub probable: bool,

@@ -1,36 +1,127 @@
-//! Tests of each reading against what the others predict for it.
+//! Tests of each reading against what the others predict for it, and who is to blame.
+//!
+//! A check is a row whose value, the residual, cannot pass its bound while the model holds.
 
-use crate::kernel::by_rows;
+use crate::format::{Row, Word, index};
+use crate::kernel::by_rows::Readings;
+use crate::number::Ratio;
 use crate::{Alarm, Map, Number};
 
-impl<N: Number> Map<'_, N> {
-    /// The check that fails by the largest factor, preferring those that blame one input.
-    ///
-    /// Checks that need a lost reading are skipped.
-    pub(crate) fn failed_check(&self, readings: &[N], some_lost: bool) -> Option<Alarm> {
-        let mut worst: Option<(Alarm, [N; 2])> = None;
-        for check in self.contents.checks() {
-            let residual = check.sum(|input, _| match some_lost {
-                true => by_rows::usable(&self.contents, readings, input),
-                false => readings.get(input).copied(),
-            });
-            let Ok(residual) = residual else {
-                continue;
-            };
-            let ratio = [residual.magnitude(), N::from_word(check.bound)];
-            let shared_blame = check.share != 0;
-            let outranks = |(other, other_ratio): (Alarm, [N; 2])| match other.shared_blame {
-                theirs if theirs == shared_blame => N::ratio_exceeds(ratio, other_ratio),
-                theirs => theirs,
-            };
-            if ratio[0] > ratio[1] && worst.is_none_or(outranks) {
-                let alarm = Alarm {
-                    suspect: Some(check.subject),
-                    shared_blame,
-                };
-                worst = Some((alarm, ratio));
+/// A check that has been tried on some readings.
+#[derive(Clone, Copy)]
+struct Tried<'a, N> {
+    subject: usize,
+    terms: &'a [[Word; 2]],
+    shift: u32,
+    /// Without its sign.
+    residual: N,
+    bound: N,
+}
+
+impl<'a, N: Number> Tried<'a, N> {
+    /// `None` if the check needs a lost reading.
+    #[inline(always)]
+    fn new(check: &Row<'a>, readings: &Readings<'_, N>) -> Option<Self> {
+        Some(Self {
+            subject: check.subject,
+            terms: check.pairs(),
+            shift: check.shift(),
+            residual: check
+                .sparse_sum(|input, _| readings.usable(input))?
+                .magnitude(),
+            bound: N::from_word(check.bound()),
+        })
+    }
+
+    /// By what factor the residual passes the bound.
+    #[inline(always)]
+    fn severity(&self) -> Ratio<N> {
+        Ratio {
+            above: self.residual,
+            below: self.bound,
+            shift: 0,
+        }
+    }
+
+    /// The least and the greatest error of that one reading that would give this residual.
+    #[inline(always)]
+    fn fault_sizes(&self, input: usize) -> [Ratio<N>; 2] {
+        let below = weight_on::<N>(self.terms, input).magnitude();
+        let size = |above| Ratio {
+            above,
+            below,
+            shift: self.shift,
+        };
+        [
+            size(self.residual.minus(self.bound)),
+            size(self.residual.plus(self.bound)),
+        ]
+    }
+}
+
+impl<'a, N: Number> Map<'a, N> {
+    /// If a check fails, names the input of the worst one whose error alone could explain them all.
+    // One function with all but the leaves inlined, which takes the least stack.
+    #[inline(never)]
+    pub(crate) fn alarm(&self, readings: &[N]) -> Option<Alarm> {
+        let readings = &Readings::new(&self.contents, readings, true);
+        let worst = self.worst_check(readings)?;
+        let (mut suspect, mut suspects) = (worst.subject, 0);
+        for input in worst.terms.iter().map(|term| index(term[0])) {
+            if !self.is_cleared(readings, input, worst.fault_sizes(input)) {
+                if suspects == 0 || input == worst.subject {
+                    suspect = input;
+                }
+                suspects += 1;
             }
         }
-        worst.map(|(alarm, _)| alarm)
+        Some(Alarm {
+            suspect: Some(suspect),
+            shared_blame: suspects != 1,
+        })
     }
+
+    /// The check that fails by the largest factor. One about a single input outranks any other.
+    #[inline(always)]
+    fn worst_check(&self, readings: &Readings<'_, N>) -> Option<Tried<'a, N>> {
+        let mut worst: Option<(Tried<'a, N>, bool)> = None;
+        for check in self.contents.checks() {
+            let is_specific = check.share() == 0;
+            if let Some(tried) = Tried::new(&check, readings)
+                && tried.residual > tried.bound
+                && worst.is_none_or(|(other, theirs)| match theirs == is_specific {
+                    true => N::ratio_exceeds(tried.severity(), other.severity()),
+                    false => is_specific,
+                })
+            {
+                worst = Some((tried, is_specific));
+            }
+        }
+        Some(worst?.0)
+    }
+
+    /// Whether some check rules out that `input` alone is wrong by one of these sizes.
+    #[inline(always)]
+    fn is_cleared(
+        &self,
+        readings: &Readings<'_, N>,
+        input: usize,
+        [least, most]: [Ratio<N>; 2],
+    ) -> bool {
+        for check in self.contents.checks() {
+            if let Some(tried) = Tried::new(&check, readings) {
+                let [needed, allowed] = tried.fault_sizes(input);
+                if N::ratio_exceeds(least, allowed) || N::ratio_exceeds(needed, most) {
+                    return true;
+                }
+            }
+        }
+        false
+    }
+}
+
+#[inline(never)]
+fn weight_on<N: Number>(terms: &[[Word; 2]], input: usize) -> N {
+    let term = terms.iter().find(|term| index(term[0]) == input);
+    term.map_or(N::default(), |term| N::from_word(term[1]))
 }

@@ -79,7 +79,9 @@ pub enum Source {
 pub struct Alarm {
     /// The input most at odds with the others. `None` if only the outputs showed the contradiction.
     pub suspect: Option<usize>,
-    /// The suspect and the readings taken with it break a relation, and any of them may be wrong.
+    /// The checks cannot single the suspect out: another reading, or several, may be the wrong ones.
+    ///
+    /// If this is false, and just one reading breaks the model, then it is the suspect's.
     pub shared_blame: bool,
 }
 

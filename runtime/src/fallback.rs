@@ -1,8 +1,17 @@
 //! The full evaluation, which carries on when readings are lost.
 
-use crate::format::{self, Row};
-use crate::kernel::{Checked, Kernel, Outcome, Task, by_rows};
+use crate::format;
+use crate::kernel::by_rows::{Readings, write_clipped};
+use crate::kernel::{Checked, Kernel, Outcome, Task};
 use crate::{Alarm, Estimate, EvalError, Map, Number, Source, Status};
+
+#[derive(Default)]
+struct Findings {
+    source: Source,
+    lost: usize,
+    /// Some interval lay wholly outside its output's limits.
+    contradicted: bool,
+}
 
 impl<N: Number> Map<'_, N> {
     /// Like [`evaluate`](Self::evaluate), with the fallbacks, the alarm and the relations.
@@ -20,66 +29,83 @@ impl<N: Number> Map<'_, N> {
         estimates: &mut [Estimate<N>],
     ) -> Result<Status, EvalError> {
         let outcome = N::Kernel::run(self, readings, Task::Estimates(estimates, Checked::All))?;
-        let mut status = Status {
-            first_lost: outcome.fault(),
-            probable: self.confidence().is_some(),
-            ..Status::default()
-        };
-        let contradicted = match status.first_lost {
-            Some(_) => self.work_around_losses(readings, estimates, &mut status)?,
-            None => outcome == Outcome::CONTRADICTED,
-        };
-        status.alarm = self.failed_check(readings, status.lost > 0);
+        let mut findings = Findings::default();
+        let mut contradicted = outcome == Outcome::CONTRADICTED;
+        if outcome.fault().is_some() {
+            let again = self.try_own_rows(readings, estimates);
+            again.fault().map_or(Ok(()), Err)?;
+            let fallen_back = self.fall_back(readings, estimates);
+            findings = fallen_back.map_err(|output| EvalError::TooManyLost { output })?;
+            contradicted = again == Outcome::CONTRADICTED || findings.contradicted;
+        }
+        let mut alarm = self.alarm(readings);
         // Once the model has failed, its relations could only make wrong intervals look precise.
-        if status.alarm.is_none() && (contradicted || self.tighten(estimates)) {
-            status.alarm = Some(Alarm::default());
+        if alarm.is_none() && (contradicted || self.tighten(estimates)) {
+            alarm = Some(Alarm::default());
         }
-        Ok(status)
+        Ok(Status {
+            source: findings.source,
+            lost: findings.lost,
+            first_lost: outcome.fault(),
+            alarm,
+            probable: self.confidence().is_some(),
+        })
     }
 
-    /// Returns whether some interval lay wholly outside its output's limits.
-    fn work_around_losses(
-        &self,
-        readings: &[N],
-        estimates: &mut [Estimate<N>],
-        status: &mut Status,
-    ) -> Result<bool, EvalError> {
-        let contents = &self.contents;
-        status.lost = by_rows::lost_inputs(contents, readings).count();
-        let mut contradicted = false;
-        let mut fallbacks = contents.fallbacks().peekable();
-        let outputs = contents.rows().zip(contents.outputs);
-        for ((main, record), place) in outputs.zip(estimates) {
-            let (output, limits) = (main.subject, format::limits::<N>(record));
-            let mut found = self.estimate(&main, readings);
-            while let Some(row) = fallbacks.next_if(|row| row.subject == output) {
-                if found.is_none() {
-                    found = self.estimate(&row, readings);
-                    status.source = status.source.max(Source::Fallback);
-                }
-            }
-            if let Some((estimate, apart)) = found {
-                *place = estimate;
-                contradicted |= apart;
-            } else if let (0, Some(fault)) = (self.survives(), status.first_lost) {
-                return Err(fault);
-            } else {
-                *place = model_alone(limits).ok_or(EvalError::TooManyLost { output })?;
-                status.source = Source::Limits;
-            }
-        }
-        Ok(contradicted)
-    }
-
-    /// `None` if the row needs a lost reading.
+    /// Where an output's own row needs a lost reading, marks its bound as missing.
+    // The steps of `assess` are not inlined, so that they use the same stack in turn.
     #[inline(never)]
-    fn estimate(&self, row: &Row<'_>, readings: &[N]) -> Option<(Estimate<N>, bool)> {
-        let sum = row.sum(|input, _| by_rows::usable(&self.contents, readings, input));
-        Some(by_rows::clipped(&self.contents, row, sum.ok()?))
+    fn try_own_rows(&self, values: &[N], estimates: &mut [Estimate<N>]) -> Outcome {
+        let readings = &Readings::new(&self.contents, values, true);
+        let mut outcome = Outcome::DONE;
+        let mut rows = self.contents.rows();
+        while let Some(row) = &rows.next()
+            && let Some(place) = estimates.get_mut(row.subject)
+        {
+            match readings.sum(row) {
+                Ok(sum) => {
+                    if write_clipped(&self.contents, row, sum, place) {
+                        outcome = Outcome::CONTRADICTED;
+                    }
+                }
+                Err(input) if self.survives() == 0 => return Outcome::lost(values, input),
+                Err(_) => place.bound = N::MISSING,
+            }
+        }
+        outcome
+    }
+
+    /// Fills in the estimates whose bounds are missing. Fails with an output that nothing bounds.
+    #[inline(never)]
+    fn fall_back(&self, values: &[N], estimates: &mut [Estimate<N>]) -> Result<Findings, usize> {
+        let readings = &Readings::new(&self.contents, values, true);
+        let mut findings = Findings {
+            lost: readings.lost().count(),
+            ..Findings::default()
+        };
+        for row in self.contents.fallbacks() {
+            if let Some(place) = estimates.get_mut(row.subject)
+                && place.bound.is_missing()
+                && let Some(sum) = row.sparse_sum(|input, _| readings.usable(input))
+            {
+                findings.contradicted |= write_clipped(&self.contents, &row, sum, place);
+                findings.source = Source::Fallback;
+            }
+        }
+        let records = self.contents.outputs;
+        for (output, (place, record)) in estimates.iter_mut().zip(records).enumerate() {
+            if place.bound.is_missing() {
+                *place = model_alone(record).ok_or(output)?;
+                findings.source = Source::Limits;
+            }
+        }
+        Ok(findings)
     }
 }
 
-fn model_alone<N: Number>([low, high]: [N; 2]) -> Option<Estimate<N>> {
+#[inline(never)]
+fn model_alone<N: Number>(output: &format::Output) -> Option<Estimate<N>> {
+    let [low, high] = format::limits::<N>(output);
     if low.is_unlimited() || high.is_unlimited() {
         return None;
     }

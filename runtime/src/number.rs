@@ -18,6 +18,14 @@ impl Number for i32 {
     const MISSING: Self = i32::MIN;
 }
 
+/// `above * 2^shift / below`, where `below` is not negative. It may be zero.
+#[derive(Clone, Copy)]
+pub struct Ratio<N> {
+    pub above: N,
+    pub below: N,
+    pub shift: u32,
+}
+
 /// The operations whose rounding the fitter accounts for. Not exported, which seals [`Number`].
 pub trait Arithmetic: Copy + Default + PartialOrd + core::fmt::Debug + 'static {
     /// What a row is summed in.
@@ -45,8 +53,7 @@ pub trait Arithmetic: Copy + Default + PartialOrd + core::fmt::Debug + 'static {
     fn middle_and_radius(low: Self, high: Self) -> (Self, Self);
     /// `self * share / 32768`.
     fn part(self, share: u16) -> Self;
-    /// Whether `left[0] / left[1] > right[0] / right[1]`, all being positive.
-    fn ratio_exceeds(left: [Self; 2], right: [Self; 2]) -> bool;
+    fn ratio_exceeds(left: Ratio<Self>, right: Ratio<Self>) -> bool;
 
     /// Whether a main row with this shift can be summed in the number itself, not in `Sum`.
     fn fits_one_word(shift: u32) -> bool;
@@ -121,8 +128,8 @@ impl Arithmetic for f32 {
         self * (f32::from(share) / f32::from(format::WHOLE_SHARE))
     }
     #[inline]
-    fn ratio_exceeds(left: [Self; 2], right: [Self; 2]) -> bool {
-        left[0] / left[1] > right[0] / right[1]
+    fn ratio_exceeds(left: Ratio<Self>, right: Ratio<Self>) -> bool {
+        left.above / left.below > right.above / right.below
     }
     #[inline]
     fn fits_one_word(_: u32) -> bool {
@@ -166,7 +173,7 @@ impl Arithmetic for i32 {
     }
     #[inline]
     fn accumulate(sum: i64, weight: Self, value: Self) -> i64 {
-        sum.wrapping_add(i64::from(weight).wrapping_mul(i64::from(value)))
+        sum.wrapping_add(long_product(weight, value))
     }
     #[inline]
     fn finish(sum: i64, shift: u32) -> Self {
@@ -193,9 +200,15 @@ impl Arithmetic for i32 {
             format::WHOLE_SHARE.ilog2(),
         )
     }
-    #[inline]
-    fn ratio_exceeds(left: [Self; 2], right: [Self; 2]) -> bool {
-        Self::accumulate(0, left[0], right[1]) > Self::accumulate(0, right[0], left[1])
+    #[inline(never)]
+    fn ratio_exceeds(left: Ratio<Self>, right: Ratio<Self>) -> bool {
+        let first = long_product(left.above, right.below);
+        let second = long_product(right.above, left.below);
+        // Shifting the other side down cannot overflow, and between integers it loses nothing.
+        match left.shift.checked_sub(right.shift) {
+            Some(places) => first > second >> (places % 32),
+            None => (first - 1) >> ((right.shift - left.shift) % 32) >= second,
+        }
     }
     #[inline]
     fn fits_one_word(shift: u32) -> bool {
@@ -205,4 +218,19 @@ impl Arithmetic for i32 {
     fn accumulate_in_one_word(sum: Self, weight: Self, value: Self) -> Self {
         sum.wrapping_add(weight.wrapping_mul(value))
     }
+}
+
+/// A Cortex-M0 multiplies only into 32 bits, and the compiler's routine for 64 is slow.
+#[inline(always)]
+fn long_product(left: i32, right: i32) -> i64 {
+    if !cfg!(short_multiplier) {
+        return i64::from(left) * i64::from(right);
+    }
+    let halves = |number: i32| (number >> 16, number & 0xffff);
+    let ((left_high, left_low), (right_high, right_low)) = (halves(left), halves(right));
+    let lowest = left_low.wrapping_mul(right_low).cast_unsigned();
+    let first = (left_high * right_low).wrapping_add((lowest >> 16).cast_signed());
+    let second = (left_low * right_high).wrapping_add(first & 0xffff);
+    let high = (left_high * right_high).wrapping_add((first >> 16) + (second >> 16));
+    i64::from(high) << 32 | i64::from(left.wrapping_mul(right).cast_unsigned())
 }

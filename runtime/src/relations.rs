@@ -3,7 +3,7 @@
 //! The map holds each relation solved for each of its outputs, with the rounding of that sum in the
 //! row's bound. So nothing here divides, and no end can be rounded inwards.
 
-use crate::format::WHOLE_SHARE;
+use crate::format::{Row, WHOLE_SHARE};
 use crate::{Estimate, EvalError, Map, Number};
 
 /// How often the search for a consistent point may go through the relations.
@@ -11,23 +11,17 @@ const SWEEPS: usize = 200;
 
 impl<N: Number> Map<'_, N> {
     /// Narrows each interval to what the others leave for it. Returns whether one is left nothing.
+    #[inline(never)]
     pub(crate) fn tighten(&self, estimates: &mut [Estimate<N>]) -> bool {
         for row in self.contents.relations() {
-            let extreme = |highest: bool| {
-                row.sum(|output, weight: N| {
-                    let other = estimates.get(output)?;
-                    let high_end = (weight > N::default()) == highest;
-                    Some(if high_end { other.high } else { other.low })
-                })
-            };
-            let (Ok(low), Ok(high), Some(estimate)) = (
-                extreme(false),
-                extreme(true),
+            let (Some(low), Some(high), Some(estimate)) = (
+                extreme(&row, estimates, false),
+                extreme(&row, estimates, true),
                 estimates.get_mut(row.subject),
             ) else {
                 continue;
             };
-            let slack = N::from_word(row.bound);
+            let slack = N::from_word(row.bound());
             let low = estimate.low.at_least(low.minus(slack));
             let high = estimate.high.at_most(high.plus(slack));
             if low > high {
@@ -70,24 +64,39 @@ impl<N: Number> Map<'_, N> {
     fn project(&self, estimates: &[Estimate<N>], point: &mut [N], greedy: bool) -> bool {
         let mut settled = true;
         for row in self.contents.relations() {
-            let (Ok(wanted), Some(place), Some(interval)) = (
-                row.sum(|output, _| point.get(output).copied()),
+            let (Some(wanted), Some(place), Some(interval)) = (
+                row.sparse_sum(|output, _| point.get(output).copied()),
                 point.get_mut(row.subject),
                 estimates.get(row.subject),
             ) else {
                 continue;
             };
             let gap = wanted.minus(*place);
-            let excess = gap.magnitude().minus(N::from_word(row.bound));
+            let excess = gap.magnitude().minus(N::from_word(row.bound()));
             if excess > N::default() {
                 settled = false;
                 // Going past the edge of what the relation allows ends the search in finite time.
                 let reach = excess.plus(excess);
                 let step = gap.at_most(reach).at_least(N::default().minus(reach));
-                let moved = place.plus(step.part(if greedy { WHOLE_SHARE } else { row.share }));
+                let moved = place.plus(step.part(if greedy { WHOLE_SHARE } else { row.share() }));
                 *place = moved.at_least(interval.low).at_most(interval.high);
             }
         }
         settled
     }
+}
+
+/// The least or the greatest value of a relation's row over the other outputs' intervals.
+#[inline(never)]
+fn extreme<N: Number>(row: &Row<'_>, estimates: &[Estimate<N>], greatest: bool) -> Option<N> {
+    let end = |output: usize, weight: N| {
+        let other = estimates.get(output)?;
+        let takes_high_end = (weight > N::default()) == greatest;
+        Some(if takes_high_end {
+            other.high
+        } else {
+            other.low
+        })
+    };
+    row.sparse_sum(end)
 }

@@ -142,7 +142,7 @@ impl Map {
         if let Some(alarm) = status.alarm {
             parts.push(match alarm.suspect {
                 Some(input) if alarm.shared_blame => format!(
-                    "alarm: {} and the readings beside it break a relation",
+                    "alarm: {} is most at odds but other readings could be the wrong ones",
                     self.input_name(input)
                 ),
                 Some(input) => format!("alarm: {} is most at odds", self.input_name(input)),

@@ -70,10 +70,18 @@ fn read(bytes: &[u8]) -> Result<Map, LoadError> {
     let figures = section(bytes, kind::FIGURES)?;
     let names = section(bytes, kind::NAMES)?;
     add_outputs(&mut map, &contents)
+        .filter(|()| is_padded_with_zeros(&contents))
         .and_then(|()| figures.map_or(Some(()), |figures| add_figures(&mut map, figures)))
         .and_then(|()| names.map_or(Some(()), |names| add_names(&mut map, names)))
         .ok_or(LoadError::Malformed)?;
     Ok(map)
+}
+
+/// The assembly multiplies by a dense row's padding, and the other kernels do not.
+fn is_padded_with_zeros(contents: &Contents<'_>) -> bool {
+    let in_section = contents.weights.iter().filter(|&&word| word != [0; 4]);
+    let in_row = |row: Row<'_>| row.terms().count() + usize::from(row.offset() != [0; 4]);
+    !contents.is_dense || in_section.count() == contents.rows().map(in_row).sum::<usize>()
 }
 
 fn section<T: DeserializeOwned>(bytes: &[u8], kind: u8) -> Result<Option<T>, LoadError> {
@@ -188,17 +196,17 @@ pub(super) fn real(word: Word, exponent: Option<i16>) -> f64 {
 }
 
 fn real_row(row: Row<'_>, exponent: Option<i16>, inputs: &[MapInput]) -> Option<MapRow> {
-    let mut offset = real(row.offset, exponent);
+    let mut offset = real(row.offset(), exponent);
     let mut weights = Vec::new();
-    for (input, weight) in row.terms {
+    for (input, weight) in row.terms() {
         let mut weight = real(weight, exponent);
         if let Some(counts) = inputs.get(input)?.counts {
-            weight /= counts.scale * f64::from(1_u32.checked_shl(row.shift)?);
+            weight /= counts.scale * f64::from(1_u32.checked_shl(row.shift())?);
             offset -= weight * counts.offset;
         }
         weights.push((input, weight));
     }
-    let bound = real(row.bound, exponent);
+    let bound = real(row.bound(), exponent);
     let is_finite = weights.iter().all(|term| term.1.is_finite()) && offset.is_finite();
     (is_finite && (0.0..f64::INFINITY).contains(&bound)).then_some(MapRow {
         weights,

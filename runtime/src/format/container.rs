@@ -60,19 +60,18 @@ pub fn checksum(bytes: &[u8]) -> u32 {
     !state
 }
 
-/// Checks the header and the checksum, then hands over each section. Returns the file's length.
+/// Checks the header and the checksum, then hands over each section. Returns the file alone.
 #[inline]
 pub fn read_sections<'a>(
     bytes: &'a [u8],
     mut visit: impl FnMut(Section<'a>) -> Result<(), LoadError>,
-) -> Result<usize, LoadError> {
-    let body = checked_body(bytes)?;
-    let mut rest = body;
+) -> Result<&'a [u8], LoadError> {
+    let (file, mut rest) = checked_body(bytes)?;
     for _ in 0..take_length(&mut rest).ok_or(LoadError::Malformed)? {
         visit(take_section(&mut rest).ok_or(LoadError::Malformed)?)?;
     }
     match rest {
-        [] => Ok(HEADER_BYTES + body.len() + CHECKSUM_BYTES),
+        [] => Ok(file),
         _ => Err(LoadError::Malformed),
     }
 }
@@ -105,8 +104,9 @@ fn take_length(rest: &mut &[u8]) -> Option<usize> {
     length.try_into().ok()
 }
 
+/// The file, and the body within it.
 #[inline]
-fn checked_body(bytes: &[u8]) -> Result<&[u8], LoadError> {
+fn checked_body(bytes: &[u8]) -> Result<(&[u8], &[u8]), LoadError> {
     let words = bytes.as_chunks::<4>().0;
     if words.first() != Some(&MAGIC) {
         return Err(LoadError::NotAMap);
@@ -125,7 +125,7 @@ fn checked_body(bytes: &[u8]) -> Result<&[u8], LoadError> {
     let file = file.ok_or(LoadError::Truncated)?;
     match file.split_last_chunk::<CHECKSUM_BYTES>() {
         Some((covered, &stored)) if checksum(covered) == u32::from_le_bytes(stored) => {
-            covered.get(HEADER_BYTES..).ok_or(LoadError::Damaged)
+            Ok((file, covered.get(HEADER_BYTES..).ok_or(LoadError::Damaged)?))
         }
         _ => Err(LoadError::Damaged),
     }

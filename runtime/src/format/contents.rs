@@ -1,11 +1,15 @@
 //! The sections that the runtime reads, checked against each other.
 
+use super::rows::{TAG_WORDS, take_sparse};
 use super::{
-    Output, PANEL, Panel, Range, Row, TAG_WORDS, TaggedRows, Terms, Word, dense_row_words, index,
-    kind, read_sections, shape, shift, take_sparse,
+    BLOCK, Output, PANEL, Range, Row, TaggedRows, Word, dense_row_words, index, kind,
+    read_sections, shape,
 };
 use crate::LoadError;
 use core::hint::black_box;
+
+/// The payloads by kind. That of an absent section is empty.
+type Sections<'a> = [&'a [Word]; kind::FIRST_OF_HOST as usize];
 
 /// A checked view of a map of either number type.
 #[derive(Clone, Copy, Debug)]
@@ -17,116 +21,45 @@ pub struct Contents<'a> {
     pub ranges: &'a [Range],
     pub outputs: &'a [Output],
     pub is_dense: bool,
-    pub(crate) weights: &'a [Word],
+    pub weights: &'a [Word],
     fallbacks: &'a [Word],
     checks: &'a [Word],
     relations: &'a [Word],
 }
 
 impl<'a> Contents<'a> {
-    #[inline]
+    // Inlined around two calls, so that the result is built in place and the stack stays shallow.
+    #[inline(always)]
     pub fn read(bytes: &'a [u8]) -> Result<Self, LoadError> {
-        let mut sections: [&[Word]; kind::FIRST_OF_HOST as usize] = Default::default();
-        let mut lowest_kind = 0;
-        let length = read_sections(bytes, |section| {
-            let kind = usize::from(section.kind);
-            let (words, rest) = section.payload.as_chunks();
-            match sections.get_mut(kind) {
-                _ if kind < lowest_kind => return Err(LoadError::Malformed),
-                Some(slot) if rest.is_empty() => *slot = words,
-                Some(_) => return Err(LoadError::Malformed),
-                None if section.required => {
-                    return Err(LoadError::UnknownSection { kind: section.kind });
-                }
-                None => {}
-            }
-            lowest_kind = kind + 1;
-            Ok(())
-        })?;
-        let file = bytes.get(..length);
-        file.and_then(|file| Self::checked(file, &sections))
-            .ok_or(LoadError::Malformed)
-    }
-
-    #[inline]
-    fn checked(file: &'a [u8], sections: &[&'a [Word]; 8]) -> Option<Self> {
-        let &[
-            shape,
-            ranges,
-            outputs,
-            dense,
-            sparse,
-            fallbacks,
-            checks,
-            relations,
-        ] = sections;
-        let shape: &[Word; shape::WORDS] = shape.first_chunk()?;
-        let ((ranges, []), (outputs, [])) = (ranges.as_chunks(), outputs.as_chunks()) else {
-            return None;
-        };
-        let (input_count, output_count) = (ranges.len(), outputs.len());
-        let is_dense = sparse.is_empty();
-        let dense_rows = if is_dense { output_count } else { 0 };
-        let windowed = index(shape[shape::FRAMES]).checked_mul(index(shape[shape::CHANNELS]))?;
-        let sound = input_count == index(shape[shape::INPUTS])
-            && output_count == index(shape[shape::OUTPUTS])
-            && input_count > 0
-            && output_count > 0
-            && (windowed == 0 || windowed == input_count)
-            && dense.len() == dense_rows.checked_mul(dense_row_words(input_count))?
-            && count_rows(sparse, None, input_count)? == output_count - dense_rows;
-        count_rows(fallbacks, Some(output_count), input_count)?;
-        count_rows(checks, Some(input_count), input_count)?;
-        count_rows(relations, Some(output_count), output_count)?;
-        sound.then_some(Self {
+        let mut sections = Sections::default();
+        let file = find_sections(bytes, &mut sections)?;
+        let shape = checked_shape(&sections).ok_or(LoadError::Malformed)?;
+        let section = |kind: u8| sections[usize::from(kind)];
+        let is_dense = section(kind::SPARSE).is_empty();
+        Ok(Self {
             file,
             shape,
-            ranges,
-            outputs,
+            ranges: section(kind::RANGES).as_chunks().0,
+            outputs: section(kind::OUTPUTS).as_chunks().0,
             is_dense,
-            weights: if is_dense { dense } else { sparse },
-            fallbacks,
-            checks,
-            relations,
+            weights: section(if is_dense { kind::DENSE } else { kind::SPARSE }),
+            fallbacks: section(kind::FALLBACKS),
+            checks: section(kind::CHECKS),
+            relations: section(kind::RELATIONS),
         })
     }
 
     /// Each output's own row.
     #[inline]
-    pub fn rows(&self) -> impl Iterator<Item = Row<'a>> {
-        let mut sparse = self.weights;
-        let inputs = self.ranges.len();
-        let records = self.outputs.iter().enumerate();
-        records.map_while(move |(subject, &[bound, _, _, scaling])| {
-            if self.is_dense {
-                let row = self.panel(subject - subject % PANEL)?;
-                let row = row.row(subject % PANEL, inputs)?;
-                return Some(Row { subject, ..row });
-            }
-            let (offset, terms) = take_sparse(&mut sparse)?;
-            Some(Row {
-                subject,
-                bound,
-                shift: shift(scaling),
-                share: 0,
-                offset,
-                terms: Terms::Sparse(terms.iter()),
-            })
-        })
+    pub fn rows(&self) -> MainRows<'a, '_> {
+        MainRows {
+            contents: self,
+            output: 0,
+            words: self.weights,
+        }
     }
 
-    /// The dense panel that starts at output `first`.
-    #[inline(always)]
-    pub(crate) fn panel(&self, first: usize) -> Option<Panel<'a>> {
-        let outputs = self.outputs.get(first..)?;
-        let start = first * dense_row_words(self.ranges.len());
-        Some(Panel {
-            outputs: outputs.get(..PANEL).unwrap_or(outputs),
-            words: self.weights.get(start..)?,
-        })
-    }
-
-    /// By rising output, and for each output in the order in which to try them.
+    /// Each output's are in the order in which to try them.
     #[inline]
     pub fn fallbacks(&self) -> TaggedRows<'a> {
         TaggedRows(self.fallbacks)
@@ -143,22 +76,109 @@ impl<'a> Contents<'a> {
     }
 }
 
-/// How many sparse rows fill `words`, if they do so exactly and every index is in range.
+/// See [`Contents::rows`].
+#[derive(Clone, Debug)]
+pub struct MainRows<'a, 'b> {
+    contents: &'b Contents<'a>,
+    output: usize,
+    /// Every dense panel, or the sparse rows that are left.
+    words: &'a [Word],
+}
+
+impl<'a> Iterator for MainRows<'a, '_> {
+    type Item = Row<'a>;
+
+    #[inline(never)]
+    fn next(&mut self) -> Option<Row<'a>> {
+        let (contents, subject) = (self.contents, self.output);
+        let [bound, _, _, scaling] = contents.outputs.get(subject)?;
+        self.output += 1;
+        if !contents.is_dense {
+            return Row::take_sparse(&mut self.words, subject, [bound, scaling]);
+        }
+        let (first, row) = (subject - subject % PANEL, subject % PANEL);
+        let rows = PANEL.min(contents.outputs.len() - first);
+        let panel = first * dense_row_words(contents.ranges.len());
+        Some(Row {
+            subject,
+            bound,
+            scaling,
+            offset: self.words.get(panel + row)?,
+            words: self.words.get(panel + rows + row * BLOCK..)?,
+            terms: contents.ranges.len(),
+            stride: rows * BLOCK,
+        })
+    }
+}
+
+/// Returns the file, without whatever follows it.
 #[inline(never)]
-fn count_rows(mut words: &[Word], subjects: Option<usize>, indices: usize) -> Option<usize> {
+fn find_sections<'a>(bytes: &'a [u8], sections: &mut Sections<'a>) -> Result<&'a [u8], LoadError> {
+    let mut lowest_kind = 0;
+    read_sections(bytes, |section| {
+        let kind = usize::from(section.kind);
+        let (words, rest) = section.payload.as_chunks();
+        match sections.get_mut(kind) {
+            _ if kind < lowest_kind => return Err(LoadError::Malformed),
+            Some(slot) if rest.is_empty() => *slot = words,
+            Some(_) => return Err(LoadError::Malformed),
+            None if section.required => {
+                return Err(LoadError::UnknownSection { kind: section.kind });
+            }
+            None => {}
+        }
+        lowest_kind = kind + 1;
+        Ok(())
+    })
+}
+
+/// The shape, if every section agrees with it.
+#[inline(never)]
+fn checked_shape<'a>(sections: &Sections<'a>) -> Option<&'a [Word; shape::WORDS]> {
+    let section = |kind: u8| sections[usize::from(kind)];
+    let shape: &[Word; shape::WORDS] = section(kind::SHAPE).first_chunk()?;
+    let ((ranges, []), (records, [])): ((&[Range], _), (&[Output], _)) = (
+        section(kind::RANGES).as_chunks(),
+        section(kind::OUTPUTS).as_chunks(),
+    ) else {
+        return None;
+    };
+    let (inputs, outputs) = (ranges.len(), records.len());
+    let sparse = section(kind::SPARSE);
+    let dense_rows = if sparse.is_empty() { outputs } else { 0 };
+    let windowed = index(shape[shape::FRAMES]).checked_mul(index(shape[shape::CHANNELS]))?;
+    let is_sound = inputs == index(shape[shape::INPUTS])
+        && outputs == index(shape[shape::OUTPUTS])
+        && inputs > 0
+        && outputs > 0
+        && (windowed == 0 || windowed == inputs)
+        && section(kind::DENSE).len() == dense_rows.checked_mul(dense_row_words(inputs))?
+        && count_rows(sparse, 0, inputs) == outputs - dense_rows
+        && count_rows(section(kind::FALLBACKS), outputs, inputs) != UNSOUND
+        && count_rows(section(kind::CHECKS), inputs, inputs) != UNSOUND
+        && count_rows(section(kind::RELATIONS), outputs, outputs) != UNSOUND;
+    is_sound.then_some(shape)
+}
+
+const UNSOUND: usize = usize::MAX;
+
+/// How many sparse rows fill `words`, if they do so exactly and every index is in range.
+///
+/// With any `subjects`, the rows are tagged.
+#[inline(never)]
+fn count_rows(mut words: &[Word], subjects: usize, indices: usize) -> usize {
     let mut count = 0;
     while let Some(&subject) = words.first() {
-        if let Some(subjects) = subjects {
-            words = words
-                .get(TAG_WORDS..)
-                .filter(|_| index(subject) < subjects)?;
+        // Here and below, `black_box` keeps the compiler from making copies of a loop.
+        if black_box(subjects) > 0 {
+            let rest = words.get(TAG_WORDS..).filter(|_| index(subject) < subjects);
+            words = rest.unwrap_or_default();
         }
-        let (_, terms) = take_sparse(&mut words)?;
-        // `black_box` keeps the loop from being unrolled, which only costs flash here.
-        if terms.iter().any(|&[at, _]| index(black_box(at)) >= indices) {
-            return None;
+        match take_sparse(&mut words) {
+            Some((_, terms)) if terms.iter().all(|term| black_box(index(term[0])) < indices) => {}
+            _ => return UNSOUND,
         }
         count += 1;
     }
-    Some(count)
+    count
 }

@@ -1,4 +1,4 @@
-//! The one definition of the map file, as `docs/map-format.md` specifies it.
+//! The one definition of the map file, as `docs/map-file.md` specifies it.
 //!
 //! The fitter writes and reads maps through this module. It is no API: the format is stable, but
 //! these items may change in any release.
@@ -9,7 +9,7 @@ mod records;
 mod rows;
 
 pub use container::*;
-pub use contents::Contents;
+pub use contents::{Contents, MainRows};
 pub use records::*;
 pub use rows::*;
 

@@ -1,6 +1,6 @@
 //! Rows of weights: in dense panels, sparse, or sparse with a subject of their own.
 
-use super::{Output, Word, index, shift};
+use super::{Word, index, shift};
 use crate::Number;
 
 /// The most rows that a dense panel has.
@@ -9,15 +9,6 @@ pub const PANEL: usize = 8;
 pub const BLOCK: usize = 8;
 /// A [`Row::share`] of everything.
 pub const WHOLE_SHARE: u16 = 1 << 15;
-
-/// Up to [`PANEL`] dense rows: their offsets, then block by block each row's weights.
-#[derive(Clone, Copy, Debug)]
-pub struct Panel<'a> {
-    /// One per row.
-    pub(crate) outputs: &'a [Output],
-    /// Starts with the panel, and may run on past it.
-    pub(crate) words: &'a [Word],
-}
 
 /// How many words a dense row takes, its offset and padding included.
 #[inline(always)]
@@ -31,137 +22,144 @@ pub fn dense_row_words(inputs: usize) -> usize {
 /// reads past the last one.
 #[inline(always)]
 pub fn padded_place(input: usize, inputs: usize) -> usize {
-    let short = inputs % BLOCK;
-    if input < short {
-        input
-    } else {
-        input + (BLOCK - short) % BLOCK
-    }
-}
-
-impl<'a> Panel<'a> {
-    #[inline]
-    pub(crate) fn row(self, row: usize, inputs: usize) -> Option<Row<'a>> {
-        let &[bound, _, _, scaling] = self.outputs.get(row)?;
-        let rows = self.outputs.len();
-        Some(Row {
-            subject: row,
-            bound,
-            shift: shift(scaling),
-            share: 0,
-            offset: *self.words.get(row)?,
-            terms: Terms::Dense(DenseTerms {
-                words: self.words.get(rows + row * BLOCK..)?,
-                stride: rows * BLOCK,
-                inputs: 0..inputs,
-            }),
-        })
+    match input < inputs % BLOCK {
+        true => input,
+        false => input + inputs.wrapping_neg() % BLOCK,
     }
 }
 
 /// An affine function and its bound.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Row<'a> {
     /// The output that it estimates, or for a check the input that it tests.
     pub subject: usize,
-    pub bound: Word,
-    pub shift: u32,
+    pub(super) bound: &'a Word,
+    pub(super) scaling: &'a Word,
+    pub(super) offset: &'a Word,
+    /// A sparse row's pairs. In a dense row, the rest of the section from its first weight.
+    pub(crate) words: &'a [Word],
+    pub(super) terms: usize,
+    /// From one block of a dense row to its next. Zero in a sparse row.
+    pub(crate) stride: usize,
+}
+
+impl<'a> Row<'a> {
+    #[inline(always)]
+    pub fn bound(&self) -> Word {
+        *self.bound
+    }
+
+    #[inline(always)]
+    pub fn offset(&self) -> Word {
+        *self.offset
+    }
+
+    #[inline(always)]
+    pub fn shift(&self) -> u32 {
+        shift(*self.scaling)
+    }
+
     /// In a relation: how much of what is amiss the subject takes up, of [`WHOLE_SHARE`].
     /// In a check: not zero if the subject shares the blame with the row's other inputs.
-    pub share: u16,
-    pub offset: Word,
-    pub terms: Terms<'a>,
-}
+    #[inline(always)]
+    pub(crate) fn share(&self) -> u16 {
+        u16::from_le_bytes([self.scaling[2], self.scaling[3]])
+    }
 
-impl Row<'_> {
-    /// The row's value, or the first index for which `value_of(index, weight)` has none.
-    #[inline]
-    pub(crate) fn sum<N: Number>(
+    /// The weights that are not zero, each after its index.
+    #[inline(always)]
+    pub fn terms(&self) -> impl Iterator<Item = (usize, Word)> {
+        (0..self.terms).filter_map(|term| self.term(term))
+    }
+
+    #[inline(always)]
+    fn term(&self, term: usize) -> Option<(usize, Word)> {
+        let (index, place) = if self.stride == 0 {
+            (index(*self.words.get(2 * term)?), 2 * term + 1)
+        } else {
+            let place = padded_place(term, self.terms);
+            (term, place / BLOCK * self.stride + place % BLOCK)
+        };
+        let weight = u32::from_le_bytes(*self.words.get(place)?);
+        (weight != 0).then_some((index, weight.to_le_bytes()))
+    }
+
+    /// The row's value, or the first index for which `value_of` has none.
+    #[inline(always)]
+    pub(crate) fn sum<N: Number>(&self, value_of: impl Fn(usize) -> Option<N>) -> Result<N, usize> {
+        let mut sum = N::start(N::from_word(self.offset()), self.shift());
+        for term in 0..self.terms {
+            // `black_box` keeps this one small loop, where the compiler would make four.
+            if let Some((index, weight)) = core::hint::black_box(self).term(term) {
+                sum = N::accumulate(sum, N::from_word(weight), value_of(index).ok_or(index)?);
+            }
+        }
+        Ok(N::finish(sum, self.shift()))
+    }
+
+    /// A sparse row's indices and weights.
+    #[inline(always)]
+    pub(crate) fn pairs(&self) -> &'a [[Word; 2]] {
+        self.words.as_chunks().0
+    }
+
+    /// A quicker [`sum`](Self::sum), for a row that is known to be sparse.
+    #[inline(always)]
+    pub(crate) fn sparse_sum<N: Number>(
         &self,
         value_of: impl Fn(usize, N) -> Option<N>,
-    ) -> Result<N, usize> {
-        let mut sum = N::start(N::from_word(self.offset), self.shift);
-        for (index, weight) in self.terms.clone() {
+    ) -> Option<N> {
+        let mut sum = N::start(N::from_word(self.offset()), self.shift());
+        for &[at, weight] in self.pairs() {
             let weight = N::from_word(weight);
-            sum = N::accumulate(sum, weight, value_of(index, weight).ok_or(index)?);
+            sum = N::accumulate(sum, weight, value_of(index(at), weight)?);
         }
-        Ok(N::finish(sum, self.shift))
+        Some(N::finish(sum, self.shift()))
     }
-}
 
-/// A row's weights that are not zero, each with its index.
-#[derive(Clone, Debug)]
-pub enum Terms<'a> {
-    Dense(DenseTerms<'a>),
-    Sparse(core::slice::Iter<'a, [Word; 2]>),
-}
-
-#[derive(Clone, Debug)]
-pub struct DenseTerms<'a> {
-    words: &'a [Word],
-    /// From one of the row's blocks to the next.
-    stride: usize,
-    inputs: core::ops::Range<usize>,
-}
-
-impl Iterator for Terms<'_> {
-    type Item = (usize, Word);
-
-    #[inline]
-    fn next(&mut self) -> Option<Self::Item> {
-        match self {
-            Self::Dense(terms) => terms.next_weight(),
-            Self::Sparse(terms) => terms.next().map(|&[at, weight]| (index(at), weight)),
-        }
-    }
-}
-
-impl DenseTerms<'_> {
-    // Only the slow paths come here, and each would get a copy.
-    #[inline(never)]
-    fn next_weight(&mut self) -> Option<(usize, Word)> {
-        let count = self.inputs.end;
-        self.inputs.find_map(|input| {
-            let place = padded_place(input, count);
-            let weight = *self
-                .words
-                .get(place / BLOCK * self.stride + place % BLOCK)?;
-            (weight != [0; 4]).then_some((input, weight))
+    /// Takes a sparse row off the front of `words`.
+    #[inline(always)]
+    pub(super) fn take_sparse(
+        words: &mut &'a [Word],
+        subject: usize,
+        [bound, scaling]: [&'a Word; 2],
+    ) -> Option<Self> {
+        let (offset, terms) = take_sparse(words)?;
+        Some(Self {
+            subject,
+            bound,
+            scaling,
+            offset,
+            words: terms.as_flattened(),
+            terms: terms.len(),
+            stride: 0,
         })
     }
 }
 
 /// Takes a sparse row off the front of `words`: its offset, and its pairs of index and weight.
 #[inline(always)]
-pub(crate) fn take_sparse<'a>(words: &mut &'a [Word]) -> Option<(Word, &'a [[Word; 2]])> {
-    let (&[count, offset], rest) = words.split_first_chunk()?;
-    let terms = rest.as_chunks().0.get(..index(count))?;
+pub(super) fn take_sparse<'a>(words: &mut &'a [Word]) -> Option<(&'a Word, &'a [[Word; 2]])> {
+    let ([count, offset], rest) = words.split_first_chunk()?;
+    let terms = rest.as_chunks().0.get(..index(*count))?;
     *words = rest.get(2 * terms.len()..)?;
     Some((offset, terms))
 }
 
 /// How many words come before the sparse row of a fallback, a check or a relation.
-pub(crate) const TAG_WORDS: usize = 3;
+pub(super) const TAG_WORDS: usize = 3;
 
 /// The rows of the fallbacks, the checks or the relations.
 #[derive(Clone, Debug)]
-pub struct TaggedRows<'a>(pub(crate) &'a [Word]);
+pub struct TaggedRows<'a>(pub(super) &'a [Word]);
 
 impl<'a> Iterator for TaggedRows<'a> {
     type Item = Row<'a>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Row<'a>> {
-        let (&[subject, bound, scaling], mut rest) = self.0.split_first_chunk::<TAG_WORDS>()?;
-        let (offset, terms) = take_sparse(&mut rest)?;
+        let ([subject, bound, scaling], rest) = self.0.split_first_chunk::<TAG_WORDS>()?;
         self.0 = rest;
-        Some(Row {
-            subject: index(subject),
-            bound,
-            shift: shift(scaling),
-            share: u16::from_le_bytes([scaling[2], scaling[3]]),
-            offset,
-            terms: Terms::Sparse(terms.iter()),
-        })
+        Row::take_sparse(&mut self.0, index(*subject), [bound, scaling])
     }
 }

@@ -1,29 +1,10 @@
 //! The portable kernel. It reads whole words, where a Cortex-M0 would otherwise read bytes.
 
-use super::{Checked, Kernel, Outcome, Task, by_rows};
-use crate::format::{self, BLOCK, Contents, PANEL, Word};
-use crate::{Estimate, EvalError, Map, Number};
-
-/// A word that the compiler knows to be aligned.
-#[derive(Clone, Copy)]
-#[repr(C, align(4))]
-struct Whole(Word);
-
-impl Whole {
-    #[inline(always)]
-    fn number<N: Number>(self) -> N {
-        N::from_word(self.0)
-    }
-}
-
-#[inline(always)]
-fn whole(words: &[Word]) -> Option<&[Whole]> {
-    let start = words.as_ptr().cast::<Whole>();
-    // SAFETY: the two types differ only in their alignment, which is checked first.
-    start
-        .is_aligned()
-        .then(|| unsafe { core::slice::from_raw_parts(start, words.len()) })
-}
+use super::by_rows::{self, Readings};
+use super::{Checked, Kernel, Outcome, Task};
+use crate::format::{self, BLOCK, Contents, Row, Word};
+use crate::{EvalError, Map, Number};
+use core::sync::atomic::{Ordering, compiler_fence};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Portable;
@@ -37,141 +18,91 @@ impl<N: Number> Kernel<N> for Portable {
     #[inline]
     fn run(map: &Map<'_, N>, readings: &[N], mut task: Task<'_, N>) -> Result<Outcome, EvalError> {
         map.check_lengths(readings.len(), task.places())?;
-        let outcome = attempt(&map.contents, readings, &mut task);
-        Ok(outcome.unwrap_or_else(|| by_rows::run(&map.contents, readings, task)))
+        Ok(run(&map.contents, readings, &mut task))
     }
 }
 
-/// `None` if the map is not aligned, or a reading is out of range.
 #[inline(never)]
-fn attempt<N: Number>(
-    contents: &Contents<'_>,
-    readings: &[N],
-    task: &mut Task<'_, N>,
-) -> Option<Outcome> {
-    let ranges = whole(contents.ranges.as_flattened())?.as_chunks::<2>().0;
-    let outputs = whole(contents.outputs.as_flattened())?.as_chunks::<4>().0;
-    let mut words = whole(contents.weights)?;
-    let checks_terms = matches!(task, Task::Estimates(_, Checked::Used)) && !contents.is_dense;
-    if matches!(task, Task::Estimates(..)) && !checks_terms && !all_in_range(ranges, readings) {
-        return None;
-    }
-    let mut outcome = Outcome::DONE;
-    for (output, &[bound, least, most, scaling]) in outputs.iter().enumerate() {
-        let shift = format::shift(scaling.0);
-        let sum = if contents.is_dense {
-            let (first, row) = (output - output % PANEL, output % PANEL);
-            let rows = PANEL.min(outputs.len() - first);
-            let panel = words.get(first * format::dense_row_words(readings.len())..)?;
-            let blocks = panel.get(rows + row * BLOCK..)?.as_chunks().0;
-            sum_row(*panel.get(row)?, shift, Dense { blocks, rows }, readings)?
-        } else {
-            let (&[count, offset], rest) = words.split_first_chunk()?;
-            let terms = rest.as_chunks().0.get(..format::index(count.0))?;
-            words = rest.get(2 * terms.len()..)?;
-            if checks_terms && !used_in_range(terms, ranges, readings) {
-                return None;
-            }
-            sum_row(offset, shift, Sparse(terms), readings)?
-        };
-        match task {
-            Task::Sums(sums) => *sums.get_mut(output)? = sum,
-            Task::Estimates(estimates, _) => {
-                let limits = [least.number(), most.number()];
-                let (estimate, apart) = Estimate::clipped(sum, bound.number(), limits);
-                *estimates.get_mut(output)? = estimate;
-                if apart {
-                    outcome = Outcome::CONTRADICTED;
-                }
-            }
-        }
-    }
-    Some(outcome)
-}
-
-#[inline(never)]
-fn all_in_range<N: Number>(ranges: &[[Whole; 2]], readings: &[N]) -> bool {
-    let mut pairs = ranges.iter().zip(readings);
-    pairs.all(|(&[low, span], &reading)| format::accepts(&[low.0, span.0], reading))
-}
-
-#[inline(never)]
-fn used_in_range<N: Number>(terms: &[[Whole; 2]], ranges: &[[Whole; 2]], readings: &[N]) -> bool {
-    terms.iter().all(|&[input, _]| {
-        let input = format::index(input.0);
-        let pair = ranges.get(input).zip(readings.get(input));
-        pair.is_some_and(|(&[low, span], &reading)| format::accepts(&[low.0, span.0], reading))
+fn run<N: Number>(contents: &Contents<'_>, values: &[N], task: &mut Task<'_, N>) -> Outcome {
+    let checks = match task {
+        Task::Sums(_) => false,
+        Task::Estimates(_, Checked::Used) if !contents.is_dense => true,
+        Task::Estimates(..) => !all_in_range(contents, values),
+    };
+    let readings = &Readings::new(contents, values, checks);
+    by_rows::run(contents, readings, task, |row| {
+        let quick = if checks { None } else { sum(row, values) };
+        quick.map_or_else(|| readings.sum(row), Ok)
     })
 }
 
+/// A word that the compiler knows to be aligned.
+#[derive(Clone, Copy)]
+#[repr(C, align(4))]
+struct Whole(Word);
+
 #[inline(always)]
-fn sum_row<N: Number>(offset: Whole, shift: u32, row: impl Weights, readings: &[N]) -> Option<N> {
+fn whole(words: &[Word]) -> Option<&[Whole]> {
+    let start = words.as_ptr().cast::<Whole>();
+    // SAFETY: the two types differ only in their alignment, which is checked first.
+    start
+        .is_aligned()
+        .then(|| unsafe { core::slice::from_raw_parts(start, words.len()) })
+}
+
+/// False also if the ranges are not aligned.
+#[inline(never)]
+fn all_in_range<N: Number>(contents: &Contents<'_>, values: &[N]) -> bool {
+    whole(contents.ranges.as_flattened()).is_some_and(|words| {
+        let mut pairs = words.as_chunks().0.iter().zip(values);
+        pairs.all(|(&[low, span], &value)| format::accepts(&[low.0, span.0], value))
+    })
+}
+
+/// `None` if the row is not aligned.
+#[inline(always)]
+fn sum<N: Number>(row: &Row<'_>, values: &[N]) -> Option<N> {
+    let (offset, shift) = (N::from_word(row.offset()), row.shift());
     if N::fits_one_word(shift) {
-        return row.fold(offset.number(), readings, N::accumulate_in_one_word);
+        return fold(row, values, offset, N::accumulate_in_one_word);
     }
-    let sum = row.fold(N::start(offset.number(), shift), readings, N::accumulate)?;
+    let sum = fold(row, values, N::start(offset, shift), N::accumulate)?;
     Some(N::finish(sum, shift))
 }
 
-trait Weights {
-    /// Applies `add(sum, weight, reading)` by rising input.
-    fn fold<N: Number, Sum>(
-        self,
-        sum: Sum,
-        readings: &[N],
-        add: impl Fn(Sum, N, N) -> Sum,
-    ) -> Option<Sum>;
-}
-
-/// Every `rows`th block is this row's.
-struct Dense<'a> {
-    blocks: &'a [[Whole; BLOCK]],
-    rows: usize,
-}
-
-impl Weights for Dense<'_> {
-    // Inlined, the loops would have to share a Cortex-M0's eight registers with their caller.
-    #[inline(never)]
-    fn fold<N: Number, Sum>(
-        self,
-        mut sum: Sum,
-        readings: &[N],
-        add: impl Fn(Sum, N, N) -> Sum,
-    ) -> Option<Sum> {
-        let (short, full) = readings.as_rchunks::<BLOCK>();
-        let mut block = 0;
-        if !short.is_empty() {
-            for (weight, &reading) in self.blocks.first()?.iter().zip(short) {
-                sum = add(sum, weight.number(), reading);
-            }
-            block = self.rows;
-        }
-        for readings in full {
-            for (weight, &reading) in self.blocks.get(block)?.iter().zip(readings) {
-                sum = add(sum, weight.number(), reading);
-            }
-            block += self.rows;
-        }
-        Some(sum)
-    }
-}
-
-struct Sparse<'a>(&'a [[Whole; 2]]);
-
-impl Weights for Sparse<'_> {
-    #[inline(never)]
-    fn fold<N: Number, Sum>(
-        self,
-        sum: Sum,
-        readings: &[N],
-        add: impl Fn(Sum, N, N) -> Sum,
-    ) -> Option<Sum> {
-        self.0.iter().try_fold(sum, |sum, &[input, weight]| {
-            Some(add(
+/// Applies `add(sum, weight, reading)` by rising input.
+// Inlined, the loops would have to share a Cortex-M0's eight registers with their caller.
+#[inline(never)]
+fn fold<N: Number, Sum>(
+    row: &Row<'_>,
+    values: &[N],
+    mut sum: Sum,
+    add: impl Fn(Sum, N, N) -> Sum,
+) -> Option<Sum> {
+    let words = whole(row.words)?;
+    if row.stride == 0 {
+        for &[input, weight] in words.as_chunks().0 {
+            sum = add(
                 sum,
-                weight.number(),
-                *readings.get(format::index(input.0))?,
-            ))
-        })
+                N::from_word(weight.0),
+                *values.get(format::index(input.0))?,
+            );
+        }
+        return Some(sum);
     }
+    let (short, full) = values.as_rchunks::<BLOCK>();
+    for (weight, &value) in words.iter().zip(short) {
+        sum = add(sum, N::from_word(weight.0), value);
+    }
+    let (blocks, step) = (words.as_chunks::<BLOCK>().0, row.stride / BLOCK);
+    let mut block = if short.is_empty() { 0 } else { step };
+    for values in full {
+        for (weight, &value) in blocks.get(block)?.iter().zip(values) {
+            sum = add(sum, N::from_word(weight.0), value);
+            // Else the whole block is loaded first, and spills out of the registers.
+            compiler_fence(Ordering::SeqCst);
+        }
+        block += step;
+    }
+    Some(sum)
 }

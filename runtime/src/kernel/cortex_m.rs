@@ -1,6 +1,7 @@
 //! The f32 kernel for a Cortex-M with an FPU. The code is in `cortex_m.s`.
 
-use super::{Checked, Kernel, Outcome, Task, by_rows};
+use super::by_rows::{self, Readings};
+use super::{Checked, Kernel, Outcome, Task};
 use crate::format::{BLOCK, Contents};
 use crate::{EvalError, FloatMap};
 use core::slice;
@@ -106,7 +107,7 @@ unsafe extern "C" fn in_rust(
         Checked::Used
     };
     // SAFETY: these are the slices that `run` took apart, and `steps` says of which type.
-    let (readings, task) = unsafe {
+    let (readings, mut task) = unsafe {
         let task = match steps & CLIP {
             0 => Task::Sums(slice::from_raw_parts_mut(places, map.outputs())),
             _ => Task::Estimates(
@@ -116,5 +117,6 @@ unsafe extern "C" fn in_rust(
         };
         (slice::from_raw_parts(readings, map.inputs()), task)
     };
-    by_rows::run(&map.contents, readings, task)
+    let readings = &Readings::new(&map.contents, readings, steps & CLIP != 0);
+    by_rows::run(&map.contents, readings, &mut task, |row| readings.sum(row))
 }
