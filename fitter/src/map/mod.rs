@@ -14,3 +14,6 @@ pub(crate) use encode::{EncodeOptions, encode};
 pub use evaluator::Evaluator;
 pub use json::map_json;
 pub use summary::{map_inputs, map_summary};
+
+#[cfg(test)]
+mod tests;

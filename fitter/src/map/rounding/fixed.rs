@@ -171,21 +171,19 @@ fn store(row: &CertifiedRow, step: f64, shift: u16, operands: &[Operand]) -> Opt
         let operand = &operands[index];
         let [low, high] = operand.span;
         let exact = weight * operand.scale / step;
-        let stored = fitting((exact * fine).round())?;
+        let stored = fitting((exact.abs() * fine).round().max(1.0).copysign(exact))?;
         // The offset takes up the change of weight at the middle of the range.
         let change = f64::from(stored) / fine - exact;
         wanted_offset -= change * low.midpoint(high);
         error += change.abs() * (high - low) / 2.0 + weight.abs() * operand.slack / step;
         size += (exact.abs() + change.abs()) * operand.largest() * step;
-        if stored != 0 {
-            let [first, second] = operand.span.map(|end| i128::from(stored) * end as i128);
-            products = [
-                products[0] + first.min(second),
-                products[1] + first.max(second),
-            ];
-            products_size += first.abs().max(second.abs());
-            terms.push((index, stored.to_le_bytes()));
-        }
+        let [first, second] = operand.span.map(|end| i128::from(stored) * end as i128);
+        products = [
+            products[0] + first.min(second),
+            products[1] + first.max(second),
+        ];
+        products_size += first.abs().max(second.abs());
+        terms.push((index, stored.to_le_bytes()));
     }
     let offset = fitting(wanted_offset.round())?;
     error += (f64::from(offset) - wanted_offset).abs();

@@ -87,12 +87,12 @@ fn store(row: &CertifiedRow, largest_truth: f64, operands: &[Operand]) -> Option
     let mut terms = Vec::with_capacity(row.weights.len());
     for &(index, exact) in &row.weights {
         let operand = &operands[index];
-        let stored = nearest_normal(exact);
+        let stored = (exact.abs() as f32)
+            .max(f32::MIN_POSITIVE)
+            .copysign(exact as f32);
         let weight = f64::from(stored);
-        storing += (weight - exact).abs() * operand.largest() + exact.abs() * operand.slack;
-        if stored == 0.0 {
-            continue;
-        }
+        storing += (weight - exact).abs() * operand.largest()
+            + exact.abs().max(weight.abs()) * operand.slack;
         // Products of two f32 are exact in f64.
         let [first, second] = operand.span.map(|end| weight * end);
         let product = [first.min(second), first.max(second)];

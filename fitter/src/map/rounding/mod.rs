@@ -10,8 +10,9 @@ use crate::certificate::CertifiedRow;
 use crate::problem::Input;
 use mixbound_runtime::format::Word;
 
-/// Covers the f64 arithmetic of a bound that is a sum of up to millions of positive terms.
-const SAFETY: f64 = 1.0 + 1e-9;
+/// Covers the f64 arithmetic of a bound that is a sum of up to millions of positive terms, and a
+/// reading that is rounded to f64 on its way to f32.
+const SAFETY: f64 = 1.0 + 1e-8;
 
 /// A number that a row multiplies: a reading, or in a relation another output.
 #[derive(Clone, Copy, Debug)]
@@ -35,7 +36,8 @@ impl Operand {
 #[derive(Clone, Debug)]
 pub(super) struct StoredRow {
     pub offset: Word,
-    /// No weight is zero.
+    /// No weight is rounded to zero: the row would then pass for one that can lose that reading,
+    /// while its bound still relied on the reading's range.
     pub terms: Vec<(usize, Word)>,
     pub shift: u16,
     pub bound: Word,
