@@ -63,3 +63,4 @@ include firmware-example/device.mk
 include fuzz/fuzz.mk
 include benchmarks/logs.mk
 include benchmarks/fitter/fitter.mk
+include benchmarks/device/runtime.mk

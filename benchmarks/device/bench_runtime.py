@@ -1,0 +1,270 @@
+"""Measures the runtime under QEMU beside CMSIS-DSP and nalgebra. docs/device-speed.md explains.
+
+Usage: bench_runtime.py PATH_TO_MIXBOUND
+"""
+
+import json
+import sys
+from collections.abc import Callable, Iterable
+
+import cmsis_dsp
+import cycles
+import firmware
+import numpy as np
+from check_runtime import MOST_FLASH, MOST_STACK, stacks
+from cycles import USUAL, Timings, Trace
+from firmware import CORTEX_M0, CORTEX_M4F, Call, Chip, Job
+from map_file import Map, Numbers, random_fixed_map, random_float_map
+
+SIZES = [(3, 24), (5, 40), (8, 256)]
+FIELD = firmware.ROOT / "benchmarks" / "problems" / "field-200.toml"
+OTHER_TIMINGS = {
+    "a taken branch refills in 1 cycle": Timings(refill=1),
+    "a taken branch refills in 3 cycles": Timings(refill=3),
+    "neighbouring VLDRs overlap as LDRs do": Timings(pipelined_vldr=True),
+}
+
+Case = tuple[Map, Numbers]
+# One case, by each build of CMSIS-DSP.
+Builds = dict[str, Trace]
+
+
+def ours(chip: Chip, call: Call, case: Case, data: bytes | None = None) -> Trace:
+    map, readings = case
+    job = Job(call, data or map.to_bytes(), readings, len(map.offsets))
+    (trace,) = cycles.trace(chip, firmware.build(chip) / "runner", [job])
+    expected = map.sums(readings) if call == Call.MULTIPLY else map.estimates(readings)
+    if trace.result.code != 0 or not trace.result.numbers.tobytes().startswith(
+        expected.tobytes()
+    ):
+        sys.exit(f"{call.name} gave {trace.result}, not {expected}")
+    return trace
+
+
+def agreeing(trace: Trace, expected: Numbers) -> Trace:
+    """A peer adds in another order, so its last digits may differ."""
+    np.testing.assert_allclose(
+        trace.result.numbers[: len(expected)], expected, atol=1e-4
+    )
+    return trace
+
+
+def cmsis(chip: Chip, number_type: str, cases: list[Case]) -> list[Builds]:
+    runner = firmware.build(chip) / "runner"
+    found: list[Builds] = [{} for _ in cases]
+    for flags in cmsis_dsp.FLOAT_BUILDS if number_type == "f32" else cmsis_dsp.LEVELS:
+        peer, entry = cmsis_dsp.build(chip, number_type, flags)
+        jobs = [
+            Job(entry, map.weights.tobytes(), readings, len(map.offsets), map.offsets)
+            for map, readings in cases
+        ]
+        for builds, trace, (map, readings) in zip(
+            found, cycles.trace(chip, runner, jobs, peer), cases, strict=True
+        ):
+            builds[flags] = agreeing(trace, map.sums(readings))
+    return found
+
+
+def best(builds: Builds, timings: Timings = USUAL) -> tuple[str, Trace]:
+    return min(builds.items(), key=lambda build: build[1].cycles(timings))
+
+
+def nalgebra(case: Case) -> Trace:
+    map, readings = case
+    runner = firmware.build(CORTEX_M4F, with_nalgebra=True) / "runner"
+    job = Job(
+        Call.NALGEBRA, map.weights.T.tobytes(), readings, len(map.offsets), map.offsets
+    )
+    return agreeing(cycles.trace(CORTEX_M4F, runner, [job])[0], map.sums(readings))
+
+
+def show(title: str, peer: str, builds: Builds, others: dict[str, Trace]) -> None:
+    flags, baseline = best(builds)
+    print(
+        f"\n{title:54}{'instructions':>13}{'modelled cycles':>17}{'flash':>7}{'stack':>7}{'ratio':>7}"
+    )
+    for name, trace in ({f"CMSIS-DSP {peer} {flags}": baseline} | others).items():
+        counts = f"{trace.instructions():13}{trace.cycles():17}{trace.flash():7}{trace.stack():7}"
+        print(
+            f"  {name:52}{counts}{baseline.cycles() / trace.cycles():7.2f}", flush=True
+        )
+
+
+def size_of(case: Case) -> str:
+    return "{} x {}".format(*case[0].weights.shape)
+
+
+def dense_floats() -> tuple[Callable[[Timings], float], Callable[[Timings], float]]:
+    """Returns the least ratio to CMSIS-DSP under any timings: of the product, and of the checked call."""
+    random = np.random.default_rng(0)
+    cases = [random_float_map(random, *size) for size in SIZES]
+    peers = cmsis(CORTEX_M4F, "f32", cases)
+    products = [ours(CORTEX_M4F, Call.MULTIPLY, case) for case in cases]
+    checked = [ours(CORTEX_M4F, Call.EVALUATE, case) for case in cases]
+    for case, builds, product, whole in zip(
+        cases, peers, products, checked, strict=True
+    ):
+        others = {
+            "nalgebra gemv": nalgebra(case),
+            "mixbound multiply": product,
+            "mixbound evaluate": whole,
+        }
+        show(f"Cortex-M4F, dense f32, {size_of(case)}", "f32", builds, others)
+
+    def least(traces: list[Trace]) -> Callable[[Timings], float]:
+        return lambda timings: min(
+            best(builds, timings)[1].cycles(timings) / trace.cycles(timings)
+            for builds, trace in zip(peers, traces, strict=True)
+        )
+
+    return least(products), least(checked)
+
+
+def fitted_field(mixbound: str) -> tuple[Case, bytes]:
+    """The fitted file, and a dense twin of it with readings that obey the model."""
+    path = firmware.BUILD / "field-200.mxb"
+    firmware.output_of(mixbound, "fit", FIELD, "-o", path)
+    fitted = json.loads(firmware.output_of(mixbound, "inspect", path, "--json"))
+    if fitted["storage"] != "sparse":
+        sys.exit(f"the map of {FIELD.name} was not stored sparse")
+
+    def column(items: str, key: str) -> Numbers:
+        return np.array([item[key] for item in fitted[items]], np.float32)
+
+    limits = np.nan_to_num(column("outputs", "limits"), nan=np.inf)
+    limits[np.isinf(limits[:, 0]), 0] = -np.inf
+    parts = (column("outputs", key) for key in ("weights", "offset", "bound"))
+    weights, offsets, bounds = parts
+    dense = Map(weights, offsets, bounds, limits, column("inputs", "range"))
+    return (dense, np.full(weights.shape[1], 0.2, np.float32)), path.read_bytes()
+
+
+def sparse_field(mixbound: str) -> float:
+    """Returns how many times fewer cycles the sparse product takes than the fastest dense one."""
+    case, file = fitted_field(mixbound)
+    dense, sparse = (
+        ours(CORTEX_M4F, Call.MULTIPLY, case),
+        ours(CORTEX_M4F, Call.MULTIPLY, case, file),
+    )
+    others = {
+        "mixbound multiply, stored dense": dense,
+        "mixbound multiply": sparse,
+        "mixbound evaluate_used": ours(CORTEX_M4F, Call.EVALUATE_USED, case, file),
+        "mixbound evaluate": ours(CORTEX_M4F, Call.EVALUATE, case, file),
+    }
+    title = f"Cortex-M4F, {FIELD.stem}, {size_of(case)}, {np.count_nonzero(case[0].weights)} weights"
+    show(title, "f32", cmsis(CORTEX_M4F, "f32", [case])[0], others)
+    return dense.cycles() / sparse.cycles()
+
+
+def in_q15(case: Case) -> Case:
+    """The same weights and readings in 16 bits, where only the top of the sum is kept."""
+    map, readings = case
+    weights, offsets = (
+        map.weights.astype(np.int16),
+        (map.offsets >> 15).astype(np.int16),
+    )
+    return Map(
+        weights, offsets, map.bounds, map.limits, map.ranges, 15
+    ), readings.astype(np.int16)
+
+
+def fixed_point(chip: Chip) -> None:
+    random = np.random.default_rng(0)
+    narrow = [random_fixed_map(random, *size, shift=0) for size in SIZES]
+    wide = [
+        random_fixed_map(random, *size, shift=31, reading_bits=24) for size in SIZES
+    ]
+    for bits, cases, peer, peers_cases in [
+        (32, narrow, "q15", [in_q15(case) for case in narrow]),
+        (64, wide, "q31", wide),
+    ]:
+        for case, builds in zip(cases, cmsis(chip, peer, peers_cases), strict=True):
+            others = {
+                f"mixbound {call.name.lower()}": ours(chip, call, case)
+                for call in (Call.MULTIPLY, Call.EVALUATE)
+            }
+            show(
+                f"{chip.name}, fixed point, {bits}-bit sums, {size_of(case)}",
+                peer,
+                builds,
+                others,
+            )
+
+
+def show_footprints(builds: Iterable[tuple[Chip, str]]) -> None:
+    calls = ("evaluate", "assess", "everything")
+    print(
+        f"\n{'Flash to load a map and call':40}"
+        + "".join(f"{call:>12}" for call in calls)
+    )
+    for chip, number_type in builds:
+        for level in ("3", "s"):
+            sizes = (
+                firmware.footprint(
+                    firmware.build(chip, level), f"{number_type}_{call}"
+                )[0]
+                for call in calls
+            )
+            print(
+                f"  {f'{chip.name}, {number_type}, opt-level {level}':38}"
+                + "".join(f"{size:12}" for size in sizes)
+            )
+
+
+def main(mixbound: str) -> None:
+    print(
+        "Cycles are modelled from Arm's timings, with no wait states. Nothing ran on silicon."
+    )
+    print(
+        "Flash is the code that the call ran. A ratio is CMSIS-DSP's cycles over the row's."
+    )
+    product, checked = dense_floats()
+    sparse = sparse_field(mixbound)
+    fixed_point(CORTEX_M4F)
+    fixed_point(CORTEX_M0)
+    show_footprints([(CORTEX_M4F, "f32"), (CORTEX_M0, "i32")])
+    print("\nDeepest stack on the Cortex-M4F")
+    deepest = {number_type: stacks(number_type) for number_type in MOST_STACK}
+    for number_type, calls in deepest.items():
+        sizes = ", ".join(f"{call} {size}" for call, size in calls.items())
+        print(f"  {number_type}: {sizes}")
+
+    print("\nThe least dense ratios, where the manual leaves a timing open")
+    for name, timings in OTHER_TIMINGS.items():
+        print(
+            f"  if {name}: multiply {product(timings):.2f}, evaluate {checked(timings):.2f}"
+        )
+
+    flash = firmware.footprint(firmware.build(CORTEX_M4F), "f32_evaluate")[0]
+    stack = max(deepest["f32"].values())
+    most_stack = MOST_STACK["f32"]
+    print("\nTargets on the Cortex-M4F, in f32")
+    for holds, target in [
+        (
+            product(USUAL) >= 1.6,
+            f"dense product: ratio {product(USUAL):.2f}, at least 1.6",
+        ),
+        (
+            checked(USUAL) >= 1,
+            f"whole checked call: ratio {checked(USUAL):.2f}, at least 1",
+        ),
+        (
+            sparse >= 10,
+            f"sparse product: {sparse:.1f} times fewer cycles than mixbound's dense one, at least 10",
+        ),
+        (
+            flash <= MOST_FLASH,
+            f"flash to load and evaluate: {flash} bytes, at most {MOST_FLASH}",
+        ),
+        (
+            stack <= most_stack,
+            f"stack: {stack} bytes, at most {most_stack}",
+        ),
+    ]:
+        print(f"  {'met   ' if holds else 'MISSED'} {target}")
+    print(f"least cycle ratio: {product(USUAL):.2f}")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,218 @@
+"""Checks the runtime as it is built for the chips: its bits, size and stack, and what it links."""
+
+import itertools
+import re
+import sys
+from collections.abc import Iterator
+
+import cycles
+import firmware
+import numpy as np
+from firmware import CORTEX_M0, CORTEX_M4F, Call, Chip, Job
+from map_file import Map, Numbers, random_fixed_map, random_float_map
+
+MOST_FLASH = 4096
+MOST_STACK = {"f32": 256, "i32": 320}
+FROZEN = firmware.ROOT / "runtime" / "tests" / "frozen"
+FLOAT_ROUTINE = re.compile(r"__aeabi_(?:c?[fd]|u?[il]2[fd])|[sd]f[23]\b|__fix|__float")
+NOT_A_NUMBER, OUT_OF_RANGE = 2, 3
+
+# A job, and the code and the numbers that it must give. After an error any numbers will do.
+Case = tuple[Job, int, Numbers | None]
+
+
+def require(holds: bool, claim: str) -> None:
+    if not holds:
+        sys.exit(f"FAILED: {claim}")
+    print(f"ok: {claim}")
+
+
+def squeeze(random: np.random.Generator, map: Map, readings: Numbers) -> None:
+    """Moves the limits next to the sums, so that every way of clipping comes up."""
+    reach = np.sort(random.uniform(-2.5, 2.5, map.limits.shape)) * map.bounds[:, None]
+    map.limits = (map.sums(readings)[:, None] + reach).astype(readings.dtype)
+
+
+def spoilt(map: Map, readings: Numbers, input: int, way: int) -> tuple[Numbers, int]:
+    """The readings with one missing, just below its range or just above it, and the error."""
+    readings = readings.copy()
+    low, high = map.ranges[input]
+    if map.is_fixed_point:
+        readings[input] = [-(2**31), low - 1, high + 1][way]
+    else:
+        far = np.float32(np.inf)
+        readings[input] = [np.nan, np.nextafter(low, -far), np.nextafter(high, far)][
+            way
+        ]
+    return readings, input << 8 | (OUT_OF_RANGE if way else NOT_A_NUMBER)
+
+
+def cases_of(
+    random: np.random.Generator, map: Map, readings: Numbers
+) -> Iterator[Case]:
+    """Every call, on the fast kernel and, through a misaligned map, on the reference kernel."""
+    outputs, inputs = map.weights.shape
+    data, estimates = map.to_bytes(), map.estimates(readings)
+    for shift in (0, int(random.integers(1, 4))):
+        for call, code, numbers in [
+            (Call.MULTIPLY, 0, map.sums(readings)),
+            (Call.EVALUATE, 0, estimates),
+            (Call.EVALUATE_USED, 0, estimates),
+            (Call.ASSESS, int(map.apart(readings).any()), estimates),
+        ]:
+            yield Job(call, data, readings, outputs, None, shift), code, numbers
+    for input in random.permutation(inputs)[:9]:
+        bad, code = spoilt(map, readings, input, int(random.integers(3)))
+        yield Job(Call.EVALUATE, data, bad, outputs), code, None
+        job = Job(Call.EVALUATE_USED, data, bad, outputs)
+        yield (job, code, None) if map.weights[:, input].any() else (job, 0, estimates)
+
+
+def cases(outputs: int, shift: int | None) -> Iterator[Case]:
+    """In fixed point with that shift, or without one in f32."""
+    random = np.random.default_rng(outputs)
+    for inputs, is_sparse in itertools.product(
+        (1, 7, 8, 9, 15, 16, 17, 24, 45), (False, True)
+    ):
+        if shift is None:
+            map, readings = random_float_map(random, outputs, inputs)
+        else:
+            map, readings = random_fixed_map(
+                random, outputs, inputs, shift, 12 + shift * 2 // 3
+            )
+        map.is_sparse = is_sparse
+        map.weights[random.random(map.weights.shape) < 0.2 + 0.5 * is_sparse] = 0
+        at_an_end = random.random(inputs) < 0.3
+        readings[at_an_end] = map.ranges[at_an_end, random.integers(2)]
+        squeeze(random, map, readings)
+        yield from cases_of(random, map, readings)
+
+
+def large_case() -> Iterator[Case]:
+    map, readings = random_float_map(np.random.default_rng(0), 257, 256)
+    yield Job(Call.EVALUATE, map.to_bytes(), readings, 257), 0, map.estimates(readings)
+
+
+def check_bits(chip: Chip) -> None:
+    """The expected bits come from numpy, which follows the specification."""
+    batches = [
+        list(cases(outputs, shift))
+        for outputs in (*range(1, 10), 17)
+        for shift in (None, 0, 29)
+    ]
+    if chip == CORTEX_M4F:
+        batches.append(list(large_case()))
+    runner = firmware.build(chip) / "runner"
+    for batch in batches:
+        results = firmware.run(chip, runner, [job for job, _, _ in batch])
+        for (job, code, numbers), result in zip(batch, results, strict=True):
+            expected = b"" if numbers is None else numbers.tobytes()
+            if result.code != code or not result.numbers.tobytes().startswith(expected):
+                what = f"{Call(job.call).name} of {job.outputs} x {len(job.readings)}"
+                sys.exit(
+                    f"FAILED: {chip.name}: {what} gave {result}, not {code}, {numbers}"
+                )
+    print(f"ok: {chip.name}: {sum(map(len, batches))} calls give the specified bits")
+
+
+def check_default_kernel() -> None:
+    map, readings = random_float_map(np.random.default_rng(0), 3, 24)
+    jobs = [
+        Job(Call.EVALUATE, map.to_bytes(), readings, 3, None, shift) for shift in (0, 1)
+    ]
+    traces = cycles.trace(CORTEX_M4F, firmware.build(CORTEX_M4F) / "runner", jobs)
+    aligned, misaligned = (" ".join(trace.functions()) for trace in traces)
+    require(
+        "in_assembly" in aligned and "by_rows" not in aligned,
+        "an aligned map gets the assembly",
+    )
+    require(
+        "by_rows" in misaligned and "in_assembly" not in misaligned,
+        "any other gets the reference kernel",
+    )
+
+
+def stacks(number_type: str) -> dict[str, int]:
+    """Per call, the deepest over fitted maps, aligned or not, with good, wrong and lost readings."""
+    shares = np.tile([0.2, 0.3, 0.5], 4)
+    maps: dict[str, tuple[Numbers, int, float]]
+    if number_type == "f32":
+        maps = {
+            "shares": (shares.astype(np.float32), 3, np.nan),
+            "mean": (np.ones(9, np.float32), 1, np.nan),
+        }
+    else:
+        counts = ((shares + 0.01) / 0.00025).round().astype(np.int32)
+        maps = {"shares-fixed": (counts, 3, -(2**31))}
+    jobs = []
+    for name, (good, outputs, lost) in maps.items():
+        data = (FROZEN / f"{name}.mxb").read_bytes()
+        jobs.append(Job(Call.LOAD, data, good, outputs))
+        for call, last, shift in itertools.product(
+            (Call.EVALUATE, Call.ASSESS), (good[-1], good[0], lost), (0, 1)
+        ):
+            readings = np.append(good[:-1], last).astype(good.dtype)
+            jobs.append(Job(call, data, readings, outputs, None, shift))
+    deepest: dict[str, int] = {}
+    traces = cycles.trace(CORTEX_M4F, firmware.build(CORTEX_M4F) / "runner", jobs)
+    for job, trace in zip(jobs, traces, strict=True):
+        name = Call(job.call).name.lower()
+        deepest[name] = max(deepest.get(name, 0), trace.stack())
+    return deepest
+
+
+def check_footprint() -> None:
+    folder = firmware.build(CORTEX_M4F)
+    flash, _ = firmware.footprint(folder, "f32_evaluate")
+    require(
+        flash <= MOST_FLASH,
+        f"loading and evaluating take {flash} of {MOST_FLASH} bytes of flash",
+    )
+    for name in ("f32_everything", "i32_everything"):
+        require(firmware.footprint(folder, name)[1] == 0, f"{name} takes no static RAM")
+    for number_type, most in MOST_STACK.items():
+        for call, stack in stacks(number_type).items():
+            require(
+                stack <= most,
+                f"{call} in {number_type} takes {stack} of {most} bytes of stack",
+            )
+
+
+def check_links(chip: Chip) -> None:
+    """Each search is also tried on a binary in which it must find something."""
+    folder = firmware.build(chip)
+
+    def symbols(name: str) -> str:
+        return firmware.output_of(
+            "arm-none-eabi-nm", "-C", "--just-symbols", folder / name
+        )
+
+    def panics(name: str) -> bool:
+        return "panic" in symbols(name)
+
+    def has_floats(name: str) -> bool:
+        program = cycles.disassemble(folder / name).values()
+        in_hardware = any(instruction.name.startswith("v") for instruction in program)
+        return in_hardware or bool(FLOAT_ROUTINE.search(symbols(name)))
+
+    float_calls, fixed_calls = "footprint_f32_everything", "footprint_i32_everything"
+    require(
+        panics("runner") and not panics(float_calls) and not panics(fixed_calls),
+        f"{chip.name}: no panic path",
+    )
+    require(
+        has_floats(float_calls) and not has_floats(fixed_calls),
+        f"{chip.name}: no float code in fixed point",
+    )
+
+
+def main() -> None:
+    for chip in (CORTEX_M4F, CORTEX_M0):
+        check_links(chip)
+        check_bits(chip)
+    check_default_kernel()
+    check_footprint()
+
+
+if __name__ == "__main__":
+    main()

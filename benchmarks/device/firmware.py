@@ -1,0 +1,178 @@
+"""Builds the firmware in this folder, and runs jobs on it under QEMU."""
+
+import enum
+import functools
+import os
+import shutil
+import struct
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from map_file import Numbers
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parents[1]
+BUILD = ROOT / "target" / "bench-device"
+PEER_ADDRESS = 0x10000
+JOBS_ADDRESS = 0x18000
+JOB = struct.Struct("<7I")
+
+
+@dataclass(frozen=True)
+class Chip:
+    name: str
+    target: str
+    machine: str
+    c_flags: str
+    flash_bytes: int
+
+
+CORTEX_M4F = Chip(
+    "Cortex-M4F",
+    "thumbv7em-none-eabihf",
+    "mps2-an386",
+    "-mcpu=cortex-m4 -mfloat-abi=hard -mfpu=fpv4-sp-d16",
+    4 << 20,
+)
+CORTEX_M0 = Chip(
+    "Cortex-M0", "thumbv6m-none-eabi", "microbit", "-mcpu=cortex-m0", 256 << 10
+)
+
+
+class Call(enum.IntEnum):
+    MULTIPLY = 0
+    EVALUATE = 1
+    EVALUATE_USED = 2
+    ASSESS = 3
+    LOAD = 4
+    NALGEBRA = 5
+
+
+@dataclass
+class Job:
+    """One call. `data` is a map, or with `offsets` a peer's matrix."""
+
+    call: int
+    data: bytes
+    readings: Numbers
+    outputs: int
+    offsets: Numbers | None = None
+    misalignment: int = 0
+
+
+@dataclass
+class Result:
+    """`code` is 0, or 1 with an alarm; an error has its kind there and its input above bit 8."""
+
+    code: int
+    numbers: Numbers
+
+
+def output_of(*command: str | Path) -> str:
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+@functools.cache
+def build(chip: Chip, level: str = "3", with_nalgebra: bool = False) -> Path:
+    """Builds at that `opt-level`, and returns the folder that holds the binaries."""
+    command = ["cargo", "build", "--quiet", "--locked", "--release"]
+    command += ["--target", chip.target, "--target-dir", str(ROOT / "target")]
+    if with_nalgebra:
+        command += ["--features", "nalgebra", "--bin", "runner"]
+    settings = {
+        "CARGO_PROFILE_RELEASE_OPT_LEVEL": level,
+        "RUSTFLAGS": "-Ctarget-cpu=cortex-m4" if with_nalgebra else "",
+    }
+    subprocess.run(command, check=True, cwd=HERE, env=os.environ | settings)
+    # The next build overwrites what cargo made.
+    folder = BUILD / f"{chip.machine}-{'nalgebra' if with_nalgebra else level}"
+    folder.mkdir(parents=True, exist_ok=True)
+    sources = (HERE / "src" / "bin").glob("runner.rs" if with_nalgebra else "*.rs")
+    for source in sources:
+        shutil.copy(ROOT / "target" / chip.target / "release" / source.stem, folder)
+    return folder
+
+
+def footprint(folder: Path, name: str) -> tuple[int, int]:
+    """The bytes of flash and of static RAM that a `footprint_…` binary adds to the start-up code."""
+    flash, ram = section_sizes(folder / f"footprint_{name}")
+    bare_flash, bare_ram = section_sizes(folder / "footprint_nothing")
+    return flash - bare_flash, ram - bare_ram
+
+
+def section_sizes(binary: Path) -> tuple[int, int]:
+    """The bytes of flash, and of static RAM."""
+    figures = output_of("arm-none-eabi-size", binary).splitlines()[1].split()
+    code, initialised, zeroed = map(int, figures[:3])
+    return code + initialised, initialised + zeroed
+
+
+def image(jobs: list[Job]) -> bytes:
+    """The jobs as the runner reads them, followed by what they point to."""
+    start = JOBS_ADDRESS + 4 + JOB.size * len(jobs)
+    heap = bytearray()
+    addresses: dict[tuple[bytes, int], int] = {}
+
+    def store(data: bytes, misalignment: int = 0) -> int:
+        if (data, misalignment) not in addresses:
+            heap.extend(bytes(-(start + len(heap)) % 8 + misalignment))
+            addresses[data, misalignment] = start + len(heap)
+            heap.extend(data)
+        return addresses[data, misalignment]
+
+    table = struct.pack("<I", len(jobs))
+    for job in jobs:
+        readings, data = (
+            store(job.readings.tobytes()),
+            store(job.data, job.misalignment),
+        )
+        extent = len(job.data) if job.offsets is None else store(job.offsets.tobytes())
+        is_fixed_point = job.readings.dtype != np.float32
+        table += JOB.pack(
+            len(job.readings),
+            job.outputs,
+            readings,
+            data,
+            extent,
+            job.call,
+            is_fixed_point,
+        )
+    return table + heap
+
+
+def run(
+    chip: Chip, runner: Path, jobs: list[Job], options: tuple[str, ...] = ()
+) -> list[Result]:
+    """Runs the jobs, with further options for QEMU."""
+    loaded = image(jobs)
+    if JOBS_ADDRESS + len(loaded) > chip.flash_bytes:
+        raise ValueError(
+            f"{len(loaded)} bytes of jobs do not fit in the flash of {chip.machine}"
+        )
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "jobs").write_bytes(loaded)
+        command = [
+            "qemu-system-arm",
+            "-M",
+            chip.machine,
+            "-display",
+            "none",
+            "-monitor",
+            "none",
+        ]
+        command += ["-serial", "none", "-semihosting-config", "enable=on,target=native"]
+        command += ["-kernel", str(runner), *options]
+        command += ["-device", f"loader,file=jobs,addr={JOBS_ADDRESS},force-raw=on"]
+        stream = subprocess.run(
+            command, check=True, cwd=folder, stdout=subprocess.PIPE, timeout=600
+        ).stdout
+    results = []
+    for job in jobs:
+        size = 4 + 16 * job.outputs
+        record, stream = stream[:size], stream[size:]
+        code = int.from_bytes(record[:4], "little")
+        results.append(Result(code, np.frombuffer(record[4:], job.readings.dtype)))
+    return results
