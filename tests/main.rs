@@ -12,4 +12,5 @@ mod logs;
 mod optimum;
 mod reference;
 mod report;
+mod runtime;
 mod support;

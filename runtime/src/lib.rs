@@ -64,7 +64,7 @@ pub use number::Number;
 pub use vector::Vectors;
 pub use window::Window;
 
-/// Runs the manual's examples.
+// Runs the manual's examples.
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/runtime.md")]
 struct Manual;
