@@ -8,6 +8,9 @@ use crate::{Estimate, EvalError, Map, Number};
 
 /// How often the search for a consistent point may go through the relations.
 const SWEEPS: usize = 200;
+/// Relations that share outputs can keep undoing each other's last digits. After this many sweeps,
+/// they may miss by a few more.
+const STRICT_SWEEPS: usize = 24;
 
 impl<N: Number> Map<'_, N> {
     /// Narrows each interval to what the others leave for it. Returns whether one is left nothing.
@@ -34,7 +37,7 @@ impl<N: Number> Map<'_, N> {
         false
     }
 
-    /// Writes a point that lies in every interval and obeys the relations, to rounding.
+    /// Writes a point that lies in every interval and obeys the relations, to about six digits.
     ///
     /// With nonnegative components that sum to one, it is a valid composition. It starts from the
     /// estimates and moves the least certain most. The truth is in the same intervals, but may be
@@ -52,29 +55,47 @@ impl<N: Number> Map<'_, N> {
         for (place, estimate) in point.iter_mut().zip(estimates) {
             *place = estimate.value;
         }
-        // Shares crawl when the outputs that have the large ones sit at the ends of their
-        // intervals, so every fourth sweep lets each output take all that it can.
-        (1..=SWEEPS)
-            .any(|sweep| self.project(estimates, point, sweep % 4 == 0))
-            .then_some(())
-            .ok_or(EvalError::NoConsistentPoint)
+        for sweep in 1..=SWEEPS {
+            if self.obeys_relations(estimates, point, sweep > STRICT_SWEEPS) {
+                return Ok(());
+            }
+            // Shares crawl when the outputs that have the large ones sit at the ends of their
+            // intervals, so every fourth sweep lets each output take all that it can.
+            self.project(estimates, point, sweep % 4 == 0);
+        }
+        Err(EvalError::NoConsistentPoint)
     }
 
-    /// Moves the point towards each relation in turn. Returns whether all held already.
-    fn project(&self, estimates: &[Estimate<N>], point: &mut [N], greedy: bool) -> bool {
-        let mut settled = true;
+    /// A relation's rows differ only in their rounding, so it is enough that one of them holds.
+    fn obeys_relations(&self, estimates: &[Estimate<N>], point: &[N], lenient: bool) -> bool {
+        let mut one_holds = false;
         for row in self.contents.relations() {
-            let (Some(wanted), Some(place), Some(interval)) = (
-                row.sparse_sum(|output, _| point.get(output).copied()),
+            let mut allowed = N::from_word(row.bound());
+            if lenient && let Some(estimate) = estimates.get(row.subject) {
+                let size = estimate.value.magnitude().plus(estimate.bound);
+                allowed = allowed.plus(size.part(1).part(WHOLE_SHARE / 16));
+            }
+            one_holds |= gap(&row, point).is_some_and(|gap| gap.magnitude() <= allowed);
+            let is_last_of_relation = row.share() == WHOLE_SHARE;
+            if is_last_of_relation && !core::mem::take(&mut one_holds) {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Moves the point towards each relation in turn.
+    fn project(&self, estimates: &[Estimate<N>], point: &mut [N], greedy: bool) {
+        for row in self.contents.relations() {
+            let (Some(gap), Some(place), Some(interval)) = (
+                gap(&row, point),
                 point.get_mut(row.subject),
                 estimates.get(row.subject),
             ) else {
                 continue;
             };
-            let gap = wanted.minus(*place);
             let excess = gap.magnitude().minus(N::from_word(row.bound()));
             if excess > N::default() {
-                settled = false;
                 // Going past the edge of what the relation allows ends the search in finite time.
                 let reach = excess.plus(excess);
                 let step = gap.at_most(reach).at_least(N::default().minus(reach));
@@ -82,8 +103,14 @@ impl<N: Number> Map<'_, N> {
                 *place = moved.at_least(interval.low).at_most(interval.high);
             }
         }
-        settled
     }
+}
+
+/// How far the row's subject is below what the rest of the point asks of it.
+#[inline(never)]
+fn gap<N: Number>(row: &Row<'_>, point: &[N]) -> Option<N> {
+    let wanted = row.sparse_sum(|output, _| point.get(output).copied())?;
+    Some(wanted.minus(*point.get(row.subject)?))
 }
 
 /// The least or the greatest value of a relation's row over the other outputs' intervals.

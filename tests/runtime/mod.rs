@@ -3,6 +3,7 @@
 mod failures;
 mod map_files;
 mod readings;
+mod relations;
 mod silence;
 
 use mixbound::{FitOptions, Map, Problem};

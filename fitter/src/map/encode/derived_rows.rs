@@ -70,11 +70,17 @@ pub(super) fn solved<R: Rounding>(
         }
     }
     // The rows are applied in turn, so each takes its part of what the earlier ones left.
-    let mut remaining: f64 = rows.iter().map(|row| row.1).sum();
-    let with_shares = rows.into_iter().map(|(subject, doubt, row)| {
-        let share = (doubt / remaining.max(doubt) * f64::from(WHOLE_SHARE)).round();
-        remaining -= doubt;
-        (subject, share as u16, row)
-    });
-    with_shares.collect()
+    // A whole share also marks the relation's end, so the last row has one and no other does.
+    let mut later_doubt = 0.0;
+    let mut with_shares = Vec::with_capacity(rows.len());
+    for (subject, doubt, row) in rows.into_iter().rev() {
+        later_doubt += doubt;
+        let share = match with_shares.is_empty() {
+            true => WHOLE_SHARE,
+            false => (doubt / later_doubt * f64::from(WHOLE_SHARE - 1)).round() as u16,
+        };
+        with_shares.push((subject, share, row));
+    }
+    with_shares.reverse();
+    with_shares
 }
