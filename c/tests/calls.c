@@ -72,9 +72,9 @@ static void floats(void) {
     assert(status.first_lost == last && !status.alarm && status.suspect == MIXBOUND_NO_INPUT);
 
     readings[last] = 0.2f;
-    readings[SHARES_INPUT_PROBE_4_B] = 0.9f;
+    readings[SHARES_INPUT_PROBE_2_B] = 0.9f;
     assert(mixbound_assess(&map, readings, INPUTS, estimates, OUTPUTS, &status) == MIXBOUND_OK);
-    assert(status.alarm && status.suspect == SHARES_INPUT_PROBE_4_B);
+    assert(status.alarm && status.suspect == SHARES_INPUT_PROBE_2_B);
     assert(!status.shared_blame && !status.probable);
 
     /* Every reading a tenth too large follows the trend, and breaks only the sum. */

@@ -1,8 +1,11 @@
 //! The map loader: what it accepts can be evaluated, shown and exported.
 
 use mixbound::internal::{c_source, map_json, map_summary};
-use mixbound::runtime::format::{HEADER_BYTES, checksum};
+use mixbound::runtime::format::{Contents, HEADER_BYTES, Word, checksum};
 use mixbound::runtime::{Estimate, Map, Number, Window};
+
+/// In the ranges of the seeds.
+const COUNTS: [i32; 3] = [1200, 1600, 2000];
 
 /// The input is a map file, of which the length and the checksum are repaired.
 ///
@@ -20,6 +23,10 @@ pub fn check(input: &[u8]) -> bool {
     if let Ok(map) = mixbound::Map::from_bytes(&file) {
         assert!(is_accepted, "the host takes a map that the device refuses");
         on_host(&map);
+        same_at_any_address(&file, [0.3, 0.4, 0.5]);
+        if !overflows(&file, COUNTS) {
+            same_at_any_address(&file, COUNTS);
+        }
     }
     is_accepted
 }
@@ -53,6 +60,31 @@ fn on_device<N: Number>(file: &[u8], values: [N; 4]) -> bool {
         let _ = window.skip(&mut estimates);
     }
     true
+}
+
+/// The format rules this out, and leaves it to the writer. One kernel then wraps, and one saturates.
+fn overflows(file: &[u8], counts: [i32; 3]) -> bool {
+    let term = |(input, weight): (usize, Word)| {
+        i128::from(i32::from_le_bytes(weight)) * i128::from(counts[input % counts.len()])
+    };
+    Contents::read(file).unwrap().rows().any(|row| {
+        let offset = i128::from(i32::from_le_bytes(row.offset()));
+        row.shift() == 0 && i32::try_from(offset + row.terms().map(term).sum::<i128>()).is_err()
+    })
+}
+
+/// An aligned map and an unaligned one take different kernels.
+fn same_at_any_address<N: Number>(file: &[u8], values: [N; 3]) {
+    let [aligned, unaligned] = [0, 1].map(|offset| {
+        let memory = [&[0][..offset], file].concat();
+        let map = Map::<N>::new(&memory[offset..]).ok()?;
+        let readings: Vec<N> = values.into_iter().cycle().take(map.inputs()).collect();
+        let mut estimates = vec![Estimate::default(); map.outputs()];
+        let status = map.assess(&readings, &mut estimates);
+        // As text, which tells the two zeros apart and takes NaN as itself.
+        Some(format!("{:?}", status.map(|status| (status, estimates))))
+    });
+    assert_eq!(aligned, unaligned);
 }
 
 fn on_host(map: &mixbound::Map) {
