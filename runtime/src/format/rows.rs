@@ -7,7 +7,7 @@ use crate::Number;
 pub const PANEL: usize = 8;
 /// How many of a row's weights lie together in a dense panel.
 pub const BLOCK: usize = 8;
-/// A [`Row::share`] of everything.
+/// The share of a relation's row that takes up all that is amiss.
 pub const WHOLE_SHARE: u16 = 1 << 15;
 
 /// How many words a dense row takes, its offset and padding included.

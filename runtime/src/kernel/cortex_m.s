@@ -1,7 +1,8 @@
 @ Checks ranges, sums rows and clips, for a Cortex-M with an FPU. This is a template for
 @ `naked_asm!`, so register lists have double braces.
 @
-@ In:  r0 the map, which starts with its plan, r1 the readings, r2 the places, r3 the steps.  Out: r0 the outcome.
+@ In:  r0 the map, which starts with its plan, r1 the readings, r2 the places, r3 the steps.
+@ Out: r0 the outcome.
 @
 @ A multiply and an add take a cycle each where a fused one takes three, and they round as every
 @ other target does. A result that the very next instruction uses costs a cycle more, so the two
