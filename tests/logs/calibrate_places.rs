@@ -78,6 +78,26 @@ fn sites_in_degrees() {
 }
 
 #[test]
+fn coordinates_the_wrong_way_round_are_noticed() {
+    let sandbox = with_sites("station,lon,lat", |[x, y]| {
+        [116.0 + x / 50.0, 40.0 + y / 100.0]
+    });
+    let flags = [
+        "--sites",
+        "sites.csv",
+        "--model",
+        "lipschitz",
+        "--at",
+        "40,116",
+    ];
+    assert_says(&learn(&sandbox, &flags), "longitude,latitude");
+    sandbox.write("sites.csv", "name,lon,lat\ns0,40,116\n");
+    let refusal =
+        sandbox.fail(&[&["calibrate", "log.csv", "-o", "problem.toml"], &flags[..]].concat());
+    assert_says(&refusal, "are lon and lat swapped?");
+}
+
+#[test]
 fn a_logged_site_lets_the_operator_compete() {
     let sandbox = with_sites("name,x,y", |place| place);
     assert_says(

@@ -9,7 +9,8 @@ fn stands_apart(mark: f64, [low, high]: [f64; 2]) -> bool {
     mark < low - reach || mark > high + reach || (mark < 0.0 && low > mark / 2.0)
 }
 
-/// Takes a common mark as missing in every column if it stands apart from any, and warns either way.
+/// Takes a common mark as missing in every column if it stands apart from any, and warns either
+/// way.
 pub(super) fn blank(samples: &mut Samples) {
     let mut marks = Vec::new();
     for value in samples.columns.iter().flat_map(Column::present) {

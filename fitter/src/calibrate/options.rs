@@ -7,26 +7,30 @@ use std::path::PathBuf;
 #[derive(Clone, Debug, Default, clap::Args)]
 pub struct CalibrateOptions {
     /// How many rows the map is given [default: 6, or 1 with --estimate]
-    #[arg(long, value_name = "ROWS", value_parser = clap::value_parser!(u16).range(1..), help_heading = JOB)]
+    #[arg(long, value_name = "ROWS", value_parser = clap::value_parser!(u16).range(1..))]
+    #[arg(help_heading = JOB)]
     pub past: Option<u16>,
     /// How many rows after those the estimate is for [default: 1, or 0 with --estimate]
     #[arg(long, value_name = "ROWS", help_heading = JOB)]
     pub ahead: Option<u16>,
     /// Fill a gap: the map is also given this many rows after the estimated one
-    #[arg(long, value_name = "ROWS", value_parser = clap::value_parser!(u16).range(1..), help_heading = JOB)]
+    #[arg(long, value_name = "ROWS", value_parser = clap::value_parser!(u16).range(1..))]
+    #[arg(help_heading = JOB)]
     pub after: Option<u16>,
     /// Estimate this column or site from the others. May be repeated
     #[arg(long, value_name = "COLUMN", help_heading = JOB)]
     pub estimate: Vec<String>,
     /// The log's columns are sites. This CSV file has their names, and x and y or lon and lat
-    #[arg(long, value_name = "CSV", conflicts_with_all = ["past", "ahead", "after", "along"], help_heading = JOB)]
+    #[arg(long, value_name = "CSV", conflicts_with_all = ["past", "ahead", "after", "along"])]
+    #[arg(help_heading = JOB)]
     pub sites: Option<PathBuf>,
     /// Estimate at this time or place, such as 90 or 116.3,39.9. May be repeated
     #[arg(long, value_name = "PLACE", allow_hyphen_values = true, value_parser = parse_place,
         conflicts_with_all = ["past", "ahead", "after", "estimate"], help_heading = JOB)]
     pub at: Vec<Place>,
     /// The rows are samples of one run, at the places in these columns (depth, or x,y)
-    #[arg(long, value_name = "COLUMNS", conflicts_with_all = ["past", "ahead", "after", "estimate"], help_heading = JOB)]
+    #[arg(long, value_name = "COLUMNS", help_heading = JOB)]
+    #[arg(conflicts_with_all = ["past", "ahead", "after", "estimate"])]
     pub along: Vec<String>,
 
     /// The columns are nonnegative and sum to this, exactly or roughly
@@ -39,7 +43,8 @@ pub struct CalibrateOptions {
     #[arg(long, value_name = "ERROR", value_parser = parse_noise, help_heading = KNOWN)]
     pub noise: Vec<Noise>,
     /// Widen the tolerances by this share: 0.2 or 20%
-    #[arg(long, value_name = "SHARE", default_value = "0", value_parser = parse_margin, help_heading = KNOWN)]
+    #[arg(long, value_name = "SHARE", default_value = "0", value_parser = parse_margin)]
+    #[arg(help_heading = KNOWN)]
     pub margin: f64,
     /// Use this family of models, even if another does better
     #[arg(long, value_name = "FAMILY", help_heading = KNOWN)]
@@ -52,7 +57,8 @@ pub struct CalibrateOptions {
     #[arg(long, value_name = "COLUMNS", help_heading = PART)]
     pub skip: Vec<String>,
     /// Do not learn from these lines of the file, such as 17,240-260
-    #[arg(long, value_name = "LINES", value_delimiter = ',', value_parser = parse_lines, help_heading = PART)]
+    #[arg(long, value_name = "LINES", value_delimiter = ',', value_parser = parse_lines)]
+    #[arg(help_heading = PART)]
     pub leave_out: Vec<RangeInclusive<u64>>,
     /// Take a lone value such as -200 or 9999 as a measurement, not as a mark for "no value"
     #[arg(long, help_heading = PART)]

@@ -39,14 +39,16 @@ pub(super) fn describe(study: &Study<'_>, chosen: &Candidate, demands: &[Demands
         };
         let percent = shown((100.0 * finding.share).ceil());
         format!(
-            "{subject} the tolerance of {}: the other rows need {percent}% of what it is with {them}.",
+            "{subject} the tolerance of {}: the other rows need {percent}% of what it is with \
+             {them}.",
             quoted(&finding.name)
         )
     };
     let all: BTreeSet<_> = findings.iter().flat_map(|finding| &finding.lines).collect();
     let advice = (!all.is_empty()).then(|| {
         format!(
-            "These rows were kept. If they are faults, and not something that the process can do, pass --leave-out {}",
+            "These rows were kept. If they are faults, and not something that the process can \
+             do, pass --leave-out {}",
             join(&mut all.into_iter(), ",")
         )
     });

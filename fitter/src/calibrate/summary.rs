@@ -63,7 +63,10 @@ pub(super) fn comparison(
 
 /// How to read the comparison.
 pub(super) fn verdict(ranking: &Ranking) -> String {
-    let mut text = "The starred model is chosen. A score weighs each output's RMSE and bound, and less is better.".to_owned();
+    let mut text = String::from(
+        "The starred model is chosen. A score weighs each output's RMSE and bound, and less is \
+         better.",
+    );
     if ranking
         .scores
         .iter()
@@ -96,7 +99,8 @@ pub(super) fn backing(plan: &Plan, trial: &Trial, margin: f64) -> String {
         (_, true) => (
             rows,
             format!(
-                "{rows} rows back the tolerances, which are the least that hold them at the sites. At \
+                "{rows} rows back the tolerances, which are the least that hold them at the \
+                 sites. At \
              a place like the sites, expect a miss in about 1 row of {}. A place nearer to a \
              source than they are can be missed far more often.",
                 rows + 1
@@ -119,7 +123,8 @@ pub(super) fn backing(plan: &Plan, trial: &Trial, margin: f64) -> String {
     let rate = misses as f64 / count as f64;
     if misses > 1 && rate * (backers + 1) as f64 > SURPRISING {
         sentences.push(format!(
-            "In its test this model had {misses} misses in {count} ({}%), with errors of up to {} times the \
+            "In its test this model had {misses} misses in {count} ({}%), with errors of up to \
+             {} times the \
              bound. That is more than chance explains, so plan for that rate.",
             percent(rate),
             shown(round_up(trial.excess(), 2))

@@ -66,6 +66,9 @@ impl Names {
     }
 
     fn hint(&self, name: &str) -> String {
+        if self.names.is_empty() {
+            return ", as no row has a value".to_owned();
+        }
         let nearest = nearest_name(name, self.names.iter().map(String::as_str))
             .map_or(String::new(), |other| {
                 format!(" (the nearest is {})", quoted(other))
@@ -76,7 +79,9 @@ impl Names {
 
 /// What `Natural Gas` and `natural_gas` have in common.
 pub(super) fn folded(name: &str) -> String {
-    name.to_lowercase().replace('_', " ")
+    name.replace(|c: char| c == '_' || c.is_control(), " ")
+        .trim()
+        .to_lowercase()
 }
 
 /// A spreadsheet's heading may be wrapped over several lines.

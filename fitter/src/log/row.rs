@@ -97,7 +97,10 @@ impl CellReader {
                     let column = column + 1;
                     self.report(|| {
                         let (name, text) = (quoted(name), quoted(text));
-                        format!("line {line}, column {column} ({name}): {text} {reason}; it counts as missing")
+                        format!(
+                            "line {line}, column {column} ({name}): {text} {reason}; \
+                             it counts as missing"
+                        )
                     });
                     Cell::Unreadable { line, column }
                 }

@@ -92,7 +92,8 @@ impl Stations {
             || stations.labels.len() * stations.values.len() > MOST_COLUMNS
         {
             let message = format!(
-                "the log passes the limit of {MOST_STATIONS} stations or {MOST_COLUMNS} values per time"
+                "the log passes the limit of {MOST_STATIONS} stations or {MOST_COLUMNS} values \
+                 per time"
             );
             return Err(Error::new(ErrorKind::TooLarge, message).in_file(table.file()));
         }

@@ -99,6 +99,8 @@ impl Timestamp {
 
 /// Seconds since 1970 of `20240131`, `202401311800` or `20240131180000`.
 pub(super) fn parse_digits(text: &str) -> Option<f64> {
+    // A tool that took the column for numbers may have written it back with a fraction.
+    let text = text.strip_suffix(".0").unwrap_or(text);
     if ![8, 12, 14].contains(&text.len()) || !(text.starts_with("19") || text.starts_with("20")) {
         return None;
     }

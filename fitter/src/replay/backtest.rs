@@ -96,7 +96,8 @@ pub(crate) fn backtest_with(
         let reason = match scores.rows {
             0 => "there are no rows under the header".to_owned(),
             rows => format!(
-                "none of its {rows} rows has both an estimate and a true value; the last row's status is `{}`",
+                "none of its {rows} rows has both an estimate and a true value; the last row's \
+                 status is `{}`",
                 step.words
             ),
         };

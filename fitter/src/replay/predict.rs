@@ -67,7 +67,10 @@ impl<'a> Prediction<'a> {
             ));
         }
         if alarms > 0 {
-            warnings.push(format!("{file}: {alarms} of {rows} rows raised the alarm, so their intervals are not guaranteed"));
+            warnings.push(format!(
+                "{file}: {alarms} of {rows} rows raised the alarm, so their intervals are not \
+                 guaranteed"
+            ));
         }
         Ok(warnings)
     }

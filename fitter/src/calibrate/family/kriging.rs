@@ -1,8 +1,8 @@
 //! The operator for places that the log holds no truth of: each stays near its kriging estimate.
 //!
-//! A Hilbert model must pass through every sample, and takes the whole of its size as the worst case
-//! at each place. This one smooths over scatter, and asks of each place only what a sample left out
-//! has needed.
+//! A Hilbert model must pass through every sample, and takes the whole of its size as the worst
+//! case at each place. This one smooths over scatter, and asks of each place only what a sample
+//! left out has needed.
 
 use super::operator::{ALARM_SLACK, MOST_CROSS_CHECKS};
 use super::shape::Shape;

@@ -52,7 +52,8 @@ pub(super) struct Demands {
 }
 
 impl Study<'_> {
-    /// The most promising settings of a family, judged on `cases` alone. None if it does not suit the job.
+    /// The most promising settings of a family, judged on `cases` alone. None if it does not suit
+    /// the job.
     pub fn candidates(&self, family: Family, plan: &Plan, cases: &[usize]) -> Vec<Candidate> {
         let regression = |inputs| Candidate {
             settings: Settings::Regression(inputs),
@@ -120,8 +121,8 @@ pub(super) fn cost(rmse: f64, bound: f64) -> f64 {
     libm::cbrt(rmse * rmse * bound)
 }
 
-/// Scores rows of costs, one cost per output: the geometric mean of how many times the best each is.
-/// So units do not matter, and a row that is best at every output scores 1.
+/// Scores rows of costs, one cost per output: the geometric mean of how many times the best each
+/// is. So units do not matter, and a row that is best at every output scores 1.
 pub(super) fn scores(costs: &[Vec<f64>]) -> Vec<f64> {
     // One output that some method gets exactly must not decide alone.
     const MOST_TIMES: f64 = 10.0;

@@ -191,7 +191,8 @@ impl Learner<'_> {
         )
     }
 
-    /// Only a map of one row needs these: in a window, each reading is checked against its neighbours.
+    /// Only a map of one row needs these: in a window, each reading is checked against its
+    /// neighbours.
     fn cross_checks(&self, plan: &Plan) -> Vec<Limit> {
         let count = plan.sensors.len();
         if !(2..=MOST_CROSS_CHECKS).contains(&count)

@@ -2,7 +2,8 @@
 //!
 //! Plain ridge shrinks every weight towards zero. On a log the better guess is often the last
 //! value, or the column's own past, and old steps matter less than new ones. Each pairing of a
-//! *guess* and a *penalty* gets its best strength by cross-validation, and the best few are averaged.
+//! *guess* and a *penalty* gets its best strength by cross-validation, and the best few are
+//! averaged.
 
 use super::moments::{Folds, Moments};
 use crate::calibrate::plan::Point;

@@ -137,7 +137,8 @@ struct Track {
 }
 
 impl Track {
-    /// The work on a shape grows with the cube of the places, so components share it where they can.
+    /// The work on a shape grows with the cube of the places, so components share it where they
+    /// can.
     fn all<'a>(plan: &Plan, shape_of: impl Fn(usize) -> &'a Shape) -> Option<Vec<Self>> {
         let mut tracks = Vec::<Self>::new();
         for component in 0..plan.components.len() {

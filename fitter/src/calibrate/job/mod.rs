@@ -2,6 +2,7 @@
 
 mod rows;
 mod run;
+mod site_list;
 mod sites;
 
 use super::CalibrateOptions;
@@ -55,7 +56,8 @@ fn check_cases(samples: &Samples, plan: &Plan, breaks: Option<String>) -> Result
         .min();
     let cure = match (breaks, emptiest) {
         (Some(breaks), _) => format!(
-            "{breaks}. Sort the rows by time, or pass --ignore-time; for one run at uneven times, pass --at and not --past"
+            "{breaks}. Sort the rows by time, or pass --ignore-time; for one run at uneven \
+             times, pass --at and not --past"
         ),
         (_, Some((filled, name))) if filled < rows => {
             format!(
@@ -68,7 +70,8 @@ fn check_cases(samples: &Samples, plan: &Plan, breaks: Option<String>) -> Result
         }
     };
     let message = format!(
-        "only {} of the {rows} rows have all the values around them that the job needs; it takes {FEWEST_CASES}",
+        "only {} of the {rows} rows have all the values around them that the job needs; it \
+         takes {FEWEST_CASES}",
         plan.cases.len()
     );
     Err(samples.error(message).with_cure(cure))

@@ -55,7 +55,8 @@ pub(super) fn choose_axes(
     if rows <= LONGEST_UNEVEN && samples.columns.len() > 1 && 10 * falls < rows {
         let (file, name) = (&samples.file, quoted(&first.name));
         samples.warnings.push(format!(
-            "{file}: {name} rises, so it is taken as each sample's place; --along or --past says otherwise"
+            "{file}: {name} rises, so it is taken as each sample's place; --along or --past \
+             says otherwise"
         ));
         samples.axes.push(samples.columns.remove(0));
         return Ok(true);
@@ -105,7 +106,8 @@ pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<
     }
     if !repeats.is_empty() {
         samples.warnings.push(format!(
-            "{}: lines {} repeat an earlier sample's place and are not used; give their scatter with --noise",
+            "{}: lines {} repeat an earlier sample's place and are not used; give their scatter \
+             with --noise",
             samples.file,
             listed(&repeats)
         ));

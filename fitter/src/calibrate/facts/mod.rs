@@ -1,0 +1,151 @@
+//! What holds whichever model is chosen: the sum, the signs, the noise and the ranges.
+
+mod range;
+mod sum;
+
+use super::CalibrateOptions;
+use super::plan::{Plan, Point};
+use super::samples::Samples;
+use crate::log::{listed, quoted};
+use crate::{Error, ErrorKind};
+use range::{generous_range, without_marks};
+use sum::{Sum, measure_sum, mixtures, suggest_sum};
+
+/// One column's readings.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Instrument {
+    pub noise: f64,
+    pub noise_percent: f64,
+    pub range: [f64; 2],
+}
+
+pub(super) struct Facts {
+    pub sum: Option<Sum>,
+    pub nonnegative: bool,
+    /// By column.
+    pub instruments: Vec<Instrument>,
+    /// What the log suggests and the user has not said, as sentences.
+    pub suggestions: Vec<String>,
+}
+
+impl Facts {
+    pub fn gather(
+        samples: &mut Samples,
+        plan: &Plan,
+        options: &CalibrateOptions,
+    ) -> Result<Self, Error> {
+        let mut facts = Self {
+            sum: None,
+            nonnegative: options.nonnegative || options.total.is_some(),
+            instruments: given_noise(samples, plan, options)?,
+            suggestions: Vec::new(),
+        };
+        facts.check_signs(samples)?;
+        let mixtures = mixtures(samples, plan);
+        match options.total {
+            Some(total) => {
+                facts.sum = Some(measure_sum(samples, &mixtures, total, options.margin)?)
+            }
+            None => facts
+                .suggestions
+                .extend(suggest_sum(samples, plan, &mixtures)),
+        }
+        for (instrument, column) in facts.instruments.iter_mut().zip(&samples.columns) {
+            let range = generous_range(column, instrument, facts.nonnegative, facts.sum);
+            instrument.range = without_marks(range, column, &samples.marks);
+        }
+        Ok(facts)
+    }
+
+    fn check_signs(&mut self, samples: &mut Samples) -> Result<(), Error> {
+        let negative =
+            samples
+                .columns
+                .iter()
+                .zip(&self.instruments)
+                .find_map(|(column, instrument)| {
+                    let row = column
+                        .values
+                        .iter()
+                        .position(|&value| value < -instrument.noise)?;
+                    Some(format!(
+                        "line {}: {} is {}",
+                        samples.lines[row],
+                        quoted(&column.name),
+                        column.values[row]
+                    ))
+                });
+        let has_percent = self
+            .instruments
+            .iter()
+            .any(|instrument| instrument.noise_percent > 0.0);
+        match negative {
+            Some(found) if has_percent => {
+                let error = samples.error(format!(
+                    "{found}, and noise in percent needs values that are never negative"
+                ));
+                return Err(error.with_cure("give the noise in the column's own unit"));
+            }
+            Some(found) if self.nonnegative => {
+                self.nonnegative = false;
+                samples.warnings.push(format!(
+                    "{}, {found}, so the model does not say that values are nonnegative. If \
+                     that is the sensor's error, give it with --noise",
+                    samples.file
+                ));
+            }
+            None if has_percent => self.nonnegative = true,
+            None if !self.nonnegative => self.suggestions.push(
+                "No value is negative. If none can be, pass --nonnegative: no estimate will be \
+                 either."
+                    .to_owned(),
+            ),
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+fn given_noise(
+    samples: &Samples,
+    plan: &Plan,
+    options: &CalibrateOptions,
+) -> Result<Vec<Instrument>, Error> {
+    let mut instruments = vec![Instrument::default(); samples.columns.len()];
+    // What is said of one column outranks what is said of all.
+    let (general, particular): (Vec<_>, Vec<_>) = options
+        .noise
+        .iter()
+        .partition(|noise| noise.column.is_none());
+    for noise in general.into_iter().chain(particular) {
+        let is_meant = |point: &&Point| {
+            noise.column.as_ref().is_none_or(|name| {
+                samples.position(name) == Some(point.column)
+                    || plan.components[point.component] == *name
+            })
+        };
+        let columns: Vec<_> = plan
+            .points()
+            .filter(is_meant)
+            .map(|point| point.column)
+            .collect();
+        if let (Some(name), []) = (&noise.column, &columns[..]) {
+            let names: Vec<_> = samples.columns.iter().map(|column| &column.name).collect();
+            let message = format!(
+                "--noise names {}, but the columns in use are {}",
+                quoted(name),
+                listed(&names)
+            );
+            return Err(Error::new(ErrorKind::Usage, message));
+        }
+        for column in columns {
+            let instrument = &mut instruments[column];
+            *(if noise.is_percent {
+                &mut instrument.noise_percent
+            } else {
+                &mut instrument.noise
+            }) = noise.size;
+        }
+    }
+    Ok(instruments)
+}

@@ -1,0 +1,151 @@
+//! A constant sum: how closely the rows keep one that is given, and whether they suggest one.
+
+use crate::Error;
+use crate::calibrate::digits::{round_up, shown};
+use crate::calibrate::plan::{Job, Plan};
+use crate::calibrate::samples::{Samples, extent};
+use crate::log::{listed, quoted};
+use std::collections::BTreeMap;
+
+/// A rough sum may stray this many times as far as it ever did in the log.
+const SUM_SLACK: f64 = 2.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sum {
+    pub total: f64,
+    pub within: f64,
+}
+
+/// The sets of columns that hold every component at one place.
+pub(super) fn mixtures(samples: &Samples, plan: &Plan) -> Vec<Vec<usize>> {
+    if plan.job != Job::Sites {
+        return vec![(0..samples.columns.len()).collect()];
+    }
+    let mut by_site = BTreeMap::<_, Vec<_>>::new();
+    for point in plan.points() {
+        by_site.entry(point.place).or_default().push(point.column);
+    }
+    by_site
+        .into_values()
+        .filter(|columns| columns.len() == plan.components.len())
+        .collect()
+}
+
+/// The sum of each whole mixture in the log, with its row, from the least to the greatest.
+fn sums(samples: &Samples, mixtures: &[Vec<usize>]) -> Vec<(f64, usize)> {
+    let sum = |columns: &[usize], row: usize| {
+        columns
+            .iter()
+            .map(|&c| samples.columns[c].values[row])
+            .sum::<f64>()
+    };
+    let rows = (0..samples.lines.len())
+        .flat_map(|row| mixtures.iter().map(move |columns| (sum(columns, row), row)));
+    let mut sums: Vec<_> = rows.filter(|(sum, _)| !sum.is_nan()).collect();
+    sums.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sums
+}
+
+pub(super) fn measure_sum(
+    samples: &mut Samples,
+    mixtures: &[Vec<usize>],
+    total: f64,
+    margin: f64,
+) -> Result<Sum, Error> {
+    let sums = sums(samples, mixtures);
+    let Some(&(usual, _)) = sums.get(sums.len() / 2) else {
+        return Err(
+            samples.error("no row has a value in every column, so --total cannot be checked")
+        );
+    };
+    if (usual - total).abs() > 0.1 * total {
+        let names: Vec<_> = mixtures[0]
+            .iter()
+            .map(|&column| &samples.columns[column].name)
+            .collect();
+        let message = format!(
+            "the columns {} sum to about {}, not {total}",
+            listed(&names),
+            shown(usual)
+        );
+        return Err(samples
+            .error(message)
+            .with_cure("correct --total, or choose the mixture's columns with --columns"));
+    }
+    let [lowest, highest] = [sums[0], sums[sums.len() - 1]];
+    let (sum, row) = if total - lowest.0 > highest.0 - total {
+        lowest
+    } else {
+        highest
+    };
+    let furthest = (sum - total).abs();
+    if furthest > 0.05 * total {
+        let (file, line, sum) = (&samples.file, samples.lines[row], shown(sum));
+        samples.warnings.push(format!(
+            "{file}, line {line}: the row sums to {sum}, and the model allows for that. If it \
+             is a fault, pass --leave-out {line}"
+        ));
+    }
+    // Less than this comes from adding decimals in binary.
+    let is_exact = furthest < 1e-13 * total;
+    Ok(Sum {
+        total,
+        within: if is_exact {
+            0.0
+        } else {
+            round_up(furthest * SUM_SLACK * (1.0 + margin), 2)
+        },
+    })
+}
+
+/// Looks for a sum of all the columns, or of all but one, that varies far less than its parts.
+pub(super) fn suggest_sum(
+    samples: &Samples,
+    plan: &Plan,
+    mixtures: &[Vec<usize>],
+) -> Option<String> {
+    let count = plan.components.len();
+    let left_out = (0..count)
+        .filter(|_| (3..=30).contains(&count) && plan.job != Job::Sites)
+        .map(Some);
+    [None].into_iter().chain(left_out).find_map(|left_out| {
+        let without = |columns: &Vec<usize>| {
+            columns
+                .iter()
+                .copied()
+                .filter(|&c| Some(c) != left_out)
+                .collect()
+        };
+        let mixtures: Vec<Vec<_>> = mixtures.iter().map(without).collect();
+        let sums = sums(samples, &mixtures);
+        let edge = sums.len() / 100;
+        let (low, high) = (sums.get(edge)?.0, sums[sums.len() - 1 - edge].0);
+        let spreads = mixtures[0]
+            .iter()
+            .map(|&column| extent(samples.columns[column].present()));
+        let widest = spreads.map(|[low, high]| high - low).fold(0.0, f64::max);
+        if count < 2 || low <= 0.0 || high - low > 0.05 * high || high - low > 0.15 * widest {
+            return None;
+        }
+        let middle = (low + high) / 2.0;
+        let power = libm::pow(10.0, libm::log10(middle).round());
+        let total = if (middle / power - 1.0).abs() < 0.03 {
+            shown(power)
+        } else {
+            shown(middle)
+        };
+        let name = left_out.map(|column| quoted(&samples.columns[column].name));
+        let (but, skip) = name.map_or_else(Default::default, |name| {
+            (format!(" but {name}"), format!(" --skip {name}"))
+        });
+        let (low, high) = (shown(low), shown(high));
+        let sum = if low == high {
+            low
+        } else {
+            format!("between {low} and {high}")
+        };
+        Some(format!(
+            "The columns{but} sum to {sum}. If they must, pass --total {total}{skip}."
+        ))
+    })
+}
