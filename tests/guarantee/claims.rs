@@ -116,12 +116,13 @@ impl Trial<'_> {
             .map(|output| output.row.bound)
             .collect();
         let units: Vec<f64> = case.targets.iter().map(|target| target.unit).collect();
-        let l1 = |errors: &[f64]| errors.iter().map(|error| error.abs()).sum::<f64>();
-        let l2 = |errors: &[f64]| dot(errors, errors).sqrt();
-        let norms: [(&dyn Fn(&[f64]) -> f64, _); 2] =
-            [(&l1, vec![1.0; rules.len()]), (&l2, bounds.clone())];
-        for ((norm, sizes), lower_bound) in norms.into_iter().zip(map.joint_lower_bounds().unwrap())
-        {
+        let lower_bounds = map.joint_lower_bounds().unwrap();
+        for (power, lower_bound) in [1, 2].into_iter().zip(lower_bounds) {
+            let norm = |errors: &[f64]| {
+                let sum: f64 = errors.iter().map(|error| error.abs().powi(power)).sum();
+                sum.powf(1.0 / f64::from(power))
+            };
+            let sizes: Vec<f64> = bounds.iter().map(|bound| bound.powi(power - 1)).collect();
             let sizes = sizes.iter().zip(&units).map(|(size, unit)| size * unit);
             let largest = sizes.clone().fold(f64::MIN_POSITIVE, f64::max);
             let signed: Vec<Vec<f64>> = sizes
