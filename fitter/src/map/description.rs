@@ -116,29 +116,9 @@ impl Map {
         &self.outputs
     }
 
-    /// The inputs that the alarm tests against the others, one per check.
-    pub fn checked_inputs(&self) -> &[usize] {
-        &self.checked_inputs
-    }
-
     /// Whether the device takes and gives integers, not f32.
     pub fn is_fixed_point(&self) -> bool {
         self.is_fixed_point
-    }
-
-    /// Whether the file holds every weight, not just those that are not zero.
-    pub fn is_dense(&self) -> bool {
-        self.is_dense
-    }
-
-    /// False if the names were stripped, and so are made up from the indices.
-    pub fn has_names(&self) -> bool {
-        self.has_names
-    }
-
-    /// Whether the device narrows the intervals by relations between the outputs.
-    pub fn has_relations(&self) -> bool {
-        self.has_relations
     }
 
     /// The `K` of `fit --survive K`.
@@ -152,7 +132,7 @@ impl Map {
     }
 
     /// The time between a log's rows, if the map was made for a log with times.
-    pub fn row_seconds(&self) -> Option<f64> {
+    pub(crate) fn row_seconds(&self) -> Option<f64> {
         self.row_seconds
     }
 
