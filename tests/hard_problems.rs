@@ -370,7 +370,6 @@ fn bounds_scale_with_the_unit() {
 }
 
 #[test]
-#[ignore = "a known fault"]
 fn a_trace_component_is_as_near_optimal_as_a_bulk_one() {
     for setup in in_each_space() {
         let [a, b] = setup.fit().figure("model_error");

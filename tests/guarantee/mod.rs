@@ -65,7 +65,6 @@ fn check(kinds: &[Kind], most_axes: u64, features: &[Feature], usual_seeds: u64)
 }
 
 #[test]
-#[ignore = "a known fault"]
 fn point_readings_in_each_space() {
     check(ALL_KINDS, 3, &[], 12);
 }
@@ -177,7 +176,6 @@ fn a_cap_on_inputs() {
 
 #[test]
 #[cfg(feature = "sdp")]
-#[ignore = "a known fault"]
 fn the_moments_method() {
     check(&[Continuous], 1, &[Moments], 3);
 }

@@ -54,6 +54,7 @@ fn every_shape_of_table_gives_the_same_audit() {
         "output,s0_3.a,s0_4.a,offset\nt0.a,0.5,0.5,0.03\n",
         ",s0_1.a,S0_3.A,s0_4.a,Intercept\r\nt0.a,,0.5,0.5,0.03\r\n",
         "\u{feff}output;s0_4.a;s0_3.a;offset\nt0.a;0,5;0,5;0,03\n",
+        "output,s0_3.a,,s0_4.a,offset\nt0.a,0.5,,0.5,0.03\n",
         "s0_3.a,s0_4.a,offset\n0.5,0.5,0.03\n",
         "input,t0.a\ns0_3.a,0.5\ns0_4.a,0.5\noffset,0.03\n",
         "output,input,weight\nt0.a,s0_3.a,0.5\nt0.a,s0_4.a,0.5\nt0.a,offset,0.03\n",

@@ -145,10 +145,14 @@ impl<'a> Witness<'a> {
             ))
         });
         let telling = telling.collect();
+        let summed = match pair.mirrored {
+            true => statement.target.without_constant(),
+            false => statement.target.clone(),
+        };
         let rounding = pair
             .points
             .iter()
-            .map(|point| ROUNDING * statement.target.size_at(point))
+            .map(|point| ROUNDING * summed.size_at(point))
             .sum::<f64>();
         Some(Self {
             members,

@@ -9,6 +9,7 @@ use crate::numeric::linear::{largest_magnitude, shortest_solution, shortest_spar
 const SPARSITY_PRICE: f64 = 2e-5;
 /// A repair that turns a multiplier's sign loses that multiplier, and needs another.
 const MOST_REPAIRS: usize = 6;
+const MOST_FOR_DENSE: usize = 60;
 
 /// The row with the fewest weights that is as good as the evidence promises, or else the best.
 pub(crate) fn tidy_row(statement: &Statement, evidence: &Evidence) -> Option<CertifiedRow> {
@@ -123,7 +124,7 @@ pub(crate) fn cancel_free_variables(statement: &Statement, evidence: &mut Eviden
         .chain(of_multipliers)
         .filter(|unknown| *unknown.0 != 0.0)
         .collect();
-    let mut rows = vec![vec![0.0; unknowns.len()]; residuals.len()];
+    let mut rows = vec![Vec::new(); residuals.len()];
     for (column, (value, expression, signs)) in unknowns.iter().enumerate() {
         for (variable, coefficient) in expression.coefficients() {
             for (row, sign) in row_numbers[variable]
@@ -131,11 +132,11 @@ pub(crate) fn cancel_free_variables(statement: &Statement, evidence: &mut Eviden
                 .zip(signs)
                 .filter_map(|(row, sign)| Some(((*row)?, sign)))
             {
-                rows[row][column] += sign * coefficient * **value;
+                rows[row].push((column, sign * coefficient * **value));
             }
         }
     }
-    let fractions = shortest_solution(unknowns.len(), rows.into_iter().zip(residuals));
+    let fractions = shortest_step(unknowns.len(), rows, residuals);
     for ((value, ..), fraction) in unknowns.into_iter().zip(fractions) {
         *value = if (1.0 + fraction).abs() < 1e-9 {
             0.0
@@ -149,6 +150,39 @@ pub(crate) fn cancel_free_variables(statement: &Statement, evidence: &mut Eviden
             .map(|multiplier| -multiplier)
             .collect();
     }
+}
+
+/// Iterates on a large system, and falls back on the exact method if that does not converge.
+fn shortest_step(
+    columns: usize,
+    mut rows: Vec<Vec<(usize, f64)>>,
+    mut residuals: Vec<f64>,
+) -> Vec<f64> {
+    if rows.len().min(columns) > MOST_FOR_DENSE {
+        for (row, residual) in rows.iter_mut().zip(&mut residuals) {
+            let size = largest_magnitude(row.iter().map(|entry| entry.1)).max(f64::MIN_POSITIVE);
+            row.iter_mut().for_each(|entry| entry.1 /= size);
+            *residual /= size;
+        }
+        let step = shortest_sparse_solution(columns, &rows, residuals.clone(), 1e-15);
+        let left = rows.iter().zip(&residuals).map(|(row, residual)| {
+            residual
+                - row
+                    .iter()
+                    .map(|&(column, entry)| entry * step[column])
+                    .sum::<f64>()
+        });
+        if left.into_iter().all(|left| left.abs() < 1e-14) {
+            return step;
+        }
+    }
+    let dense = |row: Vec<(usize, f64)>| {
+        let mut dense = vec![0.0; columns];
+        row.into_iter()
+            .for_each(|(column, entry)| dense[column] += entry);
+        dense
+    };
+    shortest_solution(columns, rows.into_iter().map(dense).zip(residuals))
 }
 
 /// Moves a point the least distance that makes its equalities, and what it breaks, hold.

@@ -16,6 +16,8 @@ const MOST_ROUNDS: usize = 90;
 const PATIENCE: usize = 60;
 const MOST_RAYS: usize = 15;
 const WIDEST_MARGIN: f64 = 0.5;
+/// Beyond this many, a second solve is too dear to spend on tidier weights alone.
+const MANY_INPUTS: usize = 130;
 
 /// Why no row was found.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -291,8 +293,14 @@ impl<'a> Search<'a, '_> {
         };
         let worthwhile = match &self.row {
             Some(row) => {
-                row.weights.iter().any(|weight| is_exact(weight.0))
-                    || rounding(row) > 0.02 * row.model_error
+                let has_exact = row.weights.iter().any(|weight| is_exact(weight.0));
+                let is_dear = self.focus.inputs().len() > MANY_INPUTS;
+                let tolerated = match (has_exact, is_dear) {
+                    (false, _) => 0.02,
+                    (true, true) => 1e-3,
+                    (true, false) => 0.0,
+                };
+                rounding(row) > tolerated * row.model_error
             }
             None => {
                 matches!(self.obstacle, Obstacle::Numerical | Obstacle::Unbounded)

@@ -73,6 +73,10 @@ impl Reader<'_> {
         output: &str,
         input: &str,
     ) -> Result<(), Error> {
+        // Spreadsheets save columns and rows that hold nothing.
+        if row.cell(column).is_empty() && self.inputs.find(input).is_err() {
+            return Ok(());
+        }
         let at = |message: String| self.table.error(row, column, &message).with_cure(SHAPES);
         let output_number = self.outputs.find(output).map_err(at)?;
         let input_number = self.inputs.find(input).map_err(at)?;

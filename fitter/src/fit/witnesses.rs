@@ -105,7 +105,8 @@ pub(super) fn sample(context: &Context, task: &Task, witness: &Witness) -> Witne
     let (first, second) = places.iter().map(|&place| at(place).into()).unzip();
     Witnesses {
         readings,
-        truths: witness.truths,
+        // Rounding can order two that do not differ either way.
+        truths: [witness.truths[0], witness.truths[1].min(witness.truths[0])],
         places: places.iter().map(|place| place[..axes].to_vec()).collect(),
         values: [first, second],
     }

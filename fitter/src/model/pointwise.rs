@@ -130,7 +130,15 @@ impl<'a> Pointwise<'a> {
             }
             let factor = Enclosure::exact(weights[bulk].value / relation.weights[bulk]);
             let parts = weights.iter().zip(&relation.weights);
-            let rest: Vec<Enclosure> = parts.map(|(&own, &part)| own - factor * part).collect();
+            let less = |(&own, &part): (&Enclosure, &f64)| {
+                let cancels = own.error == 0.0 && factor.value.mul_add(part, -own.value) == 0.0;
+                if cancels {
+                    Enclosure::ZERO
+                } else {
+                    own - factor * part
+                }
+            };
+            let rest: Vec<Enclosure> = parts.map(less).collect();
             let is_trace = |other| size(&rest, other) < SMALL_SHARE * size(&weights, bulk);
             if (0..rest.len()).all(is_trace) {
                 constant += right_side(relation, &basis()) * factor;
