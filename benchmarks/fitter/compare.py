@@ -40,18 +40,30 @@ def measure(command: list[str]) -> tuple[float, float, str]:
 
 def fit(mixbound: str, problem: Path, scratch: Path, repeats: int) -> Run:
     target = str(scratch / "map.mxb")
-    runs = [measure([mixbound, "fit", str(problem), "-o", target]) for _ in range(repeats)]
+    runs = [
+        measure([mixbound, "fit", str(problem), "-o", target]) for _ in range(repeats)
+    ]
     # The weights of a large map would swell this process, and with it the next child's peak.
-    inspected = json.loads(measure([mixbound, "inspect", target, "--json"])[2], object_hook=slim)
+    inspected = json.loads(
+        measure([mixbound, "inspect", target, "--json"])[2], object_hook=slim
+    )
     outputs = inspected["outputs"]
     if any(output["model_error"] > 1.001 * output["lower_bound"] for output in outputs):
-        sys.exit(f"{problem.name}: an output is not proved to be within 0.1% of optimal")
+        sys.exit(
+            f"{problem.name}: an output is not proved to be within 0.1% of optimal"
+        )
     errors = [output["model_error"] for output in outputs]
-    return Run(statistics.median(run[0] for run in runs), max(run[1] for run in runs), errors)
+    return Run(
+        statistics.median(run[0] for run in runs), max(run[1] for run in runs), errors
+    )
 
 
 def slim(fields: dict[str, object]) -> dict[str, object]:
-    return {key: fields[key] for key in ("outputs", "model_error", "lower_bound") if key in fields}
+    return {
+        key: fields[key]
+        for key in ("outputs", "model_error", "lower_bound")
+        if key in fields
+    }
 
 
 def peer(problem: Path, repeats: int) -> Run:
@@ -72,8 +84,14 @@ def with_sites(name: str, count: int) -> str:
             place = f"[{draw():.4f}, {draw():.4f}]\nrange = [-1, 2]"
         else:
             place = f"{0.9 * draw():.4f}"
-        sensors.append(f'[[sensor]]\nname = "s{number + 1}"\nnoise = 0.002\nat = {place}\n\n')
-    return text[: text.index("[[sensor]]")] + "".join(sensors) + text[text.index("[[target]]") :]
+        sensors.append(
+            f'[[sensor]]\nname = "s{number + 1}"\nnoise = 0.002\nat = {place}\n\n'
+        )
+    return (
+        text[: text.index("[[sensor]]")]
+        + "".join(sensors)
+        + text[text.index("[[target]]") :]
+    )
 
 
 def with_curve(name: str, count: int) -> str:
@@ -81,16 +99,23 @@ def with_curve(name: str, count: int) -> str:
     text = (PROBLEMS / f"{name}.toml").read_text()
     steps = [step / (count - 1) for step in range(count)]
     places = [[step, 0.5] for step in steps] if name.startswith("field") else steps
-    return text[: text.index("[[target]]")] + f'[[target]]\nname = "curve"\nplaces = {places}\n'
+    return (
+        text[: text.index("[[target]]")]
+        + f'[[target]]\nname = "curve"\nplaces = {places}\n'
+    )
 
 
 def main(mixbound: str, scratch: Path) -> None:
-    print("| Problem | mixbound | CVXPY | Ratio | mixbound's memory | CVXPY's | Optima differ by |")
+    print(
+        "| Problem | mixbound | CVXPY | Ratio | mixbound's memory | CVXPY's | Optima differ by |"
+    )
     print("| --- | --- | --- | --- | --- | --- | --- |")
     for name in ("field-200", "course-200", "field-20", "course-20"):
         problem = PROBLEMS / f"{name}.toml"
         ours, theirs = fit(mixbound, problem, scratch, 11), peer(problem, 3)
-        difference = max(abs(a / b - 1) for a, b in zip(ours.errors, theirs.errors, strict=True))
+        difference = max(
+            abs(a / b - 1) for a, b in zip(ours.errors, theirs.errors, strict=True)
+        )
         print(
             f"| {name} | {ours.seconds:.4f} s | {theirs.seconds:.3f} s "
             f"| {theirs.seconds / ours.seconds:.1f} | {ours.megabytes:.0f} MB "
@@ -102,7 +127,10 @@ def main(mixbound: str, scratch: Path) -> None:
 
     print("\n| Problem | Changed to | Time | Times the original's | Memory |")
     print("| --- | --- | --- | --- | --- |")
-    changes = (("2,000 sites", with_sites, 2000), ("a curve of 200 targets", with_curve, 200))
+    changes = (
+        ("2,000 sites", with_sites, 2000),
+        ("a curve of 200 targets", with_curve, 200),
+    )
     for label, change, count in changes:
         for name in ("field-200", "course-200"):
             changed = scratch / "changed.toml"

@@ -38,8 +38,12 @@ def hilbert_program(model: dict[str, Any], places: Array) -> Program:
 
     def side(functionals: list[Any]) -> tuple[Any, Any, list[Any]]:
         in_kernel, in_trend = cp.Variable(len(places)), cp.Variable(trend.shape[1])
-        norms = [cp.norm(factor.T @ functional - in_kernel) for functional in functionals]
-        spread = sum(t * norm for t, norm in zip(model["tolerance"].values(), norms, strict=True))
+        norms = [
+            cp.norm(factor.T @ functional - in_kernel) for functional in functionals
+        ]
+        spread = sum(
+            t * norm for t, norm in zip(model["tolerance"].values(), norms, strict=True)
+        )
         return spread, in_trend[0], [trend.T @ part == in_trend for part in functionals]
 
     def program(functionals: list[Any]) -> tuple[Any, list[Any]]:
@@ -49,7 +53,10 @@ def hilbert_program(model: dict[str, Any], places: Array) -> Program:
         offset, error, constraints = cp.Variable(), cp.Variable(), []
         for sign in (1, -1):
             spread, of_sum, cancelling = side(functionals)
-            constraints += [sign * of_sum + spread <= error + sign * offset, *cancelling]
+            constraints += [
+                sign * of_sum + spread <= error + sign * offset,
+                *cancelling,
+            ]
         return error, constraints
 
     return program
@@ -70,7 +77,10 @@ def continuous_program(model: dict[str, Any], places: Array) -> Program:
                 cosines = numpy.cos(numpy.pi * numpy.outer(orders, atoms))
                 on_atoms = cp.hstack([functional, numpy.zeros(GRID_POINTS)])
                 most += model["tolerance"][name] * cp.norm1(measure)
-                constraints += [cosines @ measure == 0, measure >= sign * (on_atoms - of_sum)]
+                constraints += [
+                    cosines @ measure == 0,
+                    measure >= sign * (on_atoms - of_sum),
+                ]
             constraints.append(most <= error + sign * offset)
         return error, constraints
 
@@ -79,17 +89,27 @@ def continuous_program(model: dict[str, Any], places: Array) -> Program:
 
 def optimal_errors(problem: dict[str, Any]) -> list[float]:
     sensors, count = problem["sensor"], len(problem["components"])
-    places = numpy.array([numpy.atleast_1d(t["at"]) for t in problem["target"] + sensors])
+    places = numpy.array(
+        [numpy.atleast_1d(t["at"]) for t in problem["target"] + sensors]
+    )
     noise = numpy.array([sensor["noise"] for sensor in sensors])
-    build = hilbert_program if problem["model"]["space"] == "hilbert" else continuous_program
+    build = (
+        hilbert_program
+        if problem["model"]["space"] == "hilbert"
+        else continuous_program
+    )
     program = build(problem["model"], places)
     errors = []
     for output in range(count):
         weights = cp.Variable((len(sensors), count))
-        functionals = [cp.hstack([[float(n == output)], -weights[:, n]]) for n in range(count)]
+        functionals = [
+            cp.hstack([[float(n == output)], -weights[:, n]]) for n in range(count)
+        ]
         error, constraints = program(functionals)
         objective = cp.Minimize(error + cp.sum(noise @ cp.abs(weights)))
-        errors.append(float(cp.Problem(objective, constraints).solve(solver="CLARABEL")))
+        errors.append(
+            float(cp.Problem(objective, constraints).solve(solver="CLARABEL"))
+        )
     return errors
 
 

@@ -6,7 +6,7 @@ use crate::conic::{Expression, Freedom, Program};
 use crate::numeric::linear::{largest_magnitude, shortest_solution, shortest_sparse_solution};
 
 /// The fraction of its bound that a row may give up to have fewer weights.
-const SPARSITY_PRICE: f64 = 2e-5;
+const SPARSITY_PRICE: f64 = 1e-4;
 /// A repair that turns a multiplier's sign loses that multiplier, and needs another.
 const MOST_REPAIRS: usize = 6;
 const MOST_FOR_DENSE: usize = 60;

@@ -13,6 +13,10 @@ use std::collections::BTreeSet;
 #[derive(Clone)]
 pub(super) struct Focus {
     pub mesh: Mesh,
+    /// How many of the mesh's places it began with.
+    first_places: usize,
+    /// The sites that the last round took in.
+    latest: Vec<usize>,
     inputs: BTreeSet<usize>,
     sites: BTreeSet<usize>,
     /// Which of a site's inputs come in with it.
@@ -23,6 +27,10 @@ pub(super) struct Focus {
 
 impl Focus {
     pub fn new(context: &Context, task: &Task) -> Self {
+        Self::with_first_sites(context, task, context.model.first_sites())
+    }
+
+    fn with_first_sites(context: &Context, task: &Task, start: Option<[usize; 2]>) -> Self {
         let problem = context.problem;
         let own = task.goal.quantities(problem, &[]);
         let mut mesh = context.model.coarse_mesh();
@@ -38,17 +46,14 @@ impl Focus {
                     .iter()
                     .all(|end| end.is_infinite())
         });
-        let start = context
-            .model
-            .first_sites()
-            .filter(|_| !task.terms.within_ranges);
+        let start = start.filter(|_| !task.terms.within_ranges);
         let inputs = task
             .usable_inputs()
             .filter(|&input| start.is_none() || !Sites::holds(&problem.inputs[input]))
             .collect();
         let narrow = context
             .model
-            .shares_out(&mesh)
+            .shares_out(&own, &mesh)
             .then(|| context.reading_only(&own));
         let narrow = narrow.filter(|narrow| task.usable_inputs().any(|input| narrow[input]));
         let (relevant, wider) = match narrow {
@@ -56,6 +61,8 @@ impl Focus {
             None => (context.bearing_on(&own), None),
         };
         let mut focus = Self {
+            first_places: mesh.places.len(),
+            latest: Vec::new(),
             mesh,
             inputs,
             sites: BTreeSet::new(),
@@ -173,20 +180,39 @@ impl Focus {
         }
     }
 
-    /// Starts from what a like task ended with.
-    pub fn learn_from(
-        &mut self,
+    /// Starts from what a like task ended with: the sites that it used or last took in, and the
+    /// places that it had to add. Those stand in for much of what a first try spreads out.
+    pub fn following(
         context: &Context,
         task: &Task,
-        other: &Self,
+        previous: &Self,
         used: &[(usize, f64)],
-    ) {
-        self.add_sites_of(context, task, used);
-        let known = self.mesh.places.len();
-        let latest = other.mesh.places.len().saturating_sub(known).max(known);
-        self.mesh
+    ) -> Self {
+        let start = context.model.first_sites();
+        let start = start.map(|[nearest, spread]| [nearest, spread / 2]);
+        let mut focus = Self::with_first_sites(context, task, start);
+        if previous.wider.is_none() {
+            focus.widen(context, task);
+        }
+        focus.add_sites_of(context, task, used);
+        for &site in &previous.latest {
+            if !focus.sites.contains(&site) {
+                focus.add_site(context, task, site);
+            }
+        }
+        let (coarse, domain) = (focus.mesh.places.len(), &context.problem.domain);
+        let is_beside_site = |place: &Place| {
+            let mut known = focus.sites.iter().map(|&site| context.sites.place(site));
+            known.any(|site| geometry::separation(domain, place, &site) * (coarse as f64) < 1.0)
+        };
+        focus.mesh.places.retain(|place| !is_beside_site(place));
+        focus.first_places = focus.mesh.places.len();
+        let added = &previous.mesh.places[previous.first_places..];
+        focus
+            .mesh
             .places
-            .extend(other.mesh.places.iter().skip(latest));
+            .extend(&added[added.len().saturating_sub(coarse / 4)..]);
+        focus
     }
 
     /// Takes in what rules a pair out. Sites must tell its members apart more than `clarity`.
@@ -221,6 +247,7 @@ impl Focus {
         if grown {
             telling.retain(|(site, _)| !self.sites.contains(site));
         }
+        self.latest.clear();
         for (site, _) in telling {
             let place = sites.place(site);
             let distance = |others: &[Place]| {
@@ -232,6 +259,7 @@ impl Focus {
             if distance(&taken) >= distance(&known) && taken.len() <= known.len().max(8) {
                 grown |= self.add_site(context, task, site);
                 taken.push(place);
+                self.latest.push(site);
             }
         }
         for place in &pair.flaws.places {

@@ -25,10 +25,12 @@ pub(super) fn fit_all(
         let mut fitted = Vec::new();
         for &output in run {
             let task = context.task(Goal::output(output));
-            let mut focus = Focus::new(context, &task);
-            if let Some(previous) = &previous {
-                focus.learn_from(context, &task, &previous.focus, &previous.row.weights);
-            }
+            let focus = match &previous {
+                Some(previous) => {
+                    Focus::following(context, &task, &previous.focus, &previous.row.weights)
+                }
+                None => Focus::new(context, &task),
+            };
             previous = match search_from(context, &task, focus)? {
                 Ok(found) => Some(found),
                 Err(obstacle)

@@ -76,6 +76,7 @@ impl PairProgram {
             Pair {
                 points: [point, second],
                 mirrored: self.mirrored,
+                pinned: Vec::new(),
             }
         };
         match maximise(&program, &objective, self.margin, self.seconds) {

@@ -10,10 +10,12 @@ use super::pair::{Attempt, PairProgram, Solved, device_rounding};
 use crate::certificate::{CertifiedRow, Statement, Witness, tidy_row};
 use crate::error::Error;
 use crate::model::Pair;
+use crate::numeric::linear::dot;
 
 const MOST_ROUNDS: usize = 90;
 /// From this round on the margin grows, so that the search ends with some witness.
 const PATIENCE: usize = 60;
+const MOST_MENDS: usize = 4;
 const MOST_RAYS: usize = 15;
 const WIDEST_MARGIN: f64 = 0.5;
 /// Beyond this many, a second solve is too dear to spend on tidier weights alone.
@@ -118,16 +120,22 @@ impl<'a> Search<'a, '_> {
         } else {
             self.statement(true)
         };
-        let pair = match &inner {
+        let mut pair = match &inner {
             None => self.review(&outer, &solved.pair),
             Some(inner) => match self.program(false)?.solve(inner) {
                 Attempt::Solved(solved) => self.review(inner, &solved.pair),
                 _ => None,
             },
         };
-        let grown = pair
+        let mut grown = pair
             .as_ref()
             .is_some_and(|pair| self.focus.rule_out(self.context, self.task, pair, 0.0));
+        if let Some(mended) = pair
+            .as_ref()
+            .and_then(|seen| self.mend(&outer, &solved.pair, seen))
+        {
+            (pair, grown) = (Some(mended), false);
+        }
         if grown && !impatient && self.focus.mesh.cuts.is_empty() {
             return Ok(true);
         }
@@ -191,6 +199,47 @@ impl<'a> Search<'a, '_> {
             &self.context.sites,
             &self.task.usable,
         )
+    }
+
+    /// A pair that a few more sites only just tell apart, bent so that they cannot. That is far
+    /// cheaper than another round.
+    fn mend(
+        &self,
+        statement: &Statement<'a>,
+        solved: &Pair,
+        seen: &Witness<'a>,
+    ) -> Option<Witness<'a>> {
+        let Context {
+            problem,
+            model,
+            sites,
+            ..
+        } = self.context;
+        if !(model.takes_pins() && solved.mirrored) {
+            return None;
+        }
+        let (mut pair, mut bent) = (solved.clone(), None::<Witness>);
+        for _ in 0..MOST_MENDS {
+            let latest = bent.as_ref().unwrap_or(seen);
+            let few = 1..=statement.readings.len() / 2;
+            if !(latest.flaws.is_empty() && few.contains(&latest.telling.len())) {
+                break;
+            }
+            for &(site, _) in &latest.telling {
+                let probes = sites.probes(problem, site, &self.task.usable);
+                let [values, _] = latest.members.at(sites.place(site), &probes);
+                let hidden = probes
+                    .iter()
+                    .map(|(weights, noise)| noise / dot(weights, &values).abs());
+                let factor = (1.0 - self.margin) * hidden.fold(1.0, f64::min);
+                pair.pinned.push((
+                    sites.place(site),
+                    values.iter().map(|value| factor * value).collect(),
+                ));
+            }
+            bent = self.review(statement, &pair);
+        }
+        bent.filter(|bent| bent.flaws.is_empty() && bent.telling.is_empty())
     }
 
     fn offer(&mut self, row: Option<CertifiedRow>) {

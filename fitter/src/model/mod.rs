@@ -10,6 +10,7 @@ mod lipschitz;
 mod moments;
 mod operator;
 mod pointwise;
+mod shares;
 mod sweep;
 
 use crate::conic::{Expression, Program};
@@ -64,9 +65,14 @@ pub(crate) trait ModelSet: Sync {
         None
     }
 
-    /// Whether components that no quantity involves follow the others in the witnesses, and so
+    /// Whether components that these quantities leave out follow the others in the witnesses, and so
     /// tend to hide from their sensors unasked.
-    fn shares_out(&self, _mesh: &Mesh) -> bool {
+    fn shares_out(&self, _quantities: &[&Quantity], _mesh: &Mesh) -> bool {
+        false
+    }
+
+    /// Whether its witnesses go through a pair's `pinned` values.
+    fn takes_pins(&self) -> bool {
         false
     }
 
@@ -120,6 +126,8 @@ pub(crate) struct Pair {
     pub points: [Vec<f64>; 2],
     /// The second is minus the first, and both take every constant of the program as zero.
     pub mirrored: bool,
+    /// For a mirrored pair, further places and the first member's components there.
+    pub pinned: Vec<(Place, Vec<f64>)>,
 }
 
 impl Pair {

@@ -3,7 +3,7 @@
 use super::Mesh;
 use crate::conic::{Expression, Program, Reach};
 use crate::numeric::enclosure::Enclosure;
-use crate::numeric::linear::largest_magnitude;
+use crate::numeric::linear::{largest_magnitude, unit_vector};
 use crate::problem::{Problem, Relation};
 
 /// The basis of a model that has none: right sides are constants.
@@ -106,17 +106,33 @@ impl<'a> Pointwise<'a> {
     }
 
     /// A weighted sum of the components' values.
-    ///
-    /// If the rest of a relation is only traces, a bulk component is known far better than its own
-    /// tolerance says. It is then written through them, so that the solver sees its true size.
     pub fn mix(
         &self,
         weights: &[f64],
         values: &[Expression],
         basis: impl Fn() -> Vec<Enclosure>,
     ) -> Expression {
+        let (weights, relations) = self.through_traces(weights);
+        let constant = relations
+            .into_iter()
+            .map(|(relation, factor)| right_side(relation, &basis()) * factor);
+        Expression::combine(weights, values).plus(constant.sum())
+    }
+
+    pub fn is_bulk(&self, component: usize) -> bool {
+        !self
+            .through_traces(&unit_vector(self.steps.len(), component))
+            .1
+            .is_empty()
+    }
+
+    /// Weights less multiples of relations, and those multiples.
+    ///
+    /// If the rest of a relation is only traces, a bulk component is known far better than its own
+    /// tolerance says. It is then written through them, so that the solver sees its true size.
+    fn through_traces(&self, weights: &[f64]) -> (Vec<Enclosure>, Vec<(&Relation, Enclosure)>) {
         let mut weights: Vec<Enclosure> = weights.iter().map(|&weight| weight.into()).collect();
-        let mut constant = Enclosure::ZERO;
+        let mut taken = Vec::new();
         let size = |weights: &[Enclosure], component: usize| {
             weights[component].magnitude() * self.steps[component]
         };
@@ -141,11 +157,11 @@ impl<'a> Pointwise<'a> {
             let rest: Vec<Enclosure> = parts.map(less).collect();
             let is_trace = |other| size(&rest, other) < SMALL_SHARE * size(&weights, bulk);
             if (0..rest.len()).all(is_trace) {
-                constant += right_side(relation, &basis()) * factor;
+                taken.push((relation, factor));
                 weights = rest;
             }
         }
-        Expression::combine(weights, values).plus(constant)
+        (weights, taken)
     }
 
     /// Requires all of it of the components' values at a place, or of their means over a cell.

@@ -9,6 +9,7 @@ mod room;
 
 use super::basis::{Functions, inner_knots, polyline_mean};
 use super::geometry::{self, RegionIndex};
+use super::shares::Leader;
 use super::sweep::Sweep;
 use super::{Description, Mesh, ModelSet, Pair, Pointwise, Realised, box_means, quantity_values};
 use crate::conic::{Expression, Program};
@@ -92,6 +93,30 @@ impl<'a> Continuous<'a> {
         })
     }
 
+    fn leader(&self, quantities: &[&Quantity], mesh: &Mesh) -> Option<Leader> {
+        let leader = Leader::find(
+            &self.pointwise,
+            quantities,
+            mesh,
+            self.tolerance,
+            &self.functions.free,
+        );
+        leader.filter(|_| geometry::averaged(quantities).is_empty())
+    }
+
+    /// One component's trend on a region, and its deviation from it.
+    fn declare_value(
+        &self,
+        program: &mut Program,
+        trend: &[Vec<Expression>],
+        component: usize,
+        region: &Region,
+        basis: &[Enclosure],
+    ) -> Expression {
+        let deviation = program.boxed((self.factor(region) * self.tolerance[component]).upper());
+        Expression::combine(basis.iter().copied(), &trend[component]) + deviation
+    }
+
     /// The components' values at a point or means over a cell, with all that is required of them.
     fn declare_values(
         &self,
@@ -100,12 +125,9 @@ impl<'a> Continuous<'a> {
         region: &Region,
         mesh: &Mesh,
     ) -> Vec<Expression> {
-        let (basis, factor) = (self.functions.mean(region), self.factor(region));
-        let value = |(coefficients, &tolerance): (&Vec<Expression>, &f64)| {
-            let deviation = program.boxed((factor * tolerance).upper());
-            Expression::combine(basis.iter().copied(), coefficients) + deviation
-        };
-        let values: Vec<Expression> = trend.iter().zip(self.tolerance).map(value).collect();
+        let basis = self.functions.mean(region);
+        let value = |component| self.declare_value(program, trend, component, region, &basis);
+        let values: Vec<Expression> = (0..trend.len()).map(value).collect();
         self.pointwise.require_all(program, &values, &basis, mesh);
         values
     }
@@ -119,21 +141,21 @@ impl<'a> Continuous<'a> {
         let axes = self.problem.domain.len();
         let mut program = Program::default();
         let limit = self.functions.coefficient_limit();
-        let trend: Vec<Vec<Expression>> = (self.functions.free.iter().enumerate())
-            .map(|(component, &count)| {
-                (0..count)
-                    .map(|_| {
-                        self.pointwise.free(
-                            &mut program,
-                            component,
-                            mesh,
-                            limit,
-                            self.widest[component],
-                        )
-                    })
-                    .collect()
-            })
-            .collect();
+        let leader = self.leader(quantities, mesh);
+        let mut declare_trend = |component: usize| -> Vec<Expression> {
+            let spread = self.widest[component];
+            let coefficient = |_| {
+                self.pointwise
+                    .free(&mut program, component, mesh, limit, spread)
+            };
+            (0..self.functions.free[component])
+                .map(coefficient)
+                .collect()
+        };
+        let trend: Vec<Vec<Expression>> = match &leader {
+            Some(leader) => leader.all_followed(&declare_trend(leader.component)),
+            None => (0..self.tolerance.len()).map(declare_trend).collect(),
+        };
 
         let mut points = RegionIndex::default();
         let regions = quantities
@@ -144,7 +166,7 @@ impl<'a> Continuous<'a> {
             points.insert(region);
         }
         let measured = points.clone();
-        if self.pointwise.signs(mesh) || !self.problem.relations.is_empty() {
+        if leader.is_none() && (self.pointwise.signs(mesh) || !self.problem.relations.is_empty()) {
             for &place in &mesh.places {
                 points.insert(geometry::point(place));
             }
@@ -152,7 +174,19 @@ impl<'a> Continuous<'a> {
         let mut point_values: Vec<Vec<Expression>> = points
             .regions
             .iter()
-            .map(|point| self.declare_values(&mut program, &trend, point, mesh))
+            .map(|point| match &leader {
+                Some(leader) => {
+                    let basis = self.functions.mean(point);
+                    leader.followed(&self.declare_value(
+                        &mut program,
+                        &trend,
+                        leader.component,
+                        point,
+                        &basis,
+                    ))
+                }
+                None => self.declare_values(&mut program, &trend, point, mesh),
+            })
             .collect();
         point_values.truncate(measured.regions.len());
 
@@ -243,6 +277,10 @@ impl ModelSet for Continuous<'_> {
 
     fn first_sites(&self) -> Option<[usize; 2]> {
         Some([2, 2 * self.functions.count()])
+    }
+
+    fn shares_out(&self, quantities: &[&Quantity], mesh: &Mesh) -> bool {
+        self.leader(quantities, mesh).is_some()
     }
 
     fn enclose(&self, quantities: &[&Quantity], mesh: &Mesh) -> Option<Description<'_>> {

@@ -6,10 +6,12 @@
 mod gram;
 mod kernel;
 mod members;
+mod pins;
 mod sharing;
 
 use super::basis::Functions;
 use super::geometry::{self, RegionIndex};
+use super::shares::Leader;
 use super::{Description, Mesh, ModelSet, Pair, Pointwise, Realised, quantity_values};
 use crate::conic::{Expression, Program};
 use crate::numeric::enclosure::Enclosure;
@@ -74,50 +76,16 @@ impl<'a> Hilbert<'a> {
         let coefficients = trend.chain(coordinates.split_off(regions)).collect();
         (coordinates, coefficients)
     }
-}
 
-impl ModelSet for Hilbert<'_> {
-    fn pointwise(&self) -> &Pointwise<'_> {
-        &self.pointwise
-    }
-
-    fn coarse_mesh(&self) -> Mesh {
-        let places = geometry::grid(&self.functions.nodes(1.0));
-        Mesh {
-            mirrored: self.pointwise.can_mirror(),
-            places,
-            ..Mesh::default()
-        }
-    }
-
-    fn first_sites(&self) -> Option<[usize; 2]> {
-        Some([9, 2 * self.functions.count()])
-    }
-
-    fn shares_out(&self, mesh: &Mesh) -> bool {
-        mesh.mirrored && !self.has_inequalities(mesh)
-    }
-
-    fn enclose(&self, quantities: &[&Quantity], mesh: &Mesh) -> Option<Description<'_>> {
-        let mut index = RegionIndex::default();
-        let terms = || quantities.iter().flat_map(|quantity| &quantity.terms);
-        let required = mesh
-            .places
-            .iter()
-            .filter(|_| self.has_inequalities(mesh))
-            .map(|&place| geometry::point(place));
-        for region in terms().map(|term| term.region).chain(required) {
-            index.insert(region);
-        }
-        let count = index.regions.len();
-        if count > MOST_REGIONS {
-            return None;
-        }
-        let gram = Gram::new(self.kernel, &index.regions)?;
-
-        let mut program = Program::default();
+    /// The same for every component, under the exact relations.
+    fn declare_all(
+        &self,
+        program: &mut Program,
+        count: usize,
+        mesh: &Mesh,
+    ) -> (Vec<Vec<Expression>>, Vec<Vec<Expression>>) {
         let (coordinates, coefficients): (Vec<_>, Vec<_>) = (0..self.tolerance.len())
-            .map(|component| self.declare(&mut program, component, count, mesh))
+            .map(|component| self.declare(program, component, count, mesh))
             .unzip();
         for relation in self
             .problem
@@ -139,6 +107,68 @@ impl ModelSet for Hilbert<'_> {
                 );
             }
         }
+        (coordinates, coefficients)
+    }
+}
+
+impl ModelSet for Hilbert<'_> {
+    fn pointwise(&self) -> &Pointwise<'_> {
+        &self.pointwise
+    }
+
+    fn coarse_mesh(&self) -> Mesh {
+        let places = geometry::grid(&self.functions.nodes(1.0));
+        Mesh {
+            mirrored: self.pointwise.can_mirror(),
+            places,
+            ..Mesh::default()
+        }
+    }
+
+    fn first_sites(&self) -> Option<[usize; 2]> {
+        Some([9, 2 * self.functions.count()])
+    }
+
+    fn shares_out(&self, quantities: &[&Quantity], mesh: &Mesh) -> bool {
+        Sharing::new(self, quantities, mesh).is_some()
+    }
+
+    fn takes_pins(&self) -> bool {
+        true
+    }
+
+    fn enclose(&self, quantities: &[&Quantity], mesh: &Mesh) -> Option<Description<'_>> {
+        let mut index = RegionIndex::default();
+        let terms = || quantities.iter().flat_map(|quantity| &quantity.terms);
+        let required = mesh
+            .places
+            .iter()
+            .filter(|_| self.has_inequalities(mesh))
+            .map(|&place| geometry::point(place));
+        for region in terms().map(|term| term.region).chain(required) {
+            index.insert(region);
+        }
+        let count = index.regions.len();
+        if count > MOST_REGIONS {
+            return None;
+        }
+        let gram = Gram::new(self.kernel, &index.regions)?;
+
+        let mut program = Program::default();
+        let leader = Leader::find(
+            &self.pointwise,
+            quantities,
+            mesh,
+            self.tolerance,
+            &self.functions.free,
+        );
+        let (coordinates, coefficients) = match &leader {
+            Some(leader) => {
+                let own = self.declare(&mut program, leader.component, count, mesh);
+                (leader.all_followed(&own.0), leader.all_followed(&own.1))
+            }
+            None => self.declare_all(&mut program, count, mesh),
+        };
         let mut means = Vec::new();
         for (number, region) in index.regions.iter().enumerate() {
             let basis = self.functions.mean(region);
@@ -159,10 +189,7 @@ impl ModelSet for Hilbert<'_> {
         );
 
         let signs = self.pointwise.signs(mesh);
-        let sharing = self
-            .shares_out(mesh)
-            .then(|| Sharing::new(self, quantities))
-            .flatten();
+        let sharing = Sharing::new(self, quantities, mesh).filter(|_| leader.is_none());
         let quantities: Vec<Quantity> = quantities.iter().copied().cloned().collect();
         let realise = move |pair: &Pair| {
             let mut tables = [pair.tables(&coordinates), pair.tables(&coefficients)];
@@ -172,9 +199,13 @@ impl ModelSet for Hilbert<'_> {
             {
                 tables = shared;
             }
-            let [coordinates, coefficients] = tables;
-            let members = HilbertMembers::new(self, &index, &gram, coordinates, coefficients);
-            let values = members.quantities(&quantities, &index, &gram);
+            let [mut coordinates, coefficients] = tables;
+            let pinned = self.pin(pair, &index, &mut coordinates, &coefficients[0]);
+            let (index, gram) = pinned
+                .as_ref()
+                .map_or((&index, &gram), |(index, gram)| (index, gram));
+            let members = HilbertMembers::new(self, index, gram, coordinates, coefficients);
+            let values = members.quantities(&quantities, index, gram);
             Realised {
                 flaws: members.flaws(pair, signs),
                 values: Some(values),

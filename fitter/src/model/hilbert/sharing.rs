@@ -1,11 +1,9 @@
-//! A witness's components that no quantity involves.
-//!
-//! The program leaves them loose, and a sensor would see what it makes of them. So each takes a
-//! share, by its tolerance, of what the relations need. It then has the shape of the components
-//! that are read, and is hidden where they are.
+//! A solved pair with its loose components replaced by shares of those that are read.
 
 use super::Hilbert;
-use crate::numeric::linear::{add_scaled, dot, shortest_solution};
+use crate::model::Mesh;
+use crate::model::shares::{read_components, shares};
+use crate::numeric::linear::{add_scaled, dot};
 use crate::problem::Quantity;
 
 /// The coordinates and then the coefficients, each by side, component and column.
@@ -19,40 +17,18 @@ pub(super) struct Sharing<'a> {
 
 impl<'a> Sharing<'a> {
     /// `None` if every component is read, or the loose ones cannot take up every relation.
-    pub fn new(model: &'a Hilbert<'a>, quantities: &[&Quantity]) -> Option<Self> {
-        let (count, relations) = (model.tolerance.len(), &model.problem.relations);
-        let terms = || quantities.iter().flat_map(|quantity| &quantity.terms);
-        let is_read: Vec<bool> = (0..count)
-            .map(|component| terms().any(|term| term.weights[component] != 0.0))
-            .collect();
-        if !is_read.contains(&false) {
-            return None;
-        }
-        let freedom =
-            |component: usize| f64::from(!is_read[component]) * model.tolerance[component].sqrt();
+    pub fn new(model: &'a Hilbert<'a>, quantities: &[&Quantity], mesh: &Mesh) -> Option<Self> {
+        let count = model.tolerance.len();
+        let read = read_components(&model.pointwise, quantities, mesh)
+            .filter(|read| read.len() < count)?;
+        let room = |other: usize| f64::from(!read.contains(&other)) * model.tolerance[other];
         let mut mixes = vec![vec![0.0; count]; count];
-        for read in (0..count).filter(|&component| is_read[component]) {
-            let rows = relations.iter().map(|relation| {
-                let row = (0..count).map(|loose| relation.weights[loose] * freedom(loose));
-                (row.collect(), -relation.weights[read])
-            });
-            let mut change = shortest_solution(count, rows);
-            (0..count).for_each(|loose| change[loose] *= freedom(loose));
-            change[read] = 1.0;
-            for relation in relations {
-                let parts = relation
-                    .weights
-                    .iter()
-                    .zip(&change)
-                    .map(|(a, b)| (a * b).abs());
-                if dot(&relation.weights, &change).abs() > 1e-14 * parts.sum::<f64>() {
-                    return None;
-                }
-            }
+        for &component in &read {
+            let shares = shares(&model.pointwise, component, room)?;
             mixes
                 .iter_mut()
-                .zip(change)
-                .for_each(|(mix, share)| mix[read] = share);
+                .zip(shares)
+                .for_each(|(mix, share)| mix[component] = share);
         }
         Some(Self { model, mixes })
     }
