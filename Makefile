@@ -36,6 +36,7 @@ lint-workspace:
 	@$(REQUIRE) cc clippy
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
+	RUSTDOCFLAGS=-Dwarnings cargo doc --locked --workspace --all-features --no-deps --lib
 
 PYTHON_FILES = $(shell git ls-files '*.py')
 

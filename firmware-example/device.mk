@@ -14,8 +14,7 @@ lint-devices:
 	cd firmware-example && cargo clippy --locked --lib --bins --examples -- -D warnings
 	cd firmware-example && cargo clippy --locked --bin microbit --target $(CORTEX_M0) -- -D warnings
 	for target in $(CORTEX_M4F) $(CORTEX_M0) $(RISCV); do \
-	    cargo clippy --locked -p mixbound-c -p mixbound-runtime --features mixbound-runtime/protocol \
-	        --target $$target -- -D warnings || exit; \
+	    cargo clippy --locked -p mixbound-c --target $$target -- -D warnings || exit; \
 	done
 
 lint-build-script: examples/build-script/Cargo.lock
