@@ -145,15 +145,10 @@ impl<'a> Witness<'a> {
             ))
         });
         let telling = telling.collect();
-        let summed = match pair.mirrored {
-            true => statement.target.without_constant(),
-            false => statement.target.clone(),
-        };
-        let rounding = pair
-            .points
-            .iter()
-            .map(|point| ROUNDING * summed.size_at(point))
-            .sum::<f64>();
+        let varying = statement.target.without_constant();
+        let of_point = |point: &Vec<f64>| ROUNDING * varying.size_at(point);
+        let rounding = pair.points.iter().map(of_point).sum::<f64>()
+            + 2.0 * f64::EPSILON * statement.target.constant.magnitude();
         Some(Self {
             members,
             flaws: realised.flaws,

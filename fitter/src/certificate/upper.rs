@@ -17,6 +17,9 @@ use crate::numeric::enclosure::Enclosure;
 
 /// Weights that leave more than this fraction of an unlimited trend uncancelled have no bound.
 const UNCANCELLED: f64 = 1e-10;
+/// A trace's trend may be this many times its errors. What is left of it is then rounding error.
+const FAR: f64 = 1e6;
+const LAST_DIGITS: f64 = 1e-14;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Evidence {
@@ -81,19 +84,26 @@ pub(super) struct Side {
     pub most: f64,
     /// What those add at their usual size.
     pub leak: f64,
-    /// Whether they cancel but for rounding.
+    /// What the last digits leave of trends that the model limits only far beyond their errors.
+    pub dust: f64,
+    /// Whether the unlimited ones cancel but for rounding.
     pub cancels: bool,
 }
 
 impl Side {
     pub fn new(statement: &Statement, evidence: &Evidence, side: usize) -> Self {
         let rest = Rest::new(statement, evidence, side);
-        let (mut most, mut leak) = (rest.settled, Enclosure::ZERO);
+        let (mut most, mut leak, mut dust) = (rest.settled, Enclosure::ZERO, Enclosure::ZERO);
         let (mut left, mut gross) = (0.0, 0.0);
         for (variable, freedom) in statement.program.variables.iter().enumerate() {
             let size = Enclosure::exact(rest.coefficients[variable].magnitude());
             match *freedom {
                 Freedom::Boxed => most += size,
+                Freedom::Free(Reach::Proved(reach))
+                    if reach > FAR && size.value <= LAST_DIGITS * rest.gross[variable] =>
+                {
+                    dust += size * reach;
+                }
                 Freedom::Free(Reach::Proved(reach)) => most += size * reach,
                 Freedom::Free(Reach::Usual(usual)) => {
                     leak += size * usual;
@@ -116,6 +126,7 @@ impl Side {
         Self {
             most: most.upper(),
             leak: leak.upper(),
+            dust: dust.upper(),
             cancels: left <= UNCANCELLED * gross,
         }
     }
@@ -133,6 +144,7 @@ pub(crate) fn certify(statement: &Statement, evidence: &Evidence) -> Option<Cert
         )
         .upper();
     }
+    row.drift = (Enclosure::exact(row.drift) + sides[0].dust.max(sides[1].dust)).upper();
     let proved = sides
         .iter()
         .all(|side| side.cancels && side.most.is_finite())
