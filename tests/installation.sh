@@ -44,11 +44,21 @@ publish() (
     git -c user.name=test -c user.email=test@localhost commit --quiet --message Snapshot
 )
 
+# In a shared folder cargo can take an earlier install's build of these crates for the present one.
+install_afresh() {
+    cargo clean --quiet --manifest-path "$repository/Cargo.toml" -p mixbound -p mixbound-runtime
+    cargo install --quiet --debug --locked "$@"
+}
+
+echo "== A firmware whose build script fits its map"
+cd "$example"
+check_firmware
+
 publish
 cd "$outside"
 
 echo "== cargo install --git"
-cargo install --quiet --debug --locked --git "file://$published" --root from-git mixbound
+install_afresh --git "file://$published" --root from-git mixbound
 check_tool "$outside/from-git"
 
 echo "== cargo package, then cargo install"
@@ -60,7 +70,7 @@ for crate in mixbound mixbound-runtime; do
     tar xzf "$CARGO_TARGET_DIR/package/$crate-$version.crate"
 done
 # The patch stands in for the registry, which would supply the runtime.
-cargo install --quiet --debug --locked --path "mixbound-$version" --root from-crates \
+install_afresh --path "mixbound-$version" --root from-crates \
     --config "patch.crates-io.mixbound-runtime.path='$outside/mixbound-runtime-$version'"
 rm -r "mixbound-$version" "mixbound-runtime-$version"
 check_tool "$outside/from-crates"
@@ -76,8 +86,4 @@ cortex-m-rt = "0.7"
 cortex-m-semihosting = "0.5"
 mixbound-runtime = { git = "file://$published" }
 END
-check_firmware
-
-echo "== A firmware whose build script fits its map"
-cd "$example"
 check_firmware
