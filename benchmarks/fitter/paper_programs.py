@@ -8,6 +8,7 @@ import json
 import sys
 import time
 import tomllib
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -114,6 +115,8 @@ def optimal_errors(problem: dict[str, Any]) -> list[float]:
 
 
 if __name__ == "__main__":
+    # compare.py checks the optima itself.
+    warnings.filterwarnings("ignore", "Solution may be inaccurate")
     # The first solve imports much of CVXPY, and imports are not counted.
     cp.Problem(cp.Minimize(cp.norm(cp.Variable(2) - 1))).solve(solver="CLARABEL")
     start = time.perf_counter()

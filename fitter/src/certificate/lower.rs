@@ -2,65 +2,17 @@
 //!
 //! Whatever a method answers to those readings, it is wrong by half their distance for one of them.
 
-use super::Statement;
+use super::constants::constants_above;
+use super::{Sites, Statement};
 use crate::conic::{Freedom, Program};
-use crate::model::geometry::{self, Place, RegionIndex};
+use crate::model::geometry::Place;
 use crate::model::{Flaws, Members, Pair, Pointwise, Probe, ROUNDING};
-use crate::numeric::linear::{dot, largest_magnitude};
-use crate::numeric::simplex::{Outcome, SmallProgram};
-use crate::problem::{Input, Problem, Quantity};
+use crate::numeric::linear::dot;
+use crate::problem::Quantity;
 
 /// Readings count as the same when they agree to this fraction of the model's tolerance. That is
 /// far finer than a device can read, and what it could be worth is taken off the bound.
 const SAME_READING: f64 = 1e-9;
-
-/// The inputs that read one point with plain noise, by place. Only these can be left out of a
-/// program and checked afterwards.
-pub(crate) struct Sites {
-    pub index: RegionIndex,
-    pub inputs: Vec<Vec<usize>>,
-}
-
-impl Sites {
-    pub fn new(problem: &Problem) -> Self {
-        let mut sites = Self {
-            index: RegionIndex::default(),
-            inputs: Vec::new(),
-        };
-        for (number, input) in problem
-            .inputs
-            .iter()
-            .enumerate()
-            .filter(|(_, input)| Self::holds(input))
-        {
-            let site = sites.index.insert(input.quantity.terms[0].region);
-            sites.inputs.resize(sites.index.regions.len(), Vec::new());
-            sites.inputs[site].push(number);
-        }
-        sites
-    }
-
-    pub fn holds(input: &Input) -> bool {
-        let error = &input.error;
-        matches!(&input.quantity.terms[..], [term] if geometry::is_point(&term.region))
-            && (error.relative, error.sigma, error.clamped) == (0.0, 0.0, false)
-            && error.offset.is_none()
-    }
-
-    pub fn place(&self, site: usize) -> Place {
-        self.index.regions[site].low
-    }
-
-    pub fn probes<'a>(&self, problem: &'a Problem, site: usize, usable: &[bool]) -> Vec<Probe<'a>> {
-        let inputs = self.inputs[site]
-            .iter()
-            .filter(|&&input| usable[input])
-            .map(|&input| &problem.inputs[input]);
-        inputs
-            .map(|input| (&input.quantity.terms[0].weights[..], input.error.noise))
-            .collect()
-    }
-}
 
 /// A pair that has been looked at. It is a witness if it has no flaws and no telling sites, and,
 /// if mirrored, once [`lift`](Self::lift) has succeeded.
@@ -252,67 +204,4 @@ fn tells_apart(
         (!same).then_some(miss / step)
     };
     probes.iter().filter_map(clarity).reduce(f64::max)
-}
-
-/// Constants at or above the floors that obey every relation exactly.
-fn constants_above(floors: &[f64], pointwise: &Pointwise) -> Option<Vec<f64>> {
-    let (problem, sizes) = (pointwise.problem, &pointwise.magnitudes);
-    if floors.len() != sizes.len()
-        || floors
-            .iter()
-            .any(|floor| floor.is_nan() || *floor == f64::INFINITY)
-    {
-        return None;
-    }
-    let middle = |component: usize| {
-        let alone = problem.inputs.iter().find_map(|input| {
-            let [term] = &input.quantity.terms[..] else {
-                return None;
-            };
-            let alone = term
-                .weights
-                .iter()
-                .enumerate()
-                .all(|(other, &weight)| (weight != 0.0) == (other == component));
-            alone.then(|| 0.5 * (input.range[0] + input.range[1]) / term.weights[component])
-        });
-        alone.unwrap_or(0.0).max(floors[component])
-    };
-    let start: Vec<f64> = (0..sizes.len()).map(middle).collect();
-    // Each component moves up by one unknown and down by another, in units of its size.
-    let bounds = (0..sizes.len()).flat_map(|component| {
-        let room = (start[component] - floors[component]) / sizes[component];
-        [
-            [Some(0.0), None],
-            [Some(0.0), room.is_finite().then_some(room)],
-        ]
-    });
-    let equalities = problem.relations.iter().map(|relation| {
-        let row: Vec<f64> = relation
-            .weights
-            .iter()
-            .zip(sizes)
-            .flat_map(|(weight, size)| [weight * size, -weight * size])
-            .collect();
-        let scale = largest_magnitude(row.iter().copied());
-        (
-            row.iter().map(|entry| entry / scale).collect(),
-            (relation.equals[0] - dot(&relation.weights, &start)) / scale,
-        )
-    });
-    let program = SmallProgram {
-        bounds: bounds.collect(),
-        equalities: equalities.collect(),
-    };
-    let Outcome::Optimal { point, .. } = program.minimise(&vec![1.0; 2 * sizes.len()]) else {
-        return None;
-    };
-    let moved = |component: usize| {
-        start[component] + sizes[component] * (point[2 * component] - point[2 * component + 1])
-    };
-    Some(
-        (0..sizes.len())
-            .map(|component| moved(component).max(floors[component]))
-            .collect(),
-    )
 }

@@ -1,9 +1,8 @@
 //! Optimal rows for when sensors are lost.
 
 use super::context::Context;
-use super::focus::Focus;
 use super::outputs::constant_row;
-use super::search::search_from;
+use super::search::{Focus, search_from};
 use super::{FitOptions, in_parallel, thinning};
 use crate::certificate::{CertifiedOutput, CertifiedRow, Goal};
 use crate::error::{Error, ErrorKind};

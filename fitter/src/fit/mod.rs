@@ -4,17 +4,13 @@ mod audit;
 mod checks;
 mod context;
 mod fallbacks;
-mod focus;
 #[cfg(feature = "sdp")]
 mod moments;
 mod norms;
 mod options;
 mod outputs;
-mod pair;
 mod placement;
 mod search;
-#[cfg(test)]
-mod spoiling;
 mod subset;
 mod thinning;
 mod weights_file;

@@ -2,10 +2,8 @@
 
 use super::audit::error_of;
 use super::context::Context;
-use super::outputs::Fitted;
-use super::outputs::explain;
-use super::pair::{Attempt, PairProgram};
-use super::search::Obstacle;
+use super::outputs::{Fitted, explain};
+use super::search::{Attempt, Obstacle, PairProgram};
 use super::{in_parallel, witnesses};
 use crate::certificate::{
     CertifiedOutput, CertifiedRow, Goal, Statement, Witness, cancel_free_variables, tidy_row,

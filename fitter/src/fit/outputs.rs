@@ -1,8 +1,7 @@
 //! The optimal row of every output, or the reason that it has none.
 
 use super::context::Context;
-use super::focus::Focus;
-use super::search::{Found, Obstacle, search_from};
+use super::search::{Focus, Found, Obstacle, search_from};
 use super::{Witnesses, in_parallel, witnesses};
 use crate::certificate::{CertifiedOutput, CertifiedRow, Goal};
 use crate::error::{Error, ErrorKind};
@@ -11,7 +10,7 @@ use crate::problem::{Model, Problem};
 
 /// Along a curve each output starts from the one before it. The runs have a fixed length, so that
 /// the map is the same on any number of threads.
-const RUN: usize = 50;
+const RUN: usize = 25;
 
 pub(super) type Fitted = (CertifiedOutput, Option<Witnesses>);
 

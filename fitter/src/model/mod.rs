@@ -6,9 +6,11 @@ mod custom;
 pub(crate) mod geometry;
 mod hilbert;
 mod lipschitz;
+mod mesh;
 #[cfg(feature = "sdp")]
 mod moments;
 mod operator;
+mod pair;
 mod pointwise;
 mod shares;
 mod sweep;
@@ -17,8 +19,10 @@ use crate::conic::{Expression, Program};
 use crate::numeric::enclosure::Enclosure;
 use crate::problem::{Model, Problem, Quantity, Region};
 use geometry::Place;
+pub(crate) use mesh::Mesh;
 #[cfg(feature = "sdp")]
 pub(crate) use moments::Moments;
+pub(crate) use pair::{Members, Pair, Probe, Realised};
 pub(crate) use pointwise::{Pointwise, right_side};
 pub(crate) use sweep::Flaws;
 
@@ -96,20 +100,6 @@ pub(crate) trait ModelSet: Sync {
     }
 }
 
-/// How closely a finite program follows the model.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Mesh {
-    /// Leave out the signs, and look only for a function and its mirror image about constants.
-    /// That halves the program, and is exact when constants exist that lift both above zero.
-    pub mirrored: bool,
-    /// Where, beside the quantities' places, the relations and signs are required.
-    pub places: Vec<Place>,
-    /// Each level halves the cells that means are cut into.
-    pub level: u32,
-    /// Further axes and positions at which to cut them.
-    pub cuts: Vec<(usize, f64)>,
-}
-
 /// Turns two points of a program into two functions, and checks those on the whole domain.
 pub(crate) type Realiser<'a> = Box<dyn Fn(&Pair) -> Realised<'a> + 'a>;
 
@@ -118,75 +108,6 @@ pub(crate) struct Description<'a> {
     /// One per quantity.
     pub values: Vec<Expression>,
     pub realise: Option<Realiser<'a>>,
-}
-
-/// Two points of a program.
-#[derive(Clone, Debug)]
-pub(crate) struct Pair {
-    pub points: [Vec<f64>; 2],
-    /// The second is minus the first, and both take every constant of the program as zero.
-    pub mirrored: bool,
-    /// For a mirrored pair, further places and the first member's components there.
-    pub pinned: Vec<(Place, Vec<f64>)>,
-}
-
-impl Pair {
-    pub fn value(&self, side: usize, expression: &Expression) -> f64 {
-        expression.change_at(&self.points[side]) + self.constants() * expression.constant.value
-    }
-
-    pub fn values(&self, expressions: &[Expression]) -> [Vec<f64>; 2] {
-        [0, 1].map(|side| {
-            expressions
-                .iter()
-                .map(|expression| self.value(side, expression))
-                .collect()
-        })
-    }
-
-    pub fn tables(&self, rows: &[Vec<Expression>]) -> [Vec<Vec<f64>>; 2] {
-        [0, 1].map(|side| {
-            rows.iter()
-                .map(|row| row.iter().map(|entry| self.value(side, entry)).collect())
-                .collect()
-        })
-    }
-
-    /// What the relations' right sides are multiplied by.
-    pub fn constants(&self) -> f64 {
-        f64::from(!self.mirrored)
-    }
-
-    /// The sides that need checking.
-    pub fn sides(&self) -> std::ops::Range<usize> {
-        0..2 - usize::from(self.mirrored)
-    }
-}
-
-pub(crate) struct Realised<'a> {
-    pub members: Box<dyn Members + 'a>,
-    /// Each member's quantities, where they are not exactly the program's.
-    pub values: Option<[Vec<f64>; 2]>,
-    pub flaws: Flaws,
-}
-
-/// A sensor at one place: its weights on the components, and its noise.
-pub(crate) type Probe<'a> = (&'a [f64], f64);
-
-/// Two functions.
-pub(crate) trait Members {
-    /// The components of each. Where there is a choice, one that the probes cannot tell apart.
-    fn at(&self, place: Place, probes: &[Probe]) -> [Vec<f64>; 2];
-
-    /// A shortcut: true only if `at` has a choice that the probes cannot tell apart.
-    fn surely_alike(&self, _place: Place, _probes: &[Probe]) -> bool {
-        false
-    }
-
-    /// For a mirrored pair, a proved bound on each component's absolute value.
-    fn amplitudes(&self) -> Vec<f64> {
-        Vec::new()
-    }
 }
 
 /// Each quantity as an expression, given the components' means over any of its regions.
@@ -229,57 +150,4 @@ fn box_means(
             .for_each(|(mean, part)| mean.add_scaled(share, part));
     }
     means.into_iter().map(Expression::merged).collect()
-}
-
-impl Mesh {
-    /// Cells that fill the boxes exactly, cut at the given knots too. `None` if there are too many.
-    fn cells(
-        &self,
-        domain: &[[f64; 2]],
-        boxes: &[&Region],
-        knots: impl Fn(usize) -> Vec<f64>,
-    ) -> Option<Vec<Region>> {
-        if boxes.is_empty() {
-            return Some(Vec::new());
-        }
-        let nodes = geometry::nodes(domain.len(), |axis| {
-            let low = boxes
-                .iter()
-                .map(|region| region.low[axis])
-                .fold(f64::INFINITY, f64::min);
-            let high = boxes
-                .iter()
-                .map(|region| region.high[axis])
-                .fold(low, f64::max);
-            let steps = [16, 2, 1][domain.len() - 1] << self.level;
-            let ends = boxes
-                .iter()
-                .flat_map(|region| [region.low[axis], region.high[axis]]);
-            let cuts = self
-                .cuts
-                .iter()
-                .filter(|cut| cut.0 == axis)
-                .map(|cut| cut.1);
-            let mut nodes: Vec<f64> = ends
-                .chain(cuts)
-                .chain(knots(axis))
-                .filter(|node| (low..=high).contains(node))
-                .collect();
-            nodes.sort_by(f64::total_cmp);
-            nodes.dedup();
-            let parts = |pair: &[f64]| {
-                ((pair[1] - pair[0]) / (high - low) * f64::from(steps)).ceil() as usize
-            };
-            nodes
-                .windows(2)
-                .flat_map(|pair| geometry::evenly([pair[0], pair[1]], parts(pair).max(1)))
-                .collect()
-        });
-        if nodes.iter().map(Vec::len).product::<usize>() > 100 * geometry::MOST_CELLS {
-            return None;
-        }
-        let mut cells = geometry::cells(&nodes);
-        cells.retain(|cell| boxes.iter().any(|region| geometry::contains(region, cell)));
-        (cells.len() <= geometry::MOST_CELLS).then_some(cells)
-    }
 }

@@ -4,14 +4,13 @@
 //! relations. So witnesses are sums of single Lipschitz functions, which always extend, each along
 //! a direction that the relations leave free.
 
+use super::members::{Fields, Profile};
 use super::{Lipschitz, sums};
 use crate::conic::{Expression, Program, Reach};
-use crate::model::geometry::{self, Place, RegionIndex};
+use crate::model::geometry::{self, RegionIndex};
 use crate::model::pointwise::CONSTANT;
-use crate::model::{
-    Description, Flaws, Members, Mesh, Pair, Probe, ROUNDING, Realised, box_means, quantity_values,
-};
-use crate::numeric::linear::{Span, add_scaled, largest_magnitude, subsets, unit_vector};
+use crate::model::{Description, Flaws, Mesh, Pair, Realised, box_means, quantity_values};
+use crate::numeric::linear::{Span, largest_magnitude, subsets, unit_vector};
 use crate::problem::{Quantity, Region};
 use std::collections::BTreeSet;
 
@@ -20,7 +19,7 @@ const MOST_REGIONS: usize = 400;
 const MOST_CELLS: usize = 70;
 const MOST_DIRECTIONS: usize = 64;
 
-fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
+pub(super) fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..count).flat_map(|later| (0..later).map(move |earlier| (earlier, later)))
 }
 
@@ -36,7 +35,7 @@ fn transport(one: &Region, other: &Region) -> f64 {
     (0..3).map(squared).sum::<f64>().sqrt()
 }
 
-fn gap(one: &Region, other: &Region) -> f64 {
+pub(super) fn gap(one: &Region, other: &Region) -> f64 {
     (0..3)
         .map(|axis| geometry::gap(one, other, axis).powi(2))
         .sum::<f64>()
@@ -273,109 +272,4 @@ pub(super) fn inscribe<'a>(
         values,
         realise: Some(Box::new(realise)),
     })
-}
-
-/// One Lipschitz function, known on the regions.
-struct Profile {
-    amounts: Vec<f64>,
-    slope: f64,
-    extremes: [f64; 2],
-}
-
-impl Profile {
-    fn new(regions: &[Region], amounts: Vec<f64>) -> Self {
-        let slopes = pairs(regions.len())
-            .map(|(a, b)| ((amounts[a] - amounts[b]), gap(&regions[a], &regions[b])));
-        let slope = largest_magnitude(
-            slopes
-                .filter(|pair| pair.1 > 0.0)
-                .map(|(change, distance)| change / distance),
-        );
-        let extremes = amounts
-            .iter()
-            .fold([amounts[0]; 2], |[least, most], &amount| {
-                [least.min(amount), most.max(amount)]
-            });
-        Self {
-            amounts,
-            slope,
-            extremes,
-        }
-    }
-
-    /// Of McShane's extensions within the extremes, the one nearest to `wanted`.
-    fn nearest(&self, distances: &[f64], wanted: f64) -> f64 {
-        let [mut low, mut high] = self.extremes;
-        for (amount, distance) in self.amounts.iter().zip(distances) {
-            (low, high) = (
-                low.max(amount - self.slope * distance),
-                high.min(amount + self.slope * distance),
-            );
-        }
-        wanted.max(low).min(high)
-    }
-}
-
-struct Fields {
-    regions: Vec<Region>,
-    directions: Vec<Vec<f64>>,
-    anchors: [Vec<f64>; 2],
-    /// By side and direction.
-    profiles: [Vec<Profile>; 2],
-}
-
-impl Fields {
-    /// Bounds on a component over the whole domain.
-    fn extremes(&self, side: usize, component: usize) -> [f64; 2] {
-        let parts = self.directions.iter().zip(&self.profiles[side]);
-        parts.fold(
-            [self.anchors[side][component]; 2],
-            |[least, most], (direction, profile)| {
-                let [a, b] = profile.extremes.map(|amount| amount * direction[component]);
-                [least + a.min(b), most + a.max(b)]
-            },
-        )
-    }
-
-    fn obey(&self, model: &Lipschitz, signs: bool) -> bool {
-        (0..2).all(|side| {
-            model.rate.iter().enumerate().all(|(component, &rate)| {
-                let parts = self.directions.iter().zip(&self.profiles[side]);
-                let steepest: f64 = parts
-                    .map(|(direction, profile)| direction[component].abs() * profile.slope)
-                    .sum();
-                let floor = -ROUNDING * model.pointwise.magnitudes[component];
-                steepest <= rate && (!signs || self.extremes(side, component)[0] >= floor)
-            })
-        })
-    }
-}
-
-impl Members for Fields {
-    fn at(&self, place: Place, _probes: &[Probe]) -> [Vec<f64>; 2] {
-        let distances: Vec<f64> = self
-            .regions
-            .iter()
-            .map(|region| gap(region, &geometry::point(place)))
-            .collect();
-        let mut values = self.anchors.clone();
-        for (number, direction) in self.directions.iter().enumerate() {
-            // Each heads for its level at the last sensor, where the two are alike.
-            for (values, profiles) in values.iter_mut().zip(&self.profiles) {
-                let profile = &profiles[number];
-                add_scaled(
-                    values,
-                    profile.nearest(&distances, profile.amounts[profile.amounts.len() - 1]),
-                    direction,
-                );
-            }
-        }
-        values
-    }
-
-    fn amplitudes(&self) -> Vec<f64> {
-        (0..self.anchors[0].len())
-            .map(|component| largest_magnitude(self.extremes(0, component)))
-            .collect()
-    }
 }

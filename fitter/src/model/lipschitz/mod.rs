@@ -2,6 +2,7 @@
 
 mod field;
 mod line;
+mod members;
 
 use super::{Description, Mesh, ModelSet, Pointwise};
 use crate::conic::{Expression, Program};

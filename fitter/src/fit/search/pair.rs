@@ -11,14 +11,14 @@ use crate::numeric::linear::largest_magnitude;
 /// How long a ray is made, so that only what truly limits it stands out from the tolerances.
 const RAY_LENGTH: f64 = 1e6;
 
-pub(super) struct Solved {
+pub(in crate::fit) struct Solved {
     pub pair: Pair,
     pub evidence: Evidence,
     /// Half the members' distance. An estimate that steers the search, never a bound.
     pub value: f64,
 }
 
-pub(super) enum Attempt {
+pub(in crate::fit) enum Attempt {
     Solved(Solved),
     /// A pair far along a direction that nothing in the statement limits.
     Unbounded(Pair),
@@ -27,7 +27,7 @@ pub(super) enum Attempt {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct PairProgram {
+pub(in crate::fit) struct PairProgram {
     pub mirrored: bool,
     pub margin: f64,
     /// Count the device's rounding of each reading as noise, which makes large weights costly.

@@ -4,22 +4,27 @@
 //! the error whatever the margin. Its pair is a witness as soon as it strays from the model by
 //! less than the margin; until then, what it breaks goes into the next round's program.
 
+mod focus;
+mod mending;
+mod pair;
+mod rounding;
+#[cfg(test)]
+mod spoiling;
+
+pub(super) use focus::Focus;
+pub(super) use pair::{Attempt, PairProgram};
+
 use super::context::{Context, Task};
-use super::focus::Focus;
-use super::pair::{Attempt, PairProgram, Solved, device_rounding};
 use crate::certificate::{CertifiedRow, Statement, Witness, tidy_row};
 use crate::error::Error;
 use crate::model::Pair;
-use crate::numeric::linear::dot;
+use pair::Solved;
 
 const MOST_ROUNDS: usize = 90;
 /// From this round on the margin grows, so that the search ends with some witness.
 const PATIENCE: usize = 60;
-const MOST_MENDS: usize = 4;
 const MOST_RAYS: usize = 15;
 const WIDEST_MARGIN: f64 = 0.5;
-/// Beyond this many, a second solve is too dear to spend on tidier weights alone.
-const MANY_INPUTS: usize = 130;
 
 /// Why no row was found.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -201,47 +206,6 @@ impl<'a> Search<'a, '_> {
         )
     }
 
-    /// A pair that a few more sites only just tell apart, bent so that they cannot. That is far
-    /// cheaper than another round.
-    fn mend(
-        &self,
-        statement: &Statement<'a>,
-        solved: &Pair,
-        seen: &Witness<'a>,
-    ) -> Option<Witness<'a>> {
-        let Context {
-            problem,
-            model,
-            sites,
-            ..
-        } = self.context;
-        if !(model.takes_pins() && solved.mirrored) {
-            return None;
-        }
-        let (mut pair, mut bent) = (solved.clone(), None::<Witness>);
-        for _ in 0..MOST_MENDS {
-            let latest = bent.as_ref().unwrap_or(seen);
-            let few = 1..=statement.readings.len() / 2;
-            if !(latest.flaws.is_empty() && few.contains(&latest.telling.len())) {
-                break;
-            }
-            for &(site, _) in &latest.telling {
-                let probes = sites.probes(problem, site, &self.task.usable);
-                let [values, _] = latest.members.at(sites.place(site), &probes);
-                let hidden = probes
-                    .iter()
-                    .map(|(weights, noise)| noise / dot(weights, &values).abs());
-                let factor = (1.0 - self.margin) * hidden.fold(1.0, f64::min);
-                pair.pinned.push((
-                    sites.place(site),
-                    values.iter().map(|value| factor * value).collect(),
-                ));
-            }
-            bent = self.review(statement, &pair);
-        }
-        bent.filter(|bent| bent.flaws.is_empty() && bent.telling.is_empty())
-    }
-
     fn offer(&mut self, row: Option<CertifiedRow>) {
         let rows = self.row.take().into_iter().chain(row);
         self.row =
@@ -324,60 +288,5 @@ impl<'a> Search<'a, '_> {
                 .clamp(1e-2, 0.5);
         }
         self.stalls < 2
-    }
-
-    /// Where readings are exact, optimal rows are many, and some have huge weights. Counting the
-    /// device's rounding picks one with few and small ones, or gives up optimality to save more.
-    fn count_rounding(&mut self) -> Result<(), Error> {
-        let inputs = &self.context.problem.inputs;
-        let rounding = |row: &CertifiedRow| {
-            row.weights
-                .iter()
-                .map(|&(input, weight)| weight.abs() * device_rounding(inputs[input].range))
-                .sum::<f64>()
-        };
-        let is_exact = |input: usize| {
-            inputs[input].error.noise + inputs[input].error.sigma
-                < device_rounding(inputs[input].range)
-        };
-        let worthwhile = match &self.row {
-            Some(row) => {
-                let has_exact = row.weights.iter().any(|weight| is_exact(weight.0));
-                let is_dear = self.focus.inputs().len() > MANY_INPUTS;
-                let tolerated = match (has_exact, is_dear) {
-                    (false, _) => 0.02,
-                    (true, true) => 1e-3,
-                    (true, false) => 0.0,
-                };
-                rounding(row) > tolerated * row.model_error
-            }
-            None => {
-                matches!(self.obstacle, Obstacle::Numerical | Obstacle::Unbounded)
-                    && self.focus.inputs().into_iter().any(is_exact)
-            }
-        };
-        let Some(statement) = worthwhile.then(|| self.statement(false)).flatten() else {
-            return Ok(());
-        };
-        let Attempt::Solved(solved) = PairProgram {
-            margin: 0.0,
-            ..self.program(true)?
-        }
-        .solve(&statement) else {
-            return Ok(());
-        };
-        let Some(counted) = tidy_row(&statement, &solved.evidence) else {
-            return Ok(());
-        };
-        let total = |row: &CertifiedRow| row.model_error + row.drift + rounding(row);
-        let is_better = |row: &CertifiedRow| {
-            let as_good = counted.model_error <= row.model_error * (1.0 + 5e-5)
-                && counted.weights.len() <= row.weights.len();
-            total(&counted) <= total(row) * if as_good { 1.0 + 5e-5 } else { 0.99 }
-        };
-        if self.row.as_ref().is_none_or(is_better) {
-            self.row = Some(counted);
-        }
-        Ok(())
     }
 }

@@ -3,15 +3,15 @@
 //! Optimal maps use few inputs. So the program starts from a few, and takes in others only when
 //! they tell its two members apart.
 
-use super::context::{Context, Task};
 use crate::certificate::{Sites, Witness, reading_ends};
+use crate::fit::context::{Context, Task};
 use crate::model::Mesh;
 use crate::model::geometry::{self, Place};
 use crate::problem::Quantity;
 use std::collections::BTreeSet;
 
 #[derive(Clone)]
-pub(super) struct Focus {
+pub(in crate::fit) struct Focus {
     pub mesh: Mesh,
     /// How many of the mesh's places it began with.
     first_places: usize,

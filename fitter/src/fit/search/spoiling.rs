@@ -1,8 +1,8 @@
 //! The certifier, handed spoiled numbers, gives a larger bound or none.
 
-use super::context::Context;
 use super::pair::{Attempt, PairProgram, Solved};
 use crate::certificate::{CertifiedRow, Evidence, Goal, Statement, Witness, certify, tidy_row};
+use crate::fit::context::Context;
 use crate::model::Mesh;
 use crate::problem::Problem;
 use rand::{Rng, SeedableRng};
