@@ -24,7 +24,7 @@ lint: lint-format lint-workspace lint-python
 
 # With every feature at once, so that the fitter and its solver are compiled once.
 test-workspace: $(PYTHON)
-	@$(REQUIRE) cc c++ ps qemu openblas arm-gcc $(CORTEX_M4F) $(CORTEX_M0) $(RISCV)
+	@$(REQUIRE) cc c++ ps qemu openblas arm-gcc chromium $(CORTEX_M4F) $(CORTEX_M0) $(RISCV)
 	cargo test --locked --workspace --all-features
 
 # Every Rust file, so those of the crates outside the workspace too.

@@ -52,7 +52,7 @@ pub(super) fn all(
             readings: vec![(input, 1.0)],
         };
         let mut task = context.task(goal).without(partners.chain([input]));
-        (task.terms.deviations, task.ratio) = (DEVIATIONS, RATIO);
+        (task.terms.deviations, task.ratio, task.needs_witness) = (DEVIATIONS, RATIO, false);
         let [low, high] = context.problem.inputs[input].range;
         let row = search(context, &task)?.ok().map(|found| found.row);
         advance();

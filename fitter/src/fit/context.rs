@@ -29,6 +29,8 @@ pub(super) struct Task {
     pub terms: ErrorTerms,
     /// The ratio of upper to lower bound that is near enough.
     pub ratio: f64,
+    /// Without this, a row that is merely good will do once a few rounds have passed.
+    pub needs_witness: bool,
 }
 
 impl Task {
@@ -96,6 +98,7 @@ impl<'a> Context<'a> {
             usable: vec![true; self.problem.inputs.len()],
             terms,
             ratio: OPTIMAL,
+            needs_witness: true,
         }
     }
 

@@ -23,6 +23,7 @@ use pair::Solved;
 const MOST_ROUNDS: usize = 90;
 /// From this round on the margin grows, so that the search ends with some witness.
 const PATIENCE: usize = 60;
+const ROUNDS_WITHOUT_WITNESS: usize = 3;
 const MOST_RAYS: usize = 15;
 const WIDEST_MARGIN: f64 = 0.5;
 
@@ -50,7 +51,7 @@ pub(super) fn search<'a>(context: &'a Context, task: &Task) -> Searched<'a> {
 }
 
 pub(super) fn search_from<'a>(context: &'a Context, task: &Task, focus: Focus) -> Searched<'a> {
-    let margin = (task.ratio - 1.0) * if focus.mesh.mirrored { 0.7 } else { 0.4 };
+    let margin = first_margin(task, focus.mesh.mirrored);
     let mut search = Search {
         context,
         task,
@@ -65,7 +66,8 @@ pub(super) fn search_from<'a>(context: &'a Context, task: &Task, focus: Focus) -
         stalls: 0,
     };
     for round in 0..MOST_ROUNDS {
-        if !search.round(round >= PATIENCE)? {
+        let is_content = !task.needs_witness && round >= ROUNDS_WITHOUT_WITNESS;
+        if !search.round(round >= PATIENCE || is_content)? || (is_content && search.row.is_some()) {
             break;
         }
     }
@@ -87,6 +89,11 @@ pub(super) fn search_from<'a>(context: &'a Context, task: &Task, focus: Focus) -
             focus,
         })
         .ok_or(obstacle))
+}
+
+/// A mirrored pair shrinks by just the margin. Two members can lose about three times as much.
+fn first_margin(task: &Task, mirrored: bool) -> f64 {
+    (task.ratio - 1.0) * if mirrored { 0.7 } else { 0.25 }
 }
 
 struct Search<'a, 't> {
@@ -242,7 +249,7 @@ impl<'a> Search<'a, '_> {
     fn unmirror(&mut self) -> bool {
         let was_mirrored = std::mem::take(&mut self.focus.mesh.mirrored);
         self.focus.widen(self.context, self.task);
-        self.margin = self.margin.min(0.4 * (self.task.ratio - 1.0));
+        self.margin = self.margin.min(first_margin(self.task, false));
         (self.margin_is_forced, self.rays) = (false, 0);
         was_mirrored
     }
