@@ -199,7 +199,6 @@ fn a_stale_block_is_noticed() {
 }
 
 #[test]
-#[ignore = "a known fault"]
 fn relative_links_resolve() {
     let mut broken = Vec::new();
     for path in pages() {

@@ -45,6 +45,20 @@ pub(crate) fn maximise(
         return Outcome::Infeasible;
     };
     let start = Instant::now();
+    // Most linear programs need no refinement of their steps, which takes a third of the time.
+    if rows.is_linear() {
+        let hasty = DefaultSettings {
+            iterative_refinement_enable: false,
+            max_iter: 30,
+            ..settings(REGULARISATIONS[0], seconds)
+        };
+        match solve(program, &rows, objective, hasty) {
+            Outcome::Stopped(solution) if solution.inaccuracy <= 0.01 * ACCURATE => {
+                return Outcome::Stopped(solution);
+            }
+            _ => {}
+        }
+    }
     let (mut best, mut least) = (Outcome::Failed, f64::INFINITY);
     for regularisation in REGULARISATIONS {
         let left = seconds - start.elapsed().as_secs_f64();
@@ -221,6 +235,10 @@ impl Rows {
             rows.cones.push(SupportedConeT::PSDTriangleConeT(order));
         }
         Some(rows)
+    }
+
+    fn is_linear(&self) -> bool {
+        matches!(self.cones.last(), Some(SupportedConeT::NonnegativeConeT(_)))
     }
 
     fn push_constraint(&mut self, index: usize, expression: &Expression, factor: f64, end: f64) {

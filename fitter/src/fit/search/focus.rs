@@ -189,7 +189,7 @@ impl Focus {
         used: &[(usize, f64)],
     ) -> Self {
         let start = context.model.first_sites();
-        let start = start.map(|[nearest, spread]| [nearest, spread / 2]);
+        let start = start.map(|[nearest, spread]| [nearest.max(6), spread / 2]);
         let mut focus = Self::with_first_sites(context, task, start);
         if previous.wider.is_none() {
             focus.widen(context, task);
