@@ -30,6 +30,8 @@ check_tool() (
     grep -q ',ok$' emulated.csv
     bin/mixbound report problem.toml -o report.html
     grep -q '<svg' report.html
+    # The default build has no semidefinite solver, and says how to get one.
+    bin/mixbound fit problem.toml -o map.mxb --method moments --level 8 2>&1 | grep -q -- '--features sdp'
 )
 
 # The files as they are now, committed or not. The same files give the same commit.
