@@ -84,10 +84,9 @@ fn solved<'a>(context: &'a Context, mirrored: bool) -> (Statement<'a>, Solved) {
 fn spoil(evidence: &mut Evidence, random: &mut ChaCha8Rng) {
     let size = 10_f64.powi(random.random_range(-14..2)) * random.random_range(-1.0..1.0);
     let [above, below] = &mut evidence.multipliers;
-    let numbers = [&mut evidence.weights, above, below]
-        .into_iter()
-        .nth(random.random_range(0..3))
-        .unwrap();
+    let mut lists = vec![&mut evidence.weights, above, below];
+    lists.retain(|list| !list.is_empty());
+    let numbers = lists.swap_remove(random.random_range(0..lists.len()));
     let [one, other] = [0, 1].map(|_| random.random_range(0..numbers.len()));
     match random.random_range(0..12) {
         0 => numbers[one] = [f64::NAN, f64::INFINITY, -1e300][other % 3],
