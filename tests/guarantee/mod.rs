@@ -109,6 +109,9 @@ fn errors_in_percent() {
 #[test]
 fn errors_in_percent_of_values_that_only_ranges_limit() {
     check(ALL_KINDS, 2, &[Percent, Open], 2);
+    // The bound then rests on a range, so it must not outlive the reading that was checked against it.
+    check(ALL_KINDS, 1, &[Percent, Open, Fallbacks], 2);
+    check(ALL_KINDS, 1, &[Percent, Open, FixedPoint], 2);
 }
 
 #[test]
