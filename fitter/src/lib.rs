@@ -67,7 +67,7 @@ pub mod internal {
     pub use crate::problem::{problem_text_with_sites, site_labels, source_files};
     pub use crate::replay::{Backtest, Prediction, RowEvaluator, backtest};
     pub use crate::report::{Report, ReportOptions, optimality_warnings, report, witness_table};
-    pub use crate::text::{counted, figure, table};
+    pub use crate::text::{counted, figure, probable_notice, table};
 }
 
 /// Bring a convex set of your own as the model.

@@ -5,6 +5,13 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// What a table of bounds says below it when some noise is Gaussian.
+pub fn probable_notice(confidence: f64) -> String {
+    format!(
+        "The bounds are only probable: with Gaussian noise, each holds with confidence {confidence}."
+    )
+}
+
 /// `number` to so many digits. A bound is rounded up, so that what is shown is a bound too.
 pub fn figure(number: f64, digits: i32, round: fn(f64) -> f64) -> String {
     if !number.is_normal() {

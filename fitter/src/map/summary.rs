@@ -1,7 +1,7 @@
 //! A map as tables for people to read.
 
 use super::{Map, MapOutput};
-use crate::text::{counted, figure, printable, table};
+use crate::text::{counted, figure, printable, probable_notice, table};
 
 /// More names than this are counted, not listed.
 const LISTED_NAMES: usize = 8;
@@ -110,9 +110,7 @@ fn notes(map: &Map) -> Vec<String> {
         if map.is_dense { "dense" } else { "sparse" },
     )];
     if let Some(confidence) = map.confidence {
-        lines.push(format!(
-            "The bounds are only probable: with Gaussian noise, each holds with confidence {confidence}."
-        ));
+        lines.push(probable_notice(confidence));
     }
     for (norm, [bound, lower]) in ["l1", "l2"]
         .iter()

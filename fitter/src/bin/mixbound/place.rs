@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use mixbound::internal::{
-    Layout, Placement, check_output_path, figure, place, problem_text_with_sites, site_labels,
-    source_files, table, write_atomically,
+    Layout, Placement, check_output_path, figure, place, probable_notice, problem_text_with_sites,
+    site_labels, source_files, table, write_atomically,
 };
 use mixbound::{Error, Problem};
 
@@ -91,9 +91,7 @@ fn as_text(placement: &Placement, labels: &[String]) -> String {
         text += "A heuristic search proves its bound, but a better choice of places may exist.\n";
     }
     if let Some(confidence) = placement.confidence {
-        text += &format!(
-            "The bounds are only probable: with Gaussian noise, each holds with confidence {confidence}.\n"
-        );
+        text += &(probable_notice(confidence) + "\n");
     }
     text
 }
