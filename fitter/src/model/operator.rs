@@ -88,7 +88,7 @@ impl<'a> Operators<'a> {
                 .into_iter()
                 .zip(tolerances)
                 .for_each(|(row, tolerance)| program.require_within(row, tolerance)),
-            Norm::Euclidean => {
+            _ => {
                 let ball = program.ball(rows.len(), 1.0);
                 for ((row, tolerance), coordinate) in rows.into_iter().zip(tolerances).zip(ball) {
                     program.require_zero(row - coordinate * tolerance);

@@ -2,6 +2,10 @@
 
 use std::sync::Arc;
 
+pub(crate) use mixbound_checker::problem::{
+    Counts, Quantity, ReadingError, Region, Relation, SharedOffset, Term,
+};
+
 use super::{Model, Origin};
 
 /// A problem that has passed every check: the model, the sensors and the targets.
@@ -42,74 +46,6 @@ impl Problem {
     }
 }
 
-/// `|weights · f(x) - equals(x)| <= within` at every place.
-#[derive(Clone, Debug)]
-pub(crate) struct Relation {
-    /// One per component.
-    pub weights: Vec<f64>,
-    /// Coefficients in the model's basis, never empty. The first function is the constant 1.
-    pub equals: Vec<f64>,
-    pub within: f64,
-}
-
-impl Relation {
-    /// As in `a + 2 b = 1`.
-    pub(crate) fn spelled_out(&self, components: &[String]) -> String {
-        let Relation {
-            weights,
-            equals,
-            within,
-        } = self;
-        let mut text = String::new();
-        for (&weight, name) in weights
-            .iter()
-            .zip(components)
-            .filter(|(weight, _)| **weight != 0.0)
-        {
-            text += match (text.is_empty(), weight < 0.0) {
-                (true, false) => "",
-                (true, true) => "-",
-                (false, false) => " + ",
-                (false, true) => " - ",
-            };
-            if weight.abs() != 1.0 {
-                text += &format!("{} ", weight.abs());
-            }
-            text += name;
-        }
-        text += &match equals[..] {
-            [constant] => format!(" = {constant}"),
-            _ => format!(" = {equals:?}"),
-        };
-        if *within > 0.0 {
-            text += &format!(" within {within}");
-        }
-        text
-    }
-}
-
-/// A point, or a box to average over. On unused axes both ends are 0.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Region {
-    pub low: [f64; 3],
-    /// Equal to `low` on every axis, or above it on every axis of the domain.
-    pub high: [f64; 3],
-}
-
-/// A weighted mix of the components at one point, or its mean over one box.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Term {
-    pub region: Region,
-    /// One per component.
-    pub weights: Vec<f64>,
-}
-
-/// What a sensor measures or a target asks for: the sum of its terms.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Quantity {
-    pub terms: Vec<Term>,
-}
-
 /// One number that the device reads.
 #[derive(Clone, Debug)]
 pub(crate) struct Input {
@@ -125,36 +61,6 @@ pub(crate) struct Input {
     pub range: [f64; 2],
     pub counts: Option<Counts>,
     pub cell: Option<LogCell>,
-}
-
-/// How far a reading can be from the truth. The parts add up.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct ReadingError {
-    pub noise: f64,
-    /// A fraction below 1, only where `limits` start at 0 or above. With it the error is at most
-    /// `(noise + relative * truth) / (1 - relative)`, which covers a percentage of the reading
-    /// and a percentage of the truth alike.
-    pub relative: f64,
-    pub offset: Option<SharedOffset>,
-    /// The instrument never reports outside `range`. Never together with `sigma` or `offset`.
-    pub clamped: bool,
-    /// The standard deviation of independent Gaussian noise.
-    pub sigma: f64,
-}
-
-/// An unknown constant that several inputs have in common.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct SharedOffset {
-    pub group: usize,
-    /// The same for every input of the group.
-    pub largest: f64,
-}
-
-/// How an integer reading becomes a value: `scale * count + offset`.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Counts {
-    pub scale: f64,
-    pub offset: f64,
 }
 
 /// Where a log holds an input, or the truth of an output.

@@ -33,7 +33,7 @@ fn between_points(kernel: &Kernel, one: &Place, other: &Place) -> f64 {
             let scaled = 3.0_f64.sqrt() * distance;
             (1.0 + scaled) * libm::exp(-scaled)
         }
-        KernelKind::Matern52 => {
+        _ => {
             let scaled = 5.0_f64.sqrt() * distance;
             (1.0 + scaled + scaled * scaled / 3.0) * libm::exp(-scaled)
         }
@@ -59,7 +59,7 @@ pub(super) fn between(kernel: &Kernel, one: &Region, other: &Region) -> f64 {
         KernelKind::Gaussian => return gaussian(1.0),
         KernelKind::Matern12 => 0.5,
         KernelKind::Matern32 => 1.5,
-        KernelKind::Matern52 => 2.5,
+        _ => 2.5,
     };
     // A Matérn kernel is a mix of Gaussians whose variances have a gamma distribution, and a
     // Gaussian's mean over a box is a product over the axes. The trapezoid rule runs over the
@@ -132,13 +132,13 @@ pub(super) fn sag(
         KernelKind::Gaussian => 1.74 * bend,
         KernelKind::Matern52 => 5.0 * bend,
         KernelKind::Matern32 => widths().map(|width| 0.66 * width * width.sqrt()).sum(),
-        KernelKind::Matern12 => widths().map(|width| 0.71 * width.sqrt()).sum(),
+        _ => widths().map(|width| 0.71 * width.sqrt()).sum(),
     };
     let of_one = |centre: &Region| match kernel.kind {
         KernelKind::Gaussian => bend,
         KernelKind::Matern52 => 1.67 * bend,
         KernelKind::Matern32 => 3.0 * bend,
-        KernelKind::Matern12 => {
+        _ => {
             let distance = scaled_length(kernel, |axis| geometry::gap(centre, cell, axis));
             let curvature = match kernel.length[..] {
                 [_] if centre.high[0] <= cell.low[0] || cell.high[0] <= centre.low[0] => 1.0,

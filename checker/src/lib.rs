@@ -1,0 +1,3 @@
+//! Decides whether the numbers in a mixbound map are true.
+
+pub mod problem;
