@@ -50,7 +50,7 @@ mod text;
 
 pub use error::{Error, ErrorKind};
 pub use fit::{AlarmChecks, Audited, Fit, FitOptions, Method, Witnesses, audit, fit};
-pub use map::{Evaluator, Map, MapCounts, MapInput, MapOutput, MapRow};
+pub use map::{Assumption, Evaluator, Map, MapCounts, MapInput, MapOutput, MapRow};
 pub use mixbound_runtime as runtime;
 pub use problem::{Problem, builder};
 

@@ -1,15 +1,47 @@
-//! A map in exact arithmetic with its proved bounds: what the map file is made from.
+//! A map in exact arithmetic, with the checker's bounds: what the map file is made from.
 
-/// An affine function of the readings, and how far it can be from its target.
-#[derive(Clone, Debug, PartialEq)]
+use mixbound_checker::Proved;
+use mixbound_checker::proof::{Constraint, RowProof};
+
+/// An affine function of the readings, and how far the checker finds that it can be from its target.
+#[derive(Clone, Debug)]
 pub(crate) struct CertifiedRow {
+    pub proof: RowProof,
+    pub proved: Proved,
+}
+
+impl CertifiedRow {
     /// Input indices, rising, each with a weight that is not zero.
-    pub weights: Vec<(usize, f64)>,
-    pub offset: f64,
-    pub model_error: f64,
-    /// What the weights' own last digits can add, over the inputs' ranges. In exact arithmetic
-    /// the row errs by at most `model_error + drift`; this part counts as rounding error.
-    pub drift: f64,
+    pub fn weights(&self) -> &[(usize, f64)] {
+        &self.proof.weights
+    }
+
+    pub fn model_error(&self) -> f64 {
+        self.proved.model_error(self.proof.offset)
+    }
+
+    /// With the dual residual, which a map's figures count as rounding.
+    pub fn error(&self) -> f64 {
+        self.proved.error(self.proof.offset)
+    }
+
+    /// The components whose true size the bound assumes something of.
+    pub fn assumed_components(&self) -> impl Iterator<Item = usize> {
+        self.proof
+            .certificate
+            .constraints
+            .iter()
+            .filter_map(|named| match named.0 {
+                Constraint::Assumed(component, _) => Some(component),
+                _ => None,
+            })
+    }
+
+    /// The row with the least error, and the first of those.
+    pub fn best(rows: impl IntoIterator<Item = Self>) -> Option<Self> {
+        rows.into_iter()
+            .min_by(|a, b| a.error().total_cmp(&b.error()))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -20,20 +52,21 @@ pub(crate) struct CertifiedOutput {
     pub fallbacks: Vec<CertifiedRow>,
 }
 
-/// While the model holds, the *reading* of `input` is within the row's error of the row's value.
+impl CertifiedOutput {
+    /// The main row, then the fallbacks.
+    pub fn rows(&self) -> impl Iterator<Item = &CertifiedRow> {
+        [&self.row].into_iter().chain(&self.fallbacks)
+    }
+}
+
+/// While the model holds, the row's value is within its error of zero.
 #[derive(Clone, Debug)]
 pub(crate) struct CertifiedCheck {
+    /// The reading that the rest of the row predicts.
     pub input: usize,
     /// The check only says that readings at one place break a relation, and `input` is any of them.
     pub shared_blame: bool,
     pub row: CertifiedRow,
-}
-
-/// The true outputs, weighted and summed, always lie in `limits`.
-#[derive(Clone, Debug)]
-pub(crate) struct OutputRelation {
-    pub weights: Vec<(usize, f64)>,
-    pub limits: [f64; 2],
 }
 
 /// No method's error for all outputs together is smaller than this.
@@ -50,7 +83,5 @@ pub(crate) struct CertifiedMap {
     /// The fallbacks are optimal for the loss of up to this many inputs.
     pub survives: usize,
     pub checks: Vec<CertifiedCheck>,
-    /// Empty where bounds are only probable: combining them would lower their confidence.
-    pub relations: Vec<OutputRelation>,
     pub joint_lower_bounds: Option<JointLowerBounds>,
 }

@@ -1,21 +1,62 @@
 //! Sums of inputs, or of outputs, that the relations fix: a row of shares must add up to one.
 
-use super::statement::{fixed_error, relative_noise};
-use super::{CertifiedCheck, CertifiedRow, OutputRelation};
+use super::{CertifiedCheck, CertifiedRow, Draft, Prover};
+use crate::conic::ConstraintName;
 use crate::model::geometry::RegionIndex;
-use crate::model::{ModelSet, right_side};
-use crate::numeric::enclosure::Enclosure;
-use crate::numeric::linear::{Span, largest_magnitude, unit_vector};
-use crate::problem::{Input, Quantity, Region};
+use crate::numeric::linear::{Span, column_sizes, largest_magnitude, unit_vector};
+use crate::problem::{Quantity, Region, Relation};
+use mixbound_checker::{ALARM_DEVIATIONS, Functional};
 
-/// The weighted sum of some quantities' true values lies in `total`. The last weight is 1.
-struct Identity {
-    weights: Vec<(usize, f64)>,
-    total: Enclosure,
+/// A term below this fraction of an identity's largest is taken for rounding, and so is as small a
+/// distance from a whole number. If that guess is wrong, the checker refuses the identity.
+const ROUNDING_NOISE: f64 = 1e-13;
+
+/// A guess that Σ weight · quantity = Σ multiplier · relation's sum, on one region.
+pub(crate) struct Identity {
+    /// By rising index. The last weight is 1.
+    pub weights: Vec<(usize, f64)>,
+    multipliers: Vec<(usize, f64)>,
+    region: Region,
+}
+
+impl Identity {
+    /// Proves a functional that is `factor` times the identity's sum. `None` unless that holds to
+    /// within what the functional's other errors already allow.
+    pub fn certify(
+        &self,
+        prover: &Prover,
+        functional: Functional,
+        weights: Vec<(usize, f64)>,
+        factor: f64,
+    ) -> Option<CertifiedRow> {
+        let named = |&(index, multiplier): &(usize, f64)| {
+            (
+                ConstraintName::Relation(index, self.region),
+                factor * multiplier,
+                -factor * multiplier,
+            )
+        };
+        let mut certificate = prover.pointwise(self.multipliers.iter().map(named).collect());
+        certificate.deviations = ALARM_DEVIATIONS;
+        let rounding = prover.rounding(&functional);
+        let places = &[self.region];
+        let draft = Draft {
+            functional,
+            weights,
+            certificate,
+            spare: Vec::new(),
+            places,
+            may_assume: false,
+            is_repaired: true,
+        };
+        prover
+            .certify(draft)
+            .filter(|row| row.proved.residual() <= row.model_error() + rounding)
+    }
 }
 
 fn identities<'a>(
-    model: &dyn ModelSet,
+    relations: &[Relation],
     quantities: impl Iterator<Item = &'a Quantity>,
 ) -> Vec<Identity> {
     let mut index = RegionIndex::default();
@@ -27,142 +68,98 @@ fn identities<'a>(
             groups[group].push((number, &term.weights));
         }
     }
+    let at_region = |(group, region): (&Vec<_>, &Region)| identities_at(relations, *region, group);
     groups
         .iter()
         .zip(&index.regions)
-        .flat_map(|(group, region)| identities_at(model, region, group))
+        .flat_map(at_region)
         .collect()
 }
 
 fn identities_at(
-    model: &dyn ModelSet,
-    region: &Region,
+    relations: &[Relation],
+    region: Region,
     group: &[(usize, &[f64])],
 ) -> Vec<Identity> {
-    let pointwise = model.pointwise();
-    let relations = &pointwise.problem.relations;
-    let vectors: Vec<&[f64]> = relations
-        .iter()
-        .map(|relation| &relation.weights[..])
+    let of_relations = relations.iter().map(|relation| &relation.weights[..]);
+    let vectors: Vec<&[f64]> = of_relations
         .chain(group.iter().map(|member| member.1))
         .collect();
-    let mut span = Span::default();
-    let mut found = Vec::new();
+    let units = column_sizes(&vectors);
+    let unitless = |vector: &&[f64]| {
+        vector
+            .iter()
+            .zip(&units)
+            .map(|(weight, unit)| weight / unit)
+            .collect()
+    };
+    let vectors: Vec<Vec<f64>> = vectors.iter().map(unitless).collect();
+    let (mut span, mut found) = (Span::default(), Vec::new());
     for (number, vector) in vectors.iter().enumerate() {
-        let Some(mut factors) = span.insert(vector.to_vec(), unit_vector(vectors.len(), number))
-        else {
+        let dependence = span.insert(vector.clone(), unit_vector(vectors.len(), number));
+        let Some(mut factors) = dependence.filter(|_| number >= relations.len()) else {
             continue;
         };
-        if number < relations.len() {
-            continue;
+        let noise = ROUNDING_NOISE * largest_magnitude(vector.iter().copied());
+        for (factor, other) in factors.iter_mut().zip(&vectors) {
+            if (*factor - factor.round()).abs() * largest_magnitude(other.iter().copied()) < noise {
+                *factor = factor.round();
+            }
         }
-        factors
-            .iter_mut()
-            .filter(|factor| (**factor - factor.round()).abs() < 1e-13)
-            .for_each(|factor| *factor = factor.round());
-        let basis = model.basis_means(region);
-        let mut total = Enclosure::ZERO;
-        for (relation, &factor) in relations.iter().zip(&factors) {
-            total += (right_side(relation, &basis)
-                + Enclosure {
-                    value: 0.0,
-                    error: relation.within,
-                })
-                * -factor;
-        }
-        // What the factors fail to cancel counts in full, over all that the component can be.
-        for (component, (&limits, magnitude)) in pointwise
-            .problem
-            .component_limits
-            .iter()
-            .zip(&pointwise.magnitudes)
-            .enumerate()
-        {
-            let left: Enclosure = vectors
-                .iter()
-                .zip(&factors)
-                .map(|(vector, &factor)| Enclosure::exact(vector[component]) * factor)
-                .sum();
-            total += left
-                * Enclosure {
-                    value: 0.0,
-                    error: largest_magnitude(limits).min(1e6 * magnitude),
-                };
-        }
+        let (multipliers, weights) = factors.split_at(relations.len());
         let weights = group
             .iter()
-            .zip(&factors[relations.len()..])
-            .map(|(member, &factor)| (member.0, factor));
+            .zip(weights)
+            .map(|(member, &weight)| (member.0, weight));
+        let multipliers = multipliers.iter().map(|multiplier| -multiplier).enumerate();
         found.push(Identity {
             weights: weights.filter(|weight| weight.1 != 0.0).collect(),
-            total,
+            multipliers: multipliers
+                .filter(|multiplier| multiplier.1 != 0.0)
+                .collect(),
+            region,
         });
     }
     found
 }
 
-pub(crate) fn output_relations(model: &dyn ModelSet) -> Vec<OutputRelation> {
-    let outputs = model
-        .pointwise()
-        .problem
-        .outputs
-        .iter()
-        .map(|output| &output.quantity);
-    let relation = |identity: Identity| OutputRelation {
-        weights: identity.weights,
-        limits: [identity.total.lower(), identity.total.upper()],
-    };
-    identities(model, outputs)
-        .into_iter()
-        .filter(|identity| identity.weights.len() > 1)
-        .map(relation)
-        .collect()
+/// None where bounds are only probable: combining them would lower their confidence.
+pub(crate) fn output_identities(prover: &Prover) -> Vec<Identity> {
+    let problem = prover.checker.problem();
+    let mut found = identities(
+        &problem.relations,
+        problem.outputs.iter().map(|output| &output.1),
+    );
+    found.retain(|identity| identity.weights.len() > 1 && problem.confidence.is_none());
+    found
 }
 
 /// Checks that readings at one place agree with each other and with the relations.
-pub(crate) fn identity_checks(model: &dyn ModelSet, deviations: f64) -> Vec<CertifiedCheck> {
-    let inputs = &model.pointwise().problem.inputs;
-    let check = |mut identity: Identity| {
-        let noise = identity.weights.iter().map(|&(input, weight)| {
-            Enclosure::exact(weight.abs()) * worst_error(&inputs[input], deviations)
-        });
-        let model_error = (noise.sum::<Enclosure>() + identity.total.error).upper();
-        let (input, _) = identity.weights.pop()?;
+pub(crate) fn identity_checks(prover: &Prover) -> Vec<CertifiedCheck> {
+    use rayon::prelude::*;
+    let problem = prover.checker.problem();
+    let check = |identity: &Identity| {
         let weights: Vec<(usize, f64)> = identity
             .weights
             .iter()
             .map(|&(input, weight)| (input, -weight))
             .collect();
-        let shared_blame = !weights.is_empty();
-        let row = CertifiedRow {
+        let (input, shared_blame) = (weights.last()?.0, weights.len() > 1);
+        let row = identity.certify(
+            prover,
+            Functional::error_of(Vec::new(), &weights),
             weights,
-            offset: identity.total.value,
-            model_error,
-            drift: 0.0,
-        };
-        model_error.is_finite().then_some(CertifiedCheck {
+            1.0,
+        )?;
+        Some(CertifiedCheck {
             input,
-            row,
             shared_blame,
+            row,
         })
     };
-    identities(model, inputs.iter().map(|input| &input.quantity))
-        .into_iter()
-        .filter_map(check)
-        .collect()
-}
-
-/// The largest error of a reading that is inside its range.
-fn worst_error(input: &Input, deviations: f64) -> f64 {
-    let fixed = fixed_error(input, deviations);
-    let share = relative_noise(input);
-    if share == 0.0 {
-        return fixed;
-    }
-    let by_range = if share < 1.0 {
-        (input.range[1].max(0.0) + fixed) / (1.0 - share)
-    } else {
-        f64::INFINITY
-    };
-    Enclosure::after(6, fixed + share * by_range.min(input.limits[1])).upper()
+    let found = identities(
+        &problem.relations,
+        problem.inputs.iter().map(|input| &input.quantity),
+    );
+    found.par_iter().filter_map(check).collect()
 }

@@ -1,23 +1,28 @@
-//! Proved statements about affine maps. Numbers may come from anywhere; none is trusted.
+//! From a solver's numbers to proofs: dual certificates for the checker, and witnesses.
+//!
+//! No upper bound is worked out here. Each comes from the checker, as a `Proved`.
 
 mod certified;
 mod constants;
+mod dual;
+mod expansion;
+mod formulation;
 mod identities;
+mod limits;
 mod lower;
-mod reach;
+mod prover;
 mod repair;
 mod sites;
-mod statement;
-mod upper;
 
 pub(crate) use certified::*;
-pub(crate) use identities::{identity_checks, output_relations};
+pub(crate) use dual::DualSolution;
+pub(crate) use expansion::expand;
+pub(crate) use formulation::{ErrorTerms, Formulation, Goal, Reading, reading_ends};
+pub(crate) use identities::{Identity, identity_checks, output_identities};
+pub(crate) use limits::prove_limits;
 pub(crate) use lower::Witness;
+pub(crate) use prover::{Draft, Prover, device_rounding};
 #[cfg(feature = "sdp")]
-pub(crate) use repair::cancel_free_variables;
-pub(crate) use repair::{settle, tidy_row};
+pub(crate) use repair::cancel_residual;
+pub(crate) use repair::{project, sparsest_row};
 pub(crate) use sites::Sites;
-pub(crate) use statement::{ErrorTerms, Goal, Reading, Statement, reading_ends};
-pub(crate) use upper::Evidence;
-#[cfg(test)]
-pub(crate) use upper::certify;

@@ -1,61 +1,81 @@
-//! Makes a solver's numbers fit to certify. Nothing here needs to be right for a bound to hold.
+//! Projects a solver's numbers onto the equalities that they nearly meet. Nothing here needs to be
+//! right for a bound to hold.
 
-use super::upper::{Evidence, Rest, Side, certify, row_of};
-use super::{CertifiedRow, Statement};
-use crate::conic::{Expression, Freedom, Program};
+use super::{CertifiedRow, DualSolution, Formulation, Prover};
+use crate::conic::{Expression, Program};
 use crate::numeric::linear::{largest_magnitude, shortest_solution, shortest_sparse_solution};
+use crate::problem::Region;
 
 /// The fraction of its bound that a row may give up to have fewer weights.
 const SPARSITY_PRICE: f64 = 1e-4;
+/// Weights and multipliers that add less than these fractions of the error are dropped, in turn.
+const PRUNING: [f64; 4] = [1e-4, 1e-6, 1e-8, 0.0];
 /// A repair that turns a multiplier's sign loses that multiplier, and needs another.
 const MOST_REPAIRS: usize = 6;
+/// Larger systems are first tried by conjugate gradients.
 const MOST_FOR_DENSE: usize = 60;
+/// A multiplier that a repair shrinks to below this fraction of itself was meant to vanish.
+const VANISHED: f64 = 1e-9;
+/// What f64 leaves of an equality among numbers near 1, after an iterative solve.
+const SOLVED: f64 = 1e-14;
 
-/// The row with the fewest weights that is as good as the evidence promises, or else the best.
-pub(crate) fn tidy_row(statement: &Statement, evidence: &Evidence) -> Option<CertifiedRow> {
-    let sides = [0, 1].map(|side| Side::new(statement, evidence, side));
-    let promised = row_of(statement, evidence, &sides).model_error;
-    let size = statement
+/// The row with the fewest weights that is as good as the solution promises, or else the best.
+pub(crate) fn sparsest_row(
+    prover: &Prover,
+    formulation: &Formulation,
+    solution: &DualSolution,
+    places: &[Region],
+) -> Option<CertifiedRow> {
+    let mut solution = solution.clone();
+    solution.drop_wrong_signs(formulation);
+    let promised = solution.estimate(formulation);
+    // The target's coefficients give the scale, unless the error is far below them.
+    let size = formulation
         .target
         .size()
-        .min(1e3 * promised.max(1e-6 * statement.target.size()));
-    let enough = promised * (1.0 + SPARSITY_PRICE) + 1e-13 * size;
-    let total = |row: &CertifiedRow| row.model_error + row.drift;
-    let mut best: Option<CertifiedRow> = None;
-    for negligible in [1e-4, 1e-6, 1e-8, 0.0] {
-        let mut evidence = pruned(statement, evidence, negligible * size);
-        for repairs in 0..=MOST_REPAIRS {
-            if repairs > 0 {
-                cancel_free_variables(statement, &mut evidence);
-            }
-            let Some(row) = certify(statement, &evidence) else {
-                continue;
-            };
-            // A row that needs no repair may still leak more than a repaired one would.
-            if row.model_error <= enough && (repairs > 0 || row.drift == 0.0) {
-                return Some(row);
-            }
-            best = Some(
-                best.filter(|best| total(best) <= total(&row))
-                    .unwrap_or(row),
-            );
-            if repairs >= 2 {
+        .min(1e3 * promised.max(1e-6 * formulation.target.size()));
+    let enough = promised * (1.0 + SPARSITY_PRICE) + 10.0 * SOLVED * size;
+    let certify = |dual: &DualSolution| prover.certify(dual.draft(formulation, places));
+    let (mut best, mut poorer) = (None, Vec::new());
+    for negligible in PRUNING {
+        let mut dual = pruned(formulation, &solution, negligible * size);
+        for _ in 0..MOST_REPAIRS {
+            cancel_residual(formulation, &mut dual);
+            if dual.is_repaired(formulation) {
                 break;
             }
         }
+        let estimate = dual.estimate(formulation);
+        if estimate > enough {
+            poorer.push((!dual.is_repaired(formulation), estimate, dual));
+            continue;
+        }
+        let row = certify(&dual);
+        let is_tight = |row: &CertifiedRow| {
+            let rounding = prover.rounding(&dual.draft(formulation, places).functional);
+            row.error() <= enough * (1.0 + SPARSITY_PRICE) + rounding
+        };
+        if row.as_ref().is_some_and(is_tight) {
+            return row;
+        }
+        best = CertifiedRow::best(best.into_iter().chain(row));
     }
-    best
+    poorer.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    poorer.retain(|candidate| best.as_ref().is_none_or(|best| candidate.1 < best.error()));
+    let other = poorer.iter().find_map(|candidate| certify(&candidate.2));
+    CertifiedRow::best(best.into_iter().chain(other))
 }
 
-fn pruned(statement: &Statement, evidence: &Evidence, negligible: f64) -> Evidence {
-    let mut evidence = evidence.clone();
-    for (weight, reading) in evidence.weights.iter_mut().zip(&statement.readings) {
+fn pruned(formulation: &Formulation, dual: &DualSolution, negligible: f64) -> DualSolution {
+    let mut dual = dual.clone();
+    for (weight, reading) in dual.weights.iter_mut().zip(&formulation.readings) {
         if weight.abs() * (reading.value.size() + reading.noise) <= negligible {
             *weight = 0.0;
         }
     }
-    for multipliers in &mut evidence.multipliers {
-        for (multiplier, constraint) in multipliers.iter_mut().zip(&statement.program.constraints) {
+    for multipliers in &mut dual.multipliers {
+        for (multiplier, constraint) in multipliers.iter_mut().zip(&formulation.program.constraints)
+        {
             // Where members can rise without limit, a sign's multiplier has to be exactly zero.
             let share = if constraint.is_two_sided() { 1e-2 } else { 1.0 };
             if multiplier.abs() * constraint.expression.size() <= share * negligible {
@@ -63,52 +83,40 @@ fn pruned(statement: &Statement, evidence: &Evidence, negligible: f64) -> Eviden
             }
         }
     }
-    evidence
+    dual
 }
 
-/// Changes weights and multipliers by the least fractions of themselves that cancel the free
-/// variables. So zeros stay zero, and signs mostly stay.
-pub(crate) fn cancel_free_variables(statement: &Statement, evidence: &mut Evidence) {
-    let program = &statement.program;
-    let mirrored = evidence.multipliers[0]
+/// The correction of least norm that cancels the dual residual on the free variables. It is in
+/// fractions of each weight and multiplier, so zeros stay zero, and signs mostly stay.
+pub(crate) fn cancel_residual(formulation: &Formulation, dual: &mut DualSolution) {
+    let program = &formulation.program;
+    let mirrored = dual.multipliers[0]
         .iter()
-        .zip(&evidence.multipliers[1])
+        .zip(&dual.multipliers[1])
         .all(|(a, b)| *a == -b)
         && program
             .constraints
             .iter()
             .all(|constraint| constraint.is_two_sided());
     let sides = 2 - usize::from(mirrored);
-    for multipliers in &mut evidence.multipliers {
-        for (multiplier, constraint) in multipliers.iter_mut().zip(&program.constraints) {
-            if constraint.end_for(*multiplier).is_infinite() {
-                *multiplier = 0.0;
-            }
-        }
-    }
-
     let mut row_numbers = vec![[None; 2]; program.variables.len()];
     let mut residuals = Vec::new();
-    let rests = (0..sides).map(|side| Rest::new(statement, evidence, side));
-    for (side, rest) in rests.enumerate() {
-        for (variable, freedom) in program.variables.iter().enumerate() {
-            // A coefficient made of nothing but rounding is not worth chasing.
-            if matches!(freedom, Freedom::Free(_))
-                && rest.gross[variable] > 1e4 * rest.coefficients[variable].error
-            {
-                row_numbers[variable][side] = Some(residuals.len());
-                residuals.push(rest.coefficients[variable].value);
-            }
+    for (side, residual) in (0..sides).map(|side| (side, dual.residual(formulation, side))) {
+        for variable in
+            (0..row_numbers.len()).filter(|&variable| residual.needs_cancelling[variable])
+        {
+            row_numbers[variable][side] = Some(residuals.len());
+            residuals.push(residual.coefficients[variable]);
         }
     }
 
-    let Evidence {
+    let DualSolution {
         weights,
         multipliers,
-    } = evidence;
+    } = dual;
     let of_weights = weights
         .iter_mut()
-        .zip(&statement.readings)
+        .zip(&formulation.readings)
         .map(|(weight, reading)| (weight, &reading.value, [1.0, -1.0]));
     let of_multipliers = multipliers
         .iter_mut()
@@ -138,7 +146,7 @@ pub(crate) fn cancel_free_variables(statement: &Statement, evidence: &mut Eviden
     }
     let fractions = shortest_step(unknowns.len(), rows, residuals);
     for ((value, ..), fraction) in unknowns.into_iter().zip(fractions) {
-        *value = if (1.0 + fraction).abs() < 1e-9 {
+        *value = if (1.0 + fraction).abs() < VANISHED {
             0.0
         } else {
             *value + *value * fraction
@@ -150,6 +158,7 @@ pub(crate) fn cancel_free_variables(statement: &Statement, evidence: &mut Eviden
             .map(|multiplier| -multiplier)
             .collect();
     }
+    dual.drop_wrong_signs(formulation);
 }
 
 /// Iterates on a large system, and falls back on the exact method if that does not converge.
@@ -164,7 +173,7 @@ fn shortest_step(
             row.iter_mut().for_each(|entry| entry.1 /= size);
             *residual /= size;
         }
-        let step = shortest_sparse_solution(columns, &rows, residuals.clone(), 1e-15);
+        let step = shortest_sparse_solution(columns, &rows, residuals.clone(), 0.1 * SOLVED);
         let left = rows.iter().zip(&residuals).map(|(row, residual)| {
             residual
                 - row
@@ -172,7 +181,7 @@ fn shortest_step(
                     .map(|&(column, entry)| entry * step[column])
                     .sum::<f64>()
         });
-        if left.into_iter().all(|left| left.abs() < 1e-14) {
+        if left.into_iter().all(|left| left.abs() < SOLVED) {
             return step;
         }
     }
@@ -186,7 +195,7 @@ fn shortest_step(
 }
 
 /// Moves a point the least distance that makes its equalities, and what it breaks, hold.
-pub(crate) fn settle(program: &Program, point: &mut [f64]) {
+pub(crate) fn project(program: &Program, point: &mut [f64]) {
     let mut ends: Vec<Option<f64>> = program
         .constraints
         .iter()
@@ -196,7 +205,7 @@ pub(crate) fn settle(program: &Program, point: &mut [f64]) {
         let (mut rows, mut residuals, mut broken) = (Vec::new(), Vec::new(), pass == 0);
         for (constraint, end) in program.constraints.iter().zip(&mut ends) {
             let expression = &constraint.expression;
-            let value = expression.change_at(point) + expression.constant.value;
+            let value = expression.change_at(point) + expression.constant;
             if end.is_none() && !(constraint.low..=constraint.high).contains(&value) {
                 (*end, broken) = (Some(value.max(constraint.low).min(constraint.high)), true);
             }
@@ -213,7 +222,7 @@ pub(crate) fn settle(program: &Program, point: &mut [f64]) {
         if !broken {
             return;
         }
-        let accuracy = 1e-14 * largest_magnitude(point.iter().copied()).clamp(1.0, 10.0);
+        let accuracy = SOLVED * largest_magnitude(point.iter().copied()).clamp(1.0, 10.0);
         let step = shortest_sparse_solution(point.len(), &rows, residuals, accuracy);
         point
             .iter_mut()

@@ -1,7 +1,7 @@
 //! The sensors that a witness can be checked against after it is found.
 
 use crate::model::Probe;
-use crate::model::geometry::{self, Place, RegionIndex};
+use crate::model::geometry::{Place, RegionIndex};
 use crate::problem::{Input, Problem};
 
 /// The inputs that read one point with plain noise, by place. Only these can be left out of a
@@ -32,7 +32,7 @@ impl Sites {
 
     pub fn holds(input: &Input) -> bool {
         let error = &input.error;
-        matches!(&input.quantity.terms[..], [term] if geometry::is_point(&term.region))
+        matches!(&input.quantity.terms[..], [term] if term.region.is_point())
             && (error.relative, error.sigma, error.clamped) == (0.0, 0.0, false)
             && error.offset.is_none()
     }

@@ -1,11 +1,12 @@
 //! The way in for a convex set of a library user's own.
 
-use super::{Expression, Program, Reach};
+use super::{Expression, Program};
 
 /// A convex set of functions, in place of the built-in models.
 ///
 /// The fitter adds the problem's relations, signs and reading errors, finds the optimal map and
-/// certifies it, as for any other model. Sensors and targets must be at points.
+/// has it checked, as for any other model. Sensors and targets must be at points. The checker takes
+/// on trust that the constraints, as their coefficients come out in f64, describe your set.
 ///
 /// # Example
 ///
@@ -63,16 +64,20 @@ pub struct SetBuilder {
 }
 
 impl SetBuilder {
-    /// An unknown without limits of its own. `size` is how large it is when the sensors read at
-    /// the ends of their ranges: rounding is accounted for up to a million times that.
+    /// An unknown without limits of its own. `size` is about how large it is when the sensors read
+    /// at the ends of their ranges. It helps the solver, and no bound rests on it.
     pub fn free(&mut self, size: f64) -> Expression {
-        self.program
-            .free(0.1 * size.abs(), Reach::Usual(size.abs()))
+        self.program.free(power_of_two_near(0.1 * size))
     }
 
     /// An unknown between `-largest` and `largest`.
     pub fn bounded(&mut self, largest: f64) -> Expression {
-        self.program.boxed(largest)
+        if largest == 0.0 {
+            return Expression::default();
+        }
+        let unknown = self.program.free(power_of_two_near(largest));
+        self.program.require_within(unknown.clone(), largest.abs());
+        unknown
     }
 
     /// The coordinates of an unknown vector whose Euclidean length is at most `radius`.
@@ -94,5 +99,13 @@ impl SetBuilder {
     pub fn require_nonnegative(&mut self, expression: Expression) {
         let leeway = 0.1 * expression.size();
         self.program.require_nonnegative(expression, leeway);
+    }
+}
+
+/// Scaling an unknown by this rounds none of the user's coefficients.
+fn power_of_two_near(size: f64) -> f64 {
+    match size.is_normal() {
+        true => size.abs().log2().round().exp2(),
+        false => 1.0,
     }
 }

@@ -1,6 +1,6 @@
 //! Affine expressions in a program's variables.
 
-use crate::numeric::enclosure::Enclosure;
+use super::ConstraintName;
 use std::iter::Sum;
 use std::ops::{Add, Mul, Neg, Sub};
 
@@ -8,21 +8,24 @@ use std::ops::{Add, Mul, Neg, Sub};
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Expression {
-    pub(crate) terms: Vec<(usize, Enclosure)>,
-    pub(crate) constant: Enclosure,
+    pub(crate) terms: Vec<(usize, f64)>,
+    pub(crate) constant: f64,
+    /// Multiples of equalities that presolve has taken out. They change no value, so the solver
+    /// never sees them, but a proof must give them their multipliers.
+    pub(crate) eliminated: Vec<(ConstraintName, f64)>,
 }
 
 impl Expression {
     pub(crate) fn variable(index: usize) -> Self {
         Self {
-            terms: vec![(index, Enclosure::exact(1.0))],
-            constant: Enclosure::ZERO,
+            terms: vec![(index, 1.0)],
+            ..Self::default()
         }
     }
 
     /// The sum of each part times its factor.
-    pub(crate) fn combine<'a, F: Into<Enclosure>>(
-        factors: impl IntoIterator<Item = F>,
+    pub(crate) fn combine<'a>(
+        factors: impl IntoIterator<Item = f64>,
         parts: impl IntoIterator<Item = &'a Self>,
     ) -> Self {
         let mut sum = Self::default();
@@ -32,21 +35,20 @@ impl Expression {
         sum
     }
 
-    pub(crate) fn add_scaled(&mut self, factor: impl Into<Enclosure>, part: &Self) {
-        let factor = factor.into();
-        if factor != Enclosure::ZERO {
+    pub(crate) fn add_scaled(&mut self, factor: f64, part: &Self) {
+        if factor != 0.0 {
             self.terms.extend(
                 part.terms
                     .iter()
                     .map(|&(variable, weight)| (variable, weight * factor)),
             );
+            self.eliminated.extend(
+                part.eliminated
+                    .iter()
+                    .map(|&(name, amount)| (name, amount * factor)),
+            );
             self.constant += part.constant * factor;
         }
-    }
-
-    pub(crate) fn plus(mut self, constant: Enclosure) -> Self {
-        self.constant += constant;
-        self
     }
 
     /// The same expression with each variable once, in order.
@@ -71,20 +73,19 @@ impl Expression {
         Self {
             terms: terms.collect(),
             constant: self.constant,
+            eliminated: Vec::new(),
         }
     }
 
     pub(crate) fn without_constant(&self) -> Self {
         Self {
             terms: self.terms.clone(),
-            constant: Enclosure::ZERO,
+            ..Self::default()
         }
     }
 
     pub(crate) fn coefficients(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
-        self.terms
-            .iter()
-            .map(|&(variable, weight)| (variable, weight.value))
+        self.terms.iter().copied()
     }
 
     /// The value at a point, less the constant.
@@ -104,15 +105,15 @@ impl Expression {
         let terms = self
             .coefficients()
             .map(|(variable, weight)| weight.abs() * point[variable].abs().max(1.0));
-        terms.sum::<f64>() + self.constant.value.abs()
+        terms.sum::<f64>() + self.constant.abs()
     }
 }
 
 impl From<f64> for Expression {
     fn from(constant: f64) -> Self {
         Self {
-            terms: Vec::new(),
-            constant: constant.into(),
+            constant,
+            ..Self::default()
         }
     }
 }
@@ -123,7 +124,9 @@ impl<T: Into<Expression>> Add<T> for Expression {
     fn add(mut self, other: T) -> Self {
         let other = other.into();
         self.terms.extend(other.terms);
-        self.plus(other.constant)
+        self.eliminated.extend(other.eliminated);
+        self.constant += other.constant;
+        self
     }
 }
 
@@ -138,10 +141,8 @@ impl<T: Into<Expression>> Sub<T> for Expression {
 impl Neg for Expression {
     type Output = Self;
 
-    fn neg(mut self) -> Self {
-        self.terms.iter_mut().for_each(|term| term.1 = -term.1);
-        self.constant = -self.constant;
-        self
+    fn neg(self) -> Self {
+        self * -1.0
     }
 }
 

@@ -7,5 +7,6 @@ mod solver;
 
 pub use convex_set::{ConvexSet, SetBuilder};
 pub use expression::Expression;
-pub(crate) use program::{Freedom, Program, Reach};
+pub(crate) use mixbound_checker::proof::Constraint as ConstraintName;
+pub(crate) use program::{Program, VariableDomain};
 pub(crate) use solver::{Outcome, maximise};

@@ -1,20 +1,11 @@
 //! A convex set in finitely many variables.
 
-use super::Expression;
+use super::{ConstraintName, Expression};
 use std::ops::Range;
 
-/// How large a free variable can be in a true member of the model.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Reach {
-    /// The model itself keeps it below this.
-    Proved(f64),
-    /// The model does not. It has this size when values are as large as the sensors' ranges.
-    Usual(f64),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Freedom {
-    Free(Reach),
+pub(crate) enum VariableDomain {
+    Free,
     /// Between -1 and 1.
     Boxed,
     /// One coordinate of a vector of length at most 1.
@@ -32,9 +23,15 @@ pub(crate) struct Constraint {
     pub high: f64,
     /// Solving with a margin moves each end inwards by that fraction of this.
     pub leeway: f64,
+    /// What the checker calls it. `None` if the checker needs no multiplier for it.
+    pub name: Option<ConstraintName>,
 }
 
 impl Constraint {
+    pub fn named(&mut self, name: ConstraintName) {
+        self.name = Some(name);
+    }
+
     /// The end at which the expression times the multiplier is largest.
     pub fn end_for(&self, multiplier: f64) -> f64 {
         if multiplier > 0.0 {
@@ -51,7 +48,7 @@ impl Constraint {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Program {
-    pub variables: Vec<Freedom>,
+    pub variables: Vec<VariableDomain>,
     pub balls: Vec<Range<usize>>,
     /// The first variable and the order of each matrix.
     #[cfg(feature = "sdp")]
@@ -60,18 +57,14 @@ pub(crate) struct Program {
 }
 
 impl Program {
-    fn variable(&mut self, freedom: Freedom) -> Expression {
-        self.variables.push(freedom);
+    fn variable(&mut self, domain: VariableDomain) -> Expression {
+        self.variables.push(domain);
         Expression::variable(self.variables.len() - 1)
     }
 
     /// An unknown without limits. The solver sees it in units of `step`.
-    pub fn free(&mut self, step: f64, reach: Reach) -> Expression {
-        let reach = match reach {
-            Reach::Proved(reach) => Reach::Proved((reach / step).next_up()),
-            Reach::Usual(size) => Reach::Usual(size / step),
-        };
-        self.variable(Freedom::Free(reach)) * step
+    pub fn free(&mut self, step: f64) -> Expression {
+        self.variable(VariableDomain::Free) * step
     }
 
     /// An unknown between `-largest` and `largest`.
@@ -79,7 +72,7 @@ impl Program {
         if largest == 0.0 {
             Expression::default()
         } else {
-            self.variable(Freedom::Boxed) * largest
+            self.variable(VariableDomain::Boxed) * largest
         }
     }
 
@@ -91,7 +84,7 @@ impl Program {
         let first = self.variables.len();
         self.balls.push(first..first + dimension);
         (0..dimension)
-            .map(|_| self.variable(Freedom::InBall) * radius)
+            .map(|_| self.variable(VariableDomain::InBall) * radius)
             .collect()
     }
 
@@ -115,32 +108,37 @@ impl Program {
                 (
                     row,
                     column,
-                    self.variable(Freedom::InMatrix) * scale(row == column),
+                    self.variable(VariableDomain::InMatrix) * scale(row == column),
                 )
             })
             .collect()
     }
 
-    pub fn require(&mut self, expression: Expression, [low, high]: [f64; 2], leeway: f64) {
-        let leeway = leeway.min(0.5 * (high - low));
-        self.constraints.push(Constraint {
+    pub fn require(
+        &mut self,
+        expression: Expression,
+        [low, high]: [f64; 2],
+        leeway: f64,
+    ) -> &mut Constraint {
+        self.constraints.push_mut(Constraint {
             expression: expression.merged(),
             low,
             high,
-            leeway,
-        });
+            leeway: leeway.min(0.5 * (high - low)),
+            name: None,
+        })
     }
 
-    pub fn require_zero(&mut self, expression: Expression) {
-        self.require_within(expression, 0.0);
+    pub fn require_zero(&mut self, expression: Expression) -> &mut Constraint {
+        self.require_within(expression, 0.0)
     }
 
-    pub fn require_within(&mut self, expression: Expression, largest: f64) {
-        self.require(expression, [-largest, largest], largest);
+    pub fn require_within(&mut self, expression: Expression, largest: f64) -> &mut Constraint {
+        self.require(expression, [-largest, largest], largest)
     }
 
-    pub fn require_nonnegative(&mut self, expression: Expression, leeway: f64) {
-        self.require(expression, [0.0, f64::INFINITY], leeway);
+    pub fn require_nonnegative(&mut self, expression: Expression, leeway: f64) -> &mut Constraint {
+        self.require(expression, [0.0, f64::INFINITY], leeway)
     }
 
     /// Two independent copies, the second's variables and constraints after the first's.
@@ -172,7 +170,7 @@ impl Program {
     pub fn without_constants(&self) -> Self {
         let mut centred = self.clone();
         for constraint in &mut centred.constraints {
-            constraint.expression.constant = 0.0.into();
+            constraint.expression.constant = 0.0;
         }
         centred
     }

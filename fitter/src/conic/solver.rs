@@ -1,6 +1,6 @@
 //! The one module that knows Clarabel. Nothing that it returns is trusted.
 
-use super::{Expression, Freedom, Program};
+use super::{Expression, Program, VariableDomain};
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 use std::time::Instant;
@@ -14,7 +14,10 @@ unsafe extern "C" {}
 const FARTHEST_END: f64 = 1e2;
 /// Clarabel's own, and then one for where equalities beside free variables break its factors.
 const REGULARISATIONS: [f64; 2] = [1e-8, 1e-6];
+/// Residuals below this need no second try. Larger ones cost optimality, never a bound's truth.
 const ACCURATE: f64 = 1e-6;
+/// Below these residuals an earlier iterate is believed over a later verdict of infeasibility.
+const PLAUSIBLE: f64 = 1e-3;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Solution {
@@ -67,7 +70,7 @@ pub(crate) fn maximise(
                 least = solution.inaccuracy;
                 best = Outcome::Stopped(solution);
             }
-            verdict @ (Outcome::Unbounded(_) | Outcome::Infeasible) if least > 1e-3 => {
+            verdict @ (Outcome::Unbounded(_) | Outcome::Infeasible) if least > PLAUSIBLE => {
                 return verdict;
             }
             _ => {}
@@ -130,7 +133,7 @@ fn solve(
         SolverStatus::Unsolved | SolverStatus::MaxTime | SolverStatus::CallbackTerminated => {
             Outcome::Failed
         }
-        // The certifier tells a good last iterate from a bad one better than these statuses do.
+        // The checker tells a good last iterate from a bad one better than these statuses do.
         SolverStatus::Solved
         | SolverStatus::AlmostSolved
         | SolverStatus::MaxIterations
@@ -186,8 +189,10 @@ impl Rows {
             let size = expression.size();
             let inwards = margin * constraint.leeway;
             if size == 0.0 {
-                if expression.constant.upper() < constraint.low
-                    || expression.constant.lower() > constraint.high
+                let rounding =
+                    f64::EPSILON.sqrt() * constraint.low.abs().min(constraint.high.abs());
+                if !(constraint.low - rounding..=constraint.high + rounding)
+                    .contains(&expression.constant)
                 {
                     return None;
                 }
@@ -200,7 +205,7 @@ impl Rows {
                 ];
                 let ends = ends.into_iter().filter(|end| end.1.is_finite());
                 inequalities.extend(ends.map(|(sign, end)| {
-                    let room = sign * (end - expression.constant.value);
+                    let room = sign * (end - expression.constant);
                     (index, expression, sign / size.max(room / FARTHEST_END), end)
                 }));
             }
@@ -210,8 +215,8 @@ impl Rows {
         for (index, expression, factor, end) in inequalities {
             rows.push_constraint(index, expression, factor, end);
         }
-        for (variable, freedom) in program.variables.iter().enumerate() {
-            if *freedom == Freedom::Boxed {
+        for (variable, domain) in program.variables.iter().enumerate() {
+            if *domain == VariableDomain::Boxed {
                 rows.push([(variable, 1.0)], 1.0 - margin);
                 rows.push([(variable, -1.0)], 1.0 - margin);
             }
@@ -246,7 +251,7 @@ impl Rows {
         let entries = expression
             .coefficients()
             .map(|(variable, weight)| (variable, weight * factor));
-        self.push(entries, (end - expression.constant.value) * factor);
+        self.push(entries, (end - expression.constant) * factor);
     }
 
     fn push(&mut self, entries: impl IntoIterator<Item = (usize, f64)>, right: f64) {

@@ -2,13 +2,14 @@
 
 use super::context::{Context, Task};
 use super::in_parallel;
-use super::outputs::{constant_row, explain};
+use super::outputs::explain;
 use super::search::{Obstacle, search};
 use super::weights_file::read_weights;
 use crate::certificate::{CertifiedRow, Goal};
 use crate::error::Error;
-use crate::numeric::enclosure::Enclosure;
+use crate::map::Assumption;
 use crate::problem::Problem;
+use std::collections::BTreeSet;
 use std::path::Path;
 
 /// How one output of another map fares under a problem's model. Errors are in exact arithmetic.
@@ -29,6 +30,8 @@ pub struct Audited {
     pub optimal_error: f64,
     /// With Gaussian noise, the chance that each of these errors holds.
     pub confidence: Option<f64>,
+    /// What `error` needs beyond the problem's own assumptions. Seldom anything.
+    pub assumptions: Vec<Assumption>,
 }
 
 /// Bounds the error of `offset + Σ weight · reading` as an estimate of one output.
@@ -47,13 +50,18 @@ pub fn audit(
             "an audit needs one of the problem's outputs, and a finite weight for each of its inputs",
         ));
     }
-    audit_row(&Context::new(problem, None), output, weights, offset)
+    audit_row(
+        &Context::new(problem, false, None)?,
+        output,
+        weights,
+        offset,
+    )
 }
 
 /// Audits each output that a CSV file has weights for.
 pub fn audit_file(problem: &Problem, path: &Path) -> Result<Vec<Audited>, Error> {
     let rows = read_weights(problem, path)?;
-    let context = Context::new(problem, None);
+    let context = Context::new(problem, false, None)?;
     in_parallel(&rows, |row| {
         audit_row(&context, row.output, &row.weights, row.offset)
     })
@@ -68,7 +76,9 @@ fn audit_row(
     let problem = context.problem;
     let optimal = search(context, &context.task(Goal::output(output)))?.map(|found| found.row);
     let optimal = optimal.or_else(|obstacle| {
-        constant_row(problem, output)
+        context
+            .prover
+            .constant_row(output)
             .filter(|_| obstacle == Obstacle::Numerical)
             .ok_or_else(|| explain(context, output, obstacle))
     })?;
@@ -85,22 +95,28 @@ fn audit_row(
         Err(Obstacle::Unbounded) => None,
         Err(obstacle) => return Err(explain(context, output, obstacle)),
     };
-    let best_offset = centred.as_ref().map_or(offset, |row| row.offset);
+    let best_offset = centred.as_ref().map_or(offset, |row| row.proof.offset);
     let error_with = |offset: f64| {
-        let shifted = |row: &CertifiedRow| {
-            let shift = (Enclosure::exact(row.offset) - offset).magnitude();
-            (Enclosure::exact(shift) + row.model_error + row.drift).upper()
-        };
-        centred.as_ref().map_or(f64::INFINITY, shifted)
+        centred
+            .as_ref()
+            .map_or(f64::INFINITY, |row| row.proved.error(offset))
     };
+    let assumed: BTreeSet<usize> = centred
+        .iter()
+        .flat_map(CertifiedRow::assumed_components)
+        .collect();
     Ok(Audited {
         name: problem.outputs[output].name.clone(),
         error: error_with(offset),
         needs_ranges: needs_ranges && centred.is_some(),
         best_offset,
         error_with_best_offset: error_with(best_offset),
-        optimal_error: optimal.model_error,
+        optimal_error: optimal.model_error(),
         confidence: problem.confidence,
+        assumptions: assumed
+            .into_iter()
+            .map(|component| Assumption::new(context.prover.assumptions[component].clone()))
+            .collect(),
     })
 }
 

@@ -1,23 +1,42 @@
 //! What all the searches of one fit share.
 
-use crate::certificate::{CertifiedRow, ErrorTerms, Goal, Sites};
+use super::groups::{Groups, involved};
+use crate::certificate::{CertifiedRow, ErrorTerms, Goal, Prover, Sites, expand, prove_limits};
 use crate::error::{Error, ErrorKind};
+use crate::map::{Accepted, accepted_readings};
 use crate::model::geometry::{self, Place};
-use crate::model::{ModelSet, model_set};
-use crate::numeric::special::normal_half_width;
-use crate::problem::{Input, Problem, Quantity};
+use crate::model::{Locality, SearchableModel, magnitudes, model_set};
+use crate::numeric::special::normal_quantile;
+use crate::problem::{Problem, Region};
+use mixbound_checker::proof::Assumption;
+use mixbound_checker::{Checker, Limits};
 use std::time::{Duration, Instant};
 
+/// Where a bound needs an assumption, the true values are taken to stay below this many times what
+/// the sensors' ranges suggest. What it multiplies is rounding, so it can be generous.
+const SANE_SIZE: f64 = 1e6;
+/// A little more than the chance that one Gaussian passes the ten deviations that the checker
+/// takes as its largest.
+const WILD_CHANCE: f64 = 2e-23;
 /// The ratio of the bounds at which a search stops. It leaves room below the promised 1.001.
 const OPTIMAL: f64 = 1.0009;
 
 pub(super) struct Context<'a> {
     pub problem: &'a Problem,
-    pub model: Box<dyn ModelSet + 'a>,
+    pub prover: Prover,
+    pub accepted: Vec<Accepted>,
     pub sites: Sites,
-    /// Per component, the lowest component that a relation or a sensor links it to.
-    families: Vec<usize>,
+    pub groups: Groups,
+    /// One for each of the groups' localities.
+    models: Vec<LocalModel<'a>>,
     deadline: Option<Instant>,
+}
+
+/// The model, in a basis that suits one group of components.
+pub(super) struct LocalModel<'a> {
+    pub set: Box<dyn SearchableModel + 'a>,
+    /// Places whose values fix the trends.
+    pub places: Vec<Region>,
 }
 
 /// One estimate to find the best row for.
@@ -56,85 +75,93 @@ impl Task {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(problem: &'a Problem, time_limit: Option<Duration>) -> Self {
-        let mut families: Vec<usize> = (0..problem.components.len()).collect();
-        let related = problem
-            .relations
-            .iter()
-            .map(|relation| involved([&relation.weights]));
-        let sensed = problem
-            .inputs
-            .iter()
-            .map(|input| involved(input.quantity.terms.iter().map(|term| &term.weights)));
-        for linked in related.chain(sensed).filter(|linked| linked.len() > 1) {
-            let merged: Vec<usize> = linked
-                .iter()
-                .map(|&component| families[component])
-                .collect();
-            let lowest = merged.iter().copied().min().unwrap_or(0);
-            families
-                .iter_mut()
-                .filter(|family| merged.contains(family))
-                .for_each(|family| *family = lowest);
-        }
+    pub fn new(
+        problem: &'a Problem,
+        fixed_point: bool,
+        time_limit: Option<Duration>,
+    ) -> Result<Self, Error> {
         let deadline = time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        Self {
+        let (groups, expanded) = (Groups::new(problem), expand(problem)?);
+        let limit_proofs = prove_limits(&expanded);
+        let limits = Limits::prove(&expanded, &limit_proofs)
+            .map_err(|refusal| Error::new(ErrorKind::Solver, refusal))?;
+        let accepted = accepted_readings(&expanded, &limits, fixed_point)?;
+        let assumption = |(component, magnitude): (usize, f64)| {
+            let Locality { frame, .. } = &groups.localities[groups.locality_of([component])];
+            Assumption {
+                component: problem.components[component].clone(),
+                // Through its digits, so that it is the power of ten that it prints as.
+                largest: format!("1e{}", (SANE_SIZE * magnitude).log10().ceil())
+                    .parse()
+                    .unwrap_or(f64::MAX),
+                region: (0..problem.domain.len())
+                    .map(|axis| [frame.low[axis], frame.high[axis]])
+                    .collect(),
+            }
+        };
+        let assumptions: Vec<Assumption> = magnitudes(problem)
+            .into_iter()
+            .enumerate()
+            .map(assumption)
+            .collect();
+        let readings = accepted
+            .iter()
+            .map(|accepted| accepted.operand().values())
+            .collect();
+        let checker = Checker::new(expanded.into(), limits, readings, assumptions.clone());
+        let local_model = |locality| {
+            let set = model_set(problem, locality);
+            let places = set
+                .unisolvent_places()
+                .into_iter()
+                .map(Region::point)
+                .collect();
+            LocalModel { set, places }
+        };
+        Ok(Self {
             problem,
-            model: model_set(problem),
+            prover: Prover {
+                checker,
+                limit_proofs,
+                assumptions,
+            },
+            accepted,
             sites: Sites::new(problem),
-            families,
+            models: groups.localities.iter().map(local_model).collect(),
+            groups,
             deadline,
-        }
+        })
+    }
+
+    pub fn model(&self, goal: &Goal) -> &LocalModel<'a> {
+        let index = self
+            .groups
+            .locality_of(involved(&goal.quantities(self.problem, &[])));
+        &self.models[index]
+    }
+
+    /// How many standard deviations a row must cover to use this share of the chance of a miss.
+    pub fn deviations(&self, share: f64) -> f64 {
+        let misses =
+            |confidence: f64| 1.0 - confidence - WILD_CHANCE * self.problem.inputs.len() as f64;
+        self.problem.confidence.map_or(0.0, |confidence| {
+            normal_quantile(share * misses(confidence))
+        })
     }
 
     /// The task of estimating a goal as well as all the inputs allow.
     pub fn task(&self, goal: Goal) -> Task {
-        let terms = ErrorTerms {
-            deviations: self.problem.confidence.map_or(0.0, normal_half_width),
-            within_ranges: false,
-        };
         Task {
             goal,
             usable: vec![true; self.problem.inputs.len()],
-            terms,
+            terms: ErrorTerms {
+                deviations: self.deviations(1.0),
+                within_ranges: false,
+                may_assume: true,
+            },
             ratio: OPTIMAL,
             needs_witness: true,
         }
-    }
-
-    /// Per input, whether a chain of relations and sensors links it to one of the quantities.
-    pub fn bearing_on(&self, quantities: &[&Quantity]) -> Vec<bool> {
-        let mut wanted = vec![false; self.families.len()];
-        for component in involved(
-            quantities
-                .iter()
-                .flat_map(|quantity| &quantity.terms)
-                .map(|term| &term.weights),
-        ) {
-            wanted[self.families[component]] = true;
-        }
-        let bears = |weights: &[f64]| {
-            weights
-                .iter()
-                .zip(&self.families)
-                .any(|(&weight, &family)| weight != 0.0 && wanted[family])
-        };
-        self.problem
-            .inputs
-            .iter()
-            .map(|input| input.quantity.terms.iter().any(|term| bears(&term.weights)))
-            .collect()
-    }
-
-    /// Per input, whether it reads only components that the quantities themselves involve.
-    pub fn reading_only(&self, quantities: &[&Quantity]) -> Vec<bool> {
-        let terms = quantities.iter().flat_map(|quantity| &quantity.terms);
-        let own = involved(terms.map(|term| &term.weights));
-        let reads_only = |input: &Input| {
-            let read = involved(input.quantity.terms.iter().map(|term| &term.weights));
-            read.iter().all(|component| own.contains(component))
-        };
-        self.problem.inputs.iter().map(reads_only).collect()
     }
 
     /// Where an input is, or where its first term is.
@@ -144,7 +171,7 @@ impl<'a> Context<'a> {
 
     pub fn separation(&self, input: usize, other: usize) -> f64 {
         geometry::separation(
-            &self.problem.domain,
+            &self.groups.localities[0].frame,
             &self.position(input),
             &self.position(other),
         )
@@ -155,7 +182,7 @@ impl<'a> Context<'a> {
         let span = |input: usize| {
             self.problem.inputs[input].range[1] - self.problem.inputs[input].range[0]
         };
-        row.weights
+        row.weights()
             .iter()
             .map(move |&(input, weight)| (input, weight.abs() * span(input)))
     }
@@ -177,11 +204,4 @@ impl<'a> Context<'a> {
             })?;
         Ok(left.as_secs_f64())
     }
-}
-
-/// The components that have a weight in any of the lists.
-fn involved<'a>(lists: impl IntoIterator<Item = &'a Vec<f64>>) -> Vec<usize> {
-    let weighted =
-        |weights: &'a Vec<f64>| (0..weights.len()).filter(|&component| weights[component] != 0.0);
-    lists.into_iter().flat_map(weighted).collect()
 }

@@ -1,16 +1,18 @@
 //! Optimal rows for when sensors are lost.
 
 use super::context::Context;
-use super::outputs::constant_row;
-use super::search::{Focus, search_from};
+use super::search::{WorkingSet, search_from};
 use super::{FitOptions, in_parallel, thinning};
 use crate::certificate::{CertifiedOutput, CertifiedRow, Goal};
 use crate::error::{Error, ErrorKind};
 use crate::problem::Problem;
+use mixbound_checker::Functional;
 use std::collections::BTreeSet;
 
 /// How many losses are solved for, per output.
 const MOST_FALLBACKS: usize = 2000;
+/// The main row's share of the chance of a miss. It answers nearly always, so it gets the most.
+const MAIN_SHARE: f64 = 0.9;
 
 pub(super) fn add_all(
     context: &Context,
@@ -20,9 +22,44 @@ pub(super) fn add_all(
 ) -> Result<(), Error> {
     for (index, output) in outputs.iter_mut().enumerate() {
         output.fallbacks = of_output(context, index, &output.row, options)?;
+        share_confidence(context, index, output);
         advance();
     }
     Ok(())
+}
+
+/// Gaussian noise can push a reading out of range, and so decide which row answers. An output then
+/// holds its confidence only if its rows' chances of a miss add up to no more than is allowed.
+fn share_confidence(context: &Context, index: usize, output: &mut CertifiedOutput) {
+    let is_probable = |row: &CertifiedRow| context.prover.has_gaussian_noise(row.weights());
+    let count = output
+        .fallbacks
+        .iter()
+        .filter(|row| is_probable(row))
+        .count();
+    let main_share = if is_probable(&output.row) {
+        MAIN_SHARE
+    } else {
+        0.0
+    };
+    let shares = [main_share]
+        .into_iter()
+        .chain(std::iter::repeat((1.0 - main_share) / count as f64));
+    let rows = [&mut output.row].into_iter().chain(&mut output.fallbacks);
+    for (row, share) in rows
+        .zip(shares)
+        .filter(|row| count > 0 && is_probable(row.0))
+    {
+        let mut certificate = row.proof.certificate.clone();
+        certificate.deviations = context.deviations(share);
+        let functional = Functional::error_of(vec![(index, 1.0)], row.weights());
+        if let Some(wider) = context
+            .prover
+            .row(&functional, row.weights().to_vec(), certificate)
+        {
+            *row = wider;
+        }
+    }
 }
 
 /// Only the loss of an input that a row uses calls for another row, so they form a tree.
@@ -40,7 +77,7 @@ fn of_output(
         let mut losses = Vec::new();
         for (lost, row) in &level {
             for failure in row
-                .weights
+                .weights()
                 .iter()
                 .flat_map(|weight| failures(context.problem, weight.0))
             {
@@ -59,18 +96,16 @@ fn of_output(
         }
         let next = in_parallel(&losses, |(lost, parent)| {
             let task = whole.without(lost.iter().copied());
-            let mut focus = Focus::new(context, &task);
-            focus.add_sites_of(context, &task, &parent.weights);
-            let mut row = search_from(context, &task, focus)?
+            let mut working_set = WorkingSet::new(context, &task);
+            working_set.add_sites_of(context, &task, parent.weights());
+            let mut row = search_from(context, &task, working_set)?
                 .ok()
                 .map(|found| found.row);
             if let (Some(found), Some(most)) = (&row, options.max_inputs) {
                 row = thinning::thin(context, &task, found, most)?;
             }
-            let rows = constant_row(context.problem, output).into_iter().chain(row);
-            Ok(rows
-                .min_by(|a, b| a.model_error.total_cmp(&b.model_error))
-                .map(|row| (lost.clone(), row)))
+            let rows = context.prover.constant_row(output).into_iter().chain(row);
+            Ok(CertifiedRow::best(rows).map(|row| (lost.clone(), row)))
         })?;
         level = next.into_iter().flatten().collect();
         rows.extend(level.iter().map(|(_, row)| row.clone()));
@@ -79,19 +114,19 @@ fn of_output(
         }
     }
 
-    rows.sort_by(|a, b| (a.model_error + a.drift).total_cmp(&(b.model_error + b.drift)));
+    rows.sort_by(|a, b| a.error().total_cmp(&b.error()));
     let mut kept: Vec<CertifiedRow> = Vec::new();
     for row in rows {
         // A row is never reached if an earlier one needs no more than it does.
         let uses = |input: usize| {
-            row.weights
+            row.weights()
                 .binary_search_by_key(&input, |weight| weight.0)
                 .is_ok()
         };
         if !kept
             .iter()
             .chain([main])
-            .any(|earlier| earlier.weights.iter().all(|weight| uses(weight.0)))
+            .any(|earlier| earlier.weights().iter().all(|weight| uses(weight.0)))
         {
             kept.push(row);
         }

@@ -4,6 +4,7 @@ mod audit;
 mod checks;
 mod context;
 mod fallbacks;
+mod groups;
 #[cfg(feature = "sdp")]
 mod moments;
 mod norms;
@@ -21,20 +22,22 @@ pub use options::{AlarmChecks, FitOptions, Method};
 pub use placement::{Layout, Placement, place};
 pub use witnesses::Witnesses;
 
-use crate::certificate::{CertifiedMap, CertifiedOutput, output_relations};
+use crate::certificate::{CertifiedMap, CertifiedOutput};
 use crate::error::Error;
 use crate::files::write_atomically;
 use crate::map::{EncodeOptions, Map, encode};
 use crate::problem::Problem;
 use context::Context;
+use mixbound_checker::proof::Proof;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-/// A fitted map, with the witnesses if they were asked for.
+/// A map that the checker has accepted, with its proof and, if they were asked for, its witnesses.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Fit {
     map: Map,
+    proof: Proof,
     witnesses: Vec<Option<Witnesses>>,
 }
 
@@ -54,6 +57,19 @@ impl Fit {
         write_atomically(path.as_ref(), self.bytes())
     }
 
+    /// The proof file's contents, with which [`verify`](crate::verify) checks the map again.
+    pub fn proof(&self) -> Vec<u8> {
+        let mut bytes =
+            serde_json::to_vec(&self.proof).expect("a proof holds only lists and numbers");
+        bytes.push(b'\n');
+        bytes
+    }
+
+    /// Writes the proof file. If that fails, a file that was there is left whole.
+    pub fn save_proof(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        write_atomically(path.as_ref(), &self.proof())
+    }
+
     /// What proves an output's `lower_bound`. `None` without [`FitOptions::witnesses`], and where
     /// no pair could be proved to obey the model.
     pub fn witnesses(&self, output: usize) -> Option<&Witnesses> {
@@ -65,7 +81,7 @@ impl Fit {
 ///
 /// The work is spread over rayon's threads, and the result does not depend on their number.
 pub fn fit(problem: &Problem, options: &FitOptions) -> Result<Fit, Error> {
-    let context = Context::new(problem, options.time_limit);
+    let context = Context::new(problem, options.fixed_point, options.time_limit)?;
     let predicted = checks::predicted_inputs(problem, options.alarm);
     let per_output =
         1 + usize::from(options.survive > 0) + usize::from(options.max_inputs.is_some());
@@ -103,12 +119,7 @@ pub fn fit(problem: &Problem, options: &FitOptions) -> Result<Fit, Error> {
     }
     let certified = CertifiedMap {
         survives: options.survive,
-        checks: checks::all(&context, options.alarm, &advance)?,
-        relations: if problem.confidence.is_none() {
-            output_relations(context.model.as_ref())
-        } else {
-            Vec::new()
-        },
+        checks: checks::all(&context, &outputs, options.alarm, &advance)?,
         joint_lower_bounds: options
             .norms
             .then(|| norms::lower_bounds(&context, &outputs))
@@ -116,8 +127,10 @@ pub fn fit(problem: &Problem, options: &FitOptions) -> Result<Fit, Error> {
         outputs,
     };
     context.seconds_left()?;
-    let bytes = encode(
+    let (verified, proof) = encode(
         problem,
+        &context.prover,
+        &context.accepted,
         &certified,
         EncodeOptions {
             fixed_point: options.fixed_point,
@@ -125,7 +138,8 @@ pub fn fit(problem: &Problem, options: &FitOptions) -> Result<Fit, Error> {
         },
     )?;
     Ok(Fit {
-        map: Map::from_bytes(bytes)?,
+        map: Map::from_bytes(verified.bytes)?,
+        proof,
         witnesses,
     })
 }

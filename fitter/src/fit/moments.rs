@@ -6,10 +6,10 @@ use super::outputs::{Fitted, explain};
 use super::search::{Attempt, Obstacle, PairProgram};
 use super::{in_parallel, witnesses};
 use crate::certificate::{
-    CertifiedOutput, CertifiedRow, Goal, Statement, Witness, cancel_free_variables, tidy_row,
+    CertifiedOutput, CertifiedRow, Formulation, Goal, Witness, cancel_residual, sparsest_row,
 };
 use crate::error::{Error, ErrorKind};
-use crate::model::{Mesh, Moments, geometry};
+use crate::model::{Discretisation, Mesh, Moments, Pairing, geometry};
 
 const HIGHEST_LEVEL: usize = 100;
 const FINEST_GRID: usize = 20_001;
@@ -37,7 +37,7 @@ pub(super) fn fit_all(
         let row = on_grid(context, output, &weights, grid)?;
         let lower_bound = witness
             .as_ref()
-            .map_or(0.0, |witness| witness.lower_bound(&row.weights));
+            .map_or(0.0, |witness| witness.lower_bound(row.weights()));
         let task = context.task(Goal::output(output));
         let witnesses = witness
             .filter(|_| keep_witnesses)
@@ -73,21 +73,16 @@ fn at_level<'a>(
         (1e-3, true),
     ] {
         task.terms.within_ranges = within_ranges;
-        let description = moments.describe(&quantities);
-        let statement = Statement::new(
-            context.problem,
-            description,
-            &task.goal,
-            &inputs,
-            task.terms,
-        );
+        let finite = moments.describe(&quantities);
+        let formulation =
+            Formulation::new(context.problem, finite, &task.goal, &inputs, task.terms);
         let program = PairProgram {
-            mirrored: false,
+            pairing: Pairing::Separate,
             margin,
             count_rounding: false,
             seconds: context.seconds_left()?,
         };
-        let mut solved = match program.solve(&statement) {
+        let mut solved = match program.solve(&formulation) {
             Attempt::Solved(solved) => solved,
             Attempt::Unbounded(_) => return Err(explain(context, output, Obstacle::Unbounded)),
             Attempt::Infeasible if weights.is_err() => {
@@ -95,18 +90,19 @@ fn at_level<'a>(
             }
             Attempt::Infeasible | Attempt::Failed => continue,
         };
-        cancel_free_variables(&statement, &mut solved.evidence);
+        solved.dual.drop_wrong_signs(&formulation);
+        cancel_residual(&formulation, &mut solved.dual);
         let pair = Witness::review(
-            &statement,
+            &formulation,
             &solved.pair,
-            context.model.pointwise(),
+            context.model(&task.goal).set.pointwise(),
             &context.sites,
             &task.usable,
         );
-        if let Some(witness) = pair.filter(|pair| pair.flaws.is_empty()) {
-            return Ok((solved.evidence.weights, Some(witness)));
+        if let Some(witness) = pair.filter(|pair| pair.violations.is_empty()) {
+            return Ok((solved.dual.weights, Some(witness)));
         }
-        weights = weights.or(Ok(solved.evidence.weights));
+        weights = weights.or(Ok(solved.dual.weights));
     }
     Ok((
         weights.map_err(|obstacle| explain(context, output, obstacle))?,
@@ -130,31 +126,34 @@ fn on_grid(
         places,
         ..Mesh::default()
     };
-    let mut row = None;
+    let (model, mut row) = (context.model(&task.goal), None);
     // A level's weights can miss the trend by the solver's accuracy. Then only the ranges limit it.
     for within_ranges in [false, true] {
         task.terms.within_ranges = within_ranges;
-        let description = context
-            .model
-            .enclose(&task.goal.quantities(problem, &[]), &mesh);
-        let description =
-            description.ok_or_else(|| explain(context, output, Obstacle::TooLarge))?;
-        let statement = Statement::new(problem, description, &task.goal, &[], task.terms);
+        let quantities = &task.goal.quantities(problem, &[]);
+        let finite = model.set.outer_relaxation(Discretisation {
+            quantities,
+            targets: 1,
+            mesh: &mesh,
+            pairing: Pairing::Separate,
+        });
+        let finite = finite.ok_or_else(|| explain(context, output, Obstacle::TooLarge))?;
+        let formulation = Formulation::new(problem, finite, &task.goal, &[], task.terms);
         let program = PairProgram {
-            mirrored: false,
+            pairing: Pairing::Separate,
             margin: 0.0,
             count_rounding: false,
             seconds: context.seconds_left()?,
         };
-        if let Attempt::Solved(solved) = program.solve(&statement) {
-            row = tidy_row(&statement, &solved.evidence);
+        if let Attempt::Solved(solved) = program.solve(&formulation) {
+            row = sparsest_row(&context.prover, &formulation, &solved.dual, &model.places);
         }
         if row.is_some() {
             break;
         }
     }
     context.seconds_left()?;
-    let row = row.ok_or_else(|| {
+    let mut row = row.ok_or_else(|| {
         let message = format!(
             "a grid of {grid} points gives no bound for `{}`",
             problem.outputs[output].name
@@ -165,13 +164,11 @@ fn on_grid(
             "raise --grid or --level, or use the default method",
         )
     })?;
-    Ok(CertifiedRow {
-        weights: task
-            .goal
-            .readings
-            .iter()
-            .map(|&(input, weight)| (input, -weight))
-            .collect(),
-        ..row
-    })
+    row.proof.weights = task
+        .goal
+        .readings
+        .iter()
+        .map(|&(input, weight)| (input, -weight))
+        .collect();
+    Ok(row)
 }

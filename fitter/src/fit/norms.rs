@@ -8,8 +8,7 @@ use super::in_parallel;
 use super::search::search;
 use crate::certificate::{CertifiedOutput, Goal, JointLowerBounds};
 use crate::error::Error;
-use crate::numeric::enclosure::Enclosure;
-use crate::numeric::linear::largest_magnitude;
+use crate::numeric::linear::{dot, largest_magnitude};
 
 /// With more outputs, trying each one's sign in turn takes too long.
 const MOST_FLIPS: usize = 24;
@@ -20,17 +19,12 @@ pub(super) fn lower_bounds(
 ) -> Result<JointLowerBounds, Error> {
     let errors: Vec<f64> = outputs
         .iter()
-        .map(|output| output.row.model_error)
+        .map(|output| output.row.model_error())
         .collect();
-    let length = errors
-        .iter()
-        .map(|&error| Enclosure::exact(error) * error)
-        .sum::<Enclosure>()
-        .upper()
-        .sqrt();
+    let length = dot(&errors, &errors).sqrt() * (1.0 + (errors.len() + 2) as f64 * f64::EPSILON);
     let alone = largest_magnitude(outputs.iter().map(|output| output.lower_bound));
     let euclidean = if length > 0.0 {
-        Enclosure::after(2, best_signs(context, &errors)? / length).lower()
+        best_signs(context, &errors)? / length
     } else {
         0.0
     };

@@ -1,11 +1,10 @@
 //! The optimal row of every output, or the reason that it has none.
 
 use super::context::Context;
-use super::search::{Focus, Found, Obstacle, search_from};
+use super::search::{Found, Obstacle, WorkingSet, search_from};
 use super::{Witnesses, in_parallel, witnesses};
 use crate::certificate::{CertifiedOutput, CertifiedRow, Goal};
 use crate::error::{Error, ErrorKind};
-use crate::numeric::enclosure::Enclosure;
 use crate::problem::{Model, Problem};
 
 /// Along a curve each output starts from the one before it. The runs have a fixed length, so that
@@ -24,26 +23,25 @@ pub(super) fn fit_all(
         let mut fitted = Vec::new();
         for &output in run {
             let task = context.task(Goal::output(output));
-            let focus = match &previous {
-                Some(previous) => {
-                    Focus::following(context, &task, &previous.focus, &previous.row.weights)
-                }
-                None => Focus::new(context, &task),
+            let working_set = match &previous {
+                Some(previous) => WorkingSet::following(
+                    context,
+                    &task,
+                    &previous.working_set,
+                    previous.row.weights(),
+                ),
+                None => WorkingSet::new(context, &task),
             };
-            previous = match search_from(context, &task, focus)? {
+            let constant = context.prover.constant_row(output);
+            previous = match search_from(context, &task, working_set)? {
                 Ok(found) => Some(found),
-                Err(obstacle)
-                    if obstacle == Obstacle::Numerical
-                        && constant_row(context.problem, output).is_some() =>
-                {
-                    None
-                }
+                Err(Obstacle::Numerical) if constant.is_some() => None,
                 Err(obstacle) => return Err(explain(context, output, obstacle)),
             };
-            let rows = constant_row(context.problem, output)
+            let rows = constant
                 .into_iter()
                 .chain(previous.iter().map(|found| found.row.clone()));
-            let Some(row) = rows.min_by(|a, b| a.model_error.total_cmp(&b.model_error)) else {
+            let Some(row) = CertifiedRow::best(rows) else {
                 continue;
             };
             let lower_bound = previous.as_ref().map_or(0.0, |found| found.lower_bound);
@@ -93,21 +91,6 @@ fn runs(problem: &Problem) -> Vec<Vec<usize>> {
     runs
 }
 
-/// The middle of what the relations and signs allow, if they set both ends.
-pub(super) fn constant_row(problem: &Problem, output: usize) -> Option<CertifiedRow> {
-    let [low, high] = problem.outputs[output].limits;
-    let offset = 0.5 * (low + high);
-    let model_error = (Enclosure::exact(high) - offset)
-        .upper()
-        .max((Enclosure::exact(offset) - low).upper());
-    offset.is_finite().then(|| CertifiedRow {
-        weights: Vec::new(),
-        offset,
-        model_error,
-        drift: 0.0,
-    })
-}
-
 pub(super) fn explain(context: &Context, output: usize, obstacle: Obstacle) -> Error {
     let problem = context.problem;
     let name = &problem.outputs[output].name;
@@ -120,9 +103,6 @@ pub(super) fn explain(context: &Context, output: usize, obstacle: Obstacle) -> E
             "no function obeys the model, the relations and the signs together",
             "widen a tolerance, raise a degree, or loosen a relation with `within`",
         ),
-        Obstacle::TooLarge if matches!(problem.model, Model::Custom(_)) => {
-            Error::invalid("the convex set did not give one expression of its own for each component at each place")
-        }
         Obstacle::TooLarge => Error::new(ErrorKind::TooLarge, format!("`{name}` depends on more places or cells than one program can hold"))
             .with_cure("give exact sensors their real `noise`, so that the far ones drop out, or use fewer sensors and means"),
         Obstacle::Numerical => Error::new(ErrorKind::Solver, format!("no bound on `{name}` could be proved: the problem's numbers differ too much in size"))
@@ -132,7 +112,9 @@ pub(super) fn explain(context: &Context, output: usize, obstacle: Obstacle) -> E
 
 fn why_unbounded(context: &Context, output: usize) -> (&'static str, &'static str) {
     let problem = context.problem;
-    let bearing = context.bearing_on(&[&problem.outputs[output].quantity]);
+    let bearing = context
+        .groups
+        .bearing_on(problem, &[&problem.outputs[output].quantity]);
     match &problem.model {
         Model::Operator { .. } | Model::Custom(_) => (
             "the model lets it change without limit while every reading stays the same",

@@ -1,13 +1,13 @@
 //! Which of a problem's sensor places to keep, so that its worst bound is smallest.
 
 use super::context::Context;
-use super::outputs::{constant_row, explain};
+use super::outputs::explain;
 use super::search::search;
 use super::subset::{Choice, Chooser, by_importance};
 use crate::certificate::Goal;
 use crate::error::Error;
 use crate::model::geometry::{self, Place};
-use crate::problem::Problem;
+use crate::problem::{Problem, Region};
 use std::time::Duration;
 
 /// Among layouts with one worst bound, the mean bound decides. This is its weight.
@@ -48,7 +48,7 @@ pub fn place(
     time_limit: Option<Duration>,
     progress: &dyn Fn(usize, usize),
 ) -> Result<Placement, Error> {
-    let context = Context::new(problem, time_limit);
+    let context = Context::new(problem, false, time_limit)?;
     let mut first_inputs = std::collections::BTreeMap::new();
     for (number, input) in problem.inputs.iter().enumerate() {
         first_inputs.entry(input.site).or_insert(number);
@@ -153,7 +153,9 @@ impl Candidates<'_> {
             };
             let wanted: Place = std::array::from_fn(|axis| geometry::along(ends(axis), fraction));
             let misfit = |site: usize| match domain.len() == 1 || step == 0 {
-                true => geometry::separation(domain, &self.position(site), &wanted),
+                true => {
+                    geometry::separation(&Region::of_domain(domain), &self.position(site), &wanted)
+                }
                 false => -chosen
                     .iter()
                     .map(|&other| self.distance(site, other))
@@ -203,14 +205,14 @@ impl Chooser for Candidates<'_> {
             let Some(row) = found
                 .ok()
                 .map(|found| found.row)
-                .or_else(|| constant_row(problem, output))
+                .or_else(|| context.prover.constant_row(output))
             else {
                 return Ok(None);
             };
-            if rival.is_some_and(|rival| row.model_error > rival.cost) {
+            if rival.is_some_and(|rival| row.error() > rival.cost) {
                 return Ok(None);
             }
-            bounds[output] = row.model_error;
+            bounds[output] = row.error();
             leanings.extend(
                 context
                     .leanings(&row)

@@ -1,7 +1,6 @@
 //! Rows that use at most a given number of inputs.
 
 use super::context::{Context, Task};
-use super::outputs::constant_row;
 use super::search::search;
 use super::subset::{Choice, Chooser, by_importance};
 use crate::certificate::{CertifiedOutput, CertifiedRow, Goal};
@@ -22,7 +21,7 @@ pub(super) fn thin_all(
             most,
         )?;
         output.row = thinned
-            .or_else(|| constant_row(problem, index))
+            .or_else(|| context.prover.constant_row(index))
             .ok_or_else(|| {
                 let message = format!(
                     "found no way to bound `{}` with at most {most} of the inputs",
@@ -42,10 +41,12 @@ pub(super) fn thin(
     row: &CertifiedRow,
     most: usize,
 ) -> Result<Option<CertifiedRow>, Error> {
-    if row.weights.len() <= most {
+    if row.weights().len() <= most {
         return Ok(Some(row.clone()));
     }
-    let bearing = context.bearing_on(&task.goal.quantities(context.problem, &[]));
+    let bearing = context
+        .groups
+        .bearing_on(context.problem, &task.goal.quantities(context.problem, &[]));
     let inputs = Inputs {
         context,
         task,
@@ -74,7 +75,7 @@ impl Inputs<'_> {
     fn choice(&self, items: Vec<usize>, row: CertifiedRow) -> Choice<CertifiedRow> {
         Choice {
             items,
-            cost: row.model_error + row.drift,
+            cost: row.error(),
             used: by_importance(self.context.leanings(&row)),
             result: row,
         }

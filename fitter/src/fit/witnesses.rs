@@ -6,6 +6,7 @@ use crate::certificate::Witness;
 use crate::error::Error;
 use crate::model::geometry::{self, Place, RegionIndex};
 use crate::numeric::linear::{add_scaled, dot};
+use crate::problem::Region;
 
 /// Two functions that obey the model and can give the same readings, yet differ at an output.
 /// No method can be closer than half that difference to both.
@@ -62,7 +63,7 @@ pub(super) fn sample(context: &Context, task: &Task, witness: &Witness) -> Witne
     let at = |place: Place| {
         let probes = sites
             .index
-            .find(&geometry::point(place))
+            .find(&Region::point(place))
             .map(|site| sites.probes(problem, site, &task.usable));
         let mut values = witness.members.at(place, &probes.unwrap_or_default());
         values
@@ -70,24 +71,28 @@ pub(super) fn sample(context: &Context, task: &Task, witness: &Witness) -> Witne
             .for_each(|values| add_scaled(values, 1.0, &witness.centre));
         values
     };
-    let mut places = context.model.only_places().unwrap_or_else(|| {
-        let mut index = RegionIndex::default();
-        let quantities = task
-            .goal
-            .quantities(problem, &task.usable_inputs().collect::<Vec<_>>());
-        let given = quantities
-            .into_iter()
-            .flat_map(|quantity| &quantity.terms)
-            .map(|term| term.region)
-            .filter(geometry::is_point);
-        let nodes = geometry::nodes(axes, |axis| {
-            geometry::evenly(problem.domain[axis], [400, 40, 10][axes - 1])
+    let mut places = context
+        .model(&task.goal)
+        .set
+        .only_places()
+        .unwrap_or_else(|| {
+            let mut index = RegionIndex::default();
+            let quantities = task
+                .goal
+                .quantities(problem, &task.usable_inputs().collect::<Vec<_>>());
+            let given = quantities
+                .into_iter()
+                .flat_map(|quantity| &quantity.terms)
+                .map(|term| term.region)
+                .filter(Region::is_point);
+            let nodes = geometry::nodes(axes, |axis| {
+                geometry::evenly(problem.domain[axis], [400, 40, 10][axes - 1])
+            });
+            for region in given.chain(geometry::grid(&nodes).into_iter().map(Region::point)) {
+                index.insert(region);
+            }
+            index.regions.iter().map(|region| region.low).collect()
         });
-        for region in given.chain(geometry::grid(&nodes).into_iter().map(geometry::point)) {
-            index.insert(region);
-        }
-        index.regions.iter().map(|region| region.low).collect()
-    });
     places.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
 
     let mut readings = vec![0.0; problem.inputs.len()];

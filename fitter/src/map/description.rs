@@ -1,5 +1,6 @@
 //! A map file on the host, and what it says.
 
+use super::Assumption;
 use crate::problem::LogCell;
 
 /// A map file that has passed its checks. Values are in the problem's units.
@@ -19,6 +20,7 @@ pub struct Map {
     pub(super) confidence: Option<f64>,
     pub(super) joint_lower_bounds: Option<[f64; 2]>,
     pub(super) digest: [u8; 32],
+    pub(super) assumptions: Vec<Assumption>,
 }
 
 /// One reading that a map takes.
@@ -144,6 +146,11 @@ impl Map {
     /// No method's error for all outputs together is below these, in the l1 and the l2 norm.
     pub fn joint_lower_bounds(&self) -> Option<[f64; 2]> {
         self.joint_lower_bounds
+    }
+
+    /// What the bounds need beyond the problem's own assumptions. Seldom anything.
+    pub fn assumptions(&self) -> &[Assumption] {
+        &self.assumptions
     }
 
     /// The SHA-256 digest of the problem that the map was fitted to.

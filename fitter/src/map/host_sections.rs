@@ -2,20 +2,11 @@
 //!
 //! A field added here would break every stored map. Add a section instead.
 
+pub(super) use mixbound_checker::stored::Figures;
 use serde::{Deserialize, Serialize};
 
 /// In a fixed-point map, each input's scale and offset.
 pub(super) type Counts = Vec<[f64; 2]>;
-
-#[derive(Serialize, Deserialize)]
-pub(super) struct Figures {
-    /// `model_error`, `rounding_error` and `lower_bound`.
-    pub outputs: Vec<[f64; 3]>,
-    /// `model_error` and `rounding_error`, in the order of the fallbacks' section.
-    pub fallbacks: Vec<[f64; 2]>,
-    /// In the l1 norm, then the l2 norm.
-    pub joint_lower_bounds: Option<[f64; 2]>,
-}
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Names {

@@ -1,12 +1,12 @@
 //! Reads a map file on the host. The runtime's own checks come first.
 
 use super::host_sections::{Counts, Figures, Label, Names};
-use super::{Map, MapCounts, MapInput, MapOutput, MapRow};
+use super::{Assumption, Map, MapCounts, MapInput, MapOutput, MapRow};
 use crate::Error;
 use crate::problem::LogCell;
+use mixbound_checker::stored::{host_section as section, is_padded_with_zeros};
 use mixbound_runtime::format::{self, Contents, Row, Word, kind, shape};
 use mixbound_runtime::{FixedMap, FloatMap, LoadError, Number};
-use serde::de::DeserializeOwned;
 use std::io::Read;
 use std::path::Path;
 
@@ -69,30 +69,14 @@ fn read(bytes: &[u8]) -> Result<Map, LoadError> {
     map.is_fixed_point = counts.is_some();
     let figures = section(bytes, kind::FIGURES)?;
     let names = section(bytes, kind::NAMES)?;
+    let assumptions: Vec<_> = section(bytes, kind::ASSUMPTIONS)?.unwrap_or_default();
+    map.assumptions = assumptions.into_iter().map(Assumption::new).collect();
     add_outputs(&mut map, &contents)
         .filter(|()| is_padded_with_zeros(&contents))
         .and_then(|()| figures.map_or(Some(()), |figures| add_figures(&mut map, figures)))
         .and_then(|()| names.map_or(Some(()), |names| add_names(&mut map, names)))
         .ok_or(LoadError::Malformed)?;
     Ok(map)
-}
-
-/// The assembly multiplies by a dense row's padding, and the other kernels do not.
-fn is_padded_with_zeros(contents: &Contents<'_>) -> bool {
-    let in_section = contents.weights.iter().filter(|&&word| word != [0; 4]);
-    let in_row = |row: Row<'_>| row.terms().count() + usize::from(row.offset() != [0; 4]);
-    !contents.is_dense || in_section.count() == contents.rows().map(in_row).sum::<usize>()
-}
-
-fn section<T: DeserializeOwned>(bytes: &[u8], kind: u8) -> Result<Option<T>, LoadError> {
-    let mut found = None;
-    format::read_sections(bytes, |section| {
-        if section.kind == kind {
-            found = Some(postcard::from_bytes(section.payload).map_err(|_| LoadError::Malformed)?);
-        }
-        Ok(())
-    })?;
-    Ok(found)
 }
 
 fn outline<N: Number>(
@@ -118,6 +102,7 @@ fn outline<N: Number>(
             .and_then(|chance| chance.to_string().parse().ok()),
         joint_lower_bounds: None,
         digest: map.digest(),
+        assumptions: Vec::new(),
     }
 }
 

@@ -1,5 +1,6 @@
 //! The map file: rounding a certified map for the device, writing it, and reading it on the host.
 
+mod assumption;
 mod description;
 mod encode;
 mod evaluator;
@@ -9,10 +10,12 @@ mod load;
 mod rounding;
 mod summary;
 
+pub use assumption::Assumption;
 pub use description::{Map, MapCounts, MapInput, MapOutput, MapRow};
 pub(crate) use encode::{EncodeOptions, encode};
 pub use evaluator::Evaluator;
 pub use json::map_json;
+pub(crate) use rounding::{Accepted, accepted_readings};
 pub use summary::{map_inputs, map_summary};
 
 #[cfg(test)]

@@ -1,8 +1,7 @@
 //! Places, boxes and grids of the domain.
 
-use crate::numeric::enclosure::Enclosure;
 use crate::problem::{Quantity, Region};
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 /// Unused axes are 0.
 pub(crate) type Place = [f64; 3];
@@ -12,17 +11,8 @@ pub(crate) type Nodes = [Vec<f64>; 3];
 
 /// The largest number of cells that means are cut into.
 pub(crate) const MOST_CELLS: usize = 6000;
-
-pub(crate) fn point(place: Place) -> Region {
-    Region {
-        low: place,
-        high: place,
-    }
-}
-
-pub(crate) fn is_point(region: &Region) -> bool {
-    region.low == region.high
-}
+/// Positions that differ by less than this fraction of themselves differ by rounding.
+const LEAST_WIDTH: f64 = 64.0 * f64::EPSILON;
 
 pub(crate) fn middle(region: &Region) -> Place {
     std::array::from_fn(|axis| region.low[axis] + 0.5 * width(region, axis))
@@ -30,10 +20,6 @@ pub(crate) fn middle(region: &Region) -> Place {
 
 pub(crate) fn width(region: &Region, axis: usize) -> f64 {
     region.high[axis] - region.low[axis]
-}
-
-pub(crate) fn contains(outer: &Region, inner: &Region) -> bool {
-    (0..3).all(|axis| outer.low[axis] <= inner.low[axis] && inner.high[axis] <= outer.high[axis])
 }
 
 /// How far apart two boxes are along one axis, 0 where they overlap.
@@ -51,20 +37,57 @@ pub(crate) fn corners(region: &Region, axes: usize) -> impl Iterator<Item = Plac
 }
 
 /// The share of a box's volume that one of its cells has.
-pub(crate) fn share(cell: &Region, whole: &Region, axes: usize) -> Enclosure {
-    let share = (0..axes)
+pub(crate) fn share(cell: &Region, whole: &Region, axes: usize) -> f64 {
+    (0..axes)
         .map(|axis| width(cell, axis) / width(whole, axis))
-        .product();
-    Enclosure::after(4 * axes, share)
+        .product()
 }
 
-/// The distance between places, with each axis of the domain as long as 1.
-pub(crate) fn separation(domain: &[[f64; 2]], one: &Place, other: &Place) -> f64 {
-    let parts = domain
+/// The least distance between two boxes.
+pub(crate) fn distance(one: &Region, other: &Region) -> f64 {
+    (0..3)
+        .map(|axis| gap(one, other, axis).powi(2))
+        .sum::<f64>()
+        .sqrt()
+}
+
+/// The distance between places, with each side of a frame as long as 1.
+pub(crate) fn separation(frame: &Region, one: &Place, other: &Place) -> f64 {
+    let axes = (0..3).filter(|&axis| width(frame, axis) > 0.0);
+    axes.map(|axis| ((one[axis] - other[axis]) / width(frame, axis)).powi(2))
+        .sum::<f64>()
+        .sqrt()
+}
+
+/// A box in the domain around some regions. On an axis along which they do not spread, or only by
+/// rounding, it is as wide as on the widest other.
+pub(crate) fn frame_around(regions: &[Region], domain: &[[f64; 2]]) -> Region {
+    let mut frame = regions[0];
+    for (region, axis) in regions
         .iter()
-        .enumerate()
-        .map(|(axis, [low, high])| (one[axis] - other[axis]) / (high - low));
-    parts.map(|part| part * part).sum::<f64>().sqrt()
+        .flat_map(|region| [0, 1, 2].map(|axis| (region, axis)))
+    {
+        frame.low[axis] = frame.low[axis].min(region.low[axis]);
+        frame.high[axis] = frame.high[axis].max(region.high[axis]);
+    }
+    let spreads = |axis: &usize| width(&frame, *axis) > LEAST_WIDTH * frame.high[*axis].abs();
+    let (wide, flat): (Vec<usize>, Vec<usize>) = (0..domain.len()).partition(spreads);
+    let widest = wide
+        .iter()
+        .map(|&axis| width(&frame, axis))
+        .reduce(f64::max);
+    for axis in flat {
+        let least = LEAST_WIDTH * frame.high[axis].abs();
+        let half = widest.map_or(f64::INFINITY, |widest| (0.5 * widest).max(least));
+        frame.low[axis] = (frame.low[axis] - half).max(domain[axis][0]);
+        frame.high[axis] = (frame.high[axis] + half).min(domain[axis][1]);
+    }
+    frame
+}
+
+/// Every two different indices below a count, the smaller first.
+pub(crate) fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..count).flat_map(|later| (0..later).map(move |earlier| (earlier, later)))
 }
 
 /// Sorted nodes for each axis of the domain, without repeats.
@@ -123,30 +146,25 @@ pub(crate) fn averaged<'a>(quantities: &[&'a Quantity]) -> Vec<&'a Region> {
         .iter()
         .flat_map(|quantity| &quantity.terms)
         .map(|term| &term.region);
-    regions.filter(|region| !is_point(region)).collect()
+    regions.filter(|region| !region.is_point()).collect()
 }
 
 /// Distinct regions, numbered as they come.
 #[derive(Clone, Default)]
 pub(crate) struct RegionIndex {
     pub regions: Vec<Region>,
-    numbers: HashMap<[[u64; 3]; 2], usize>,
+    numbers: BTreeMap<Region, usize>,
 }
 
 impl RegionIndex {
-    fn key(region: &Region) -> [[u64; 3]; 2] {
-        // Adding zero turns -0 into 0.
-        [region.low, region.high].map(|place| place.map(|position| (position + 0.0).to_bits()))
-    }
-
     pub fn insert(&mut self, region: Region) -> usize {
-        *self.numbers.entry(Self::key(&region)).or_insert_with(|| {
+        *self.numbers.entry(region).or_insert_with(|| {
             self.regions.push(region);
             self.regions.len() - 1
         })
     }
 
     pub fn find(&self, region: &Region) -> Option<usize> {
-        self.numbers.get(&Self::key(region)).copied()
+        self.numbers.get(region).copied()
     }
 }

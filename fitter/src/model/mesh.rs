@@ -6,9 +6,6 @@ use crate::problem::Region;
 /// How closely a finite program follows the model.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Mesh {
-    /// Leave out the signs, and look only for a function and its mirror image about constants.
-    /// That halves the program, and is exact when constants exist that lift both above zero.
-    pub mirrored: bool,
     /// Where, beside the quantities' places, the relations and signs are required.
     pub places: Vec<Place>,
     /// Each level halves the cells that means are cut into.
@@ -65,7 +62,7 @@ impl Mesh {
             return None;
         }
         let mut cells = geometry::cells(&nodes);
-        cells.retain(|cell| boxes.iter().any(|region| geometry::contains(region, cell)));
+        cells.retain(|cell| boxes.iter().any(|region| Region::contains(region, cell)));
         (cells.len() <= geometry::MOST_CELLS).then_some(cells)
     }
 }

@@ -4,15 +4,17 @@
 //! that program's dual: the members that are cosine polynomials of degree below the level, with
 //! each inequality a sum of squares. It lies inside the model, so it gives lower bounds only.
 
-use super::basis::{Functions, combined_sag};
+use super::basis::{Functions, combined_bound};
 use super::geometry::Place;
-use super::sweep::Sweep;
+use super::pair::Recovered;
+use super::subdivision::Subdivision;
 use super::{
-    Description, Flaws, Members, Mesh, Pair, Pointwise, Probe, ROUNDING, Realised, quantity_values,
+    EQUALITY_TOLERANCE, FiniteProgram, Locality, Members, Pair, Pairing, Pointwise, Probe,
+    Violations,
 };
 use crate::conic::{Expression, Program};
 use crate::numeric::linear::dot;
-use crate::problem::{Basis, Model, Problem, Quantity, Trend};
+use crate::problem::{Basis, Model, Problem, Quantity, Region, Relation, Trend};
 
 pub(crate) struct Moments<'a> {
     pointwise: Pointwise<'a>,
@@ -38,7 +40,7 @@ impl<'a> Moments<'a> {
             && tolerance_factors.iter().all(Option::is_none)
             && trend.degree.iter().all(|&degree| degree < level);
         covered.then(|| Self {
-            pointwise: Pointwise::new(problem, tolerance),
+            pointwise: Pointwise::new(problem, tolerance, &Locality::whole(&problem.domain)),
             degrees: &trend.degree,
             tolerance,
             cosines: Trend {
@@ -49,12 +51,12 @@ impl<'a> Moments<'a> {
     }
 
     fn functions(&self) -> Functions<'_> {
-        Functions::new(self.pointwise.problem, &self.cosines)
+        Functions::own(&self.pointwise.problem.domain, &self.cosines)
     }
 
-    pub fn describe(&self, quantities: &[&Quantity]) -> Description<'_> {
-        let (problem, functions, mesh) =
-            (self.pointwise.problem, self.functions(), Mesh::default());
+    pub fn describe(&self, quantities: &[&Quantity]) -> FiniteProgram<'_> {
+        let (problem, functions) = (self.pointwise.problem, self.functions());
+        let step = |component| self.pointwise.step(component, Pairing::Separate);
         let level = functions.count();
         let mut program = Program::default();
         let mut components = Vec::new();
@@ -63,9 +65,10 @@ impl<'a> Moments<'a> {
         let mut require_within =
             |program: &mut Program, polynomial: Vec<Expression>, largest: f64| {
                 if largest == 0.0 {
-                    return polynomial
-                        .into_iter()
-                        .for_each(|coefficient| program.require_zero(coefficient));
+                    for coefficient in polynomial {
+                        program.require_zero(coefficient);
+                    }
+                    return;
                 }
                 for sign in [1.0, -1.0] {
                     let mut room: Vec<Expression> = polynomial
@@ -81,10 +84,7 @@ impl<'a> Moments<'a> {
         {
             let mut free = |count: usize| {
                 (0..count)
-                    .map(|_| {
-                        self.pointwise
-                            .free(&mut program, component, &mesh, None, 0.0)
-                    })
+                    .map(|_| program.free(step(component)))
                     .collect::<Vec<_>>()
             };
             let (deviation, trend) = (free(level), free(degree + 1));
@@ -111,53 +111,52 @@ impl<'a> Moments<'a> {
             .enumerate()
             .filter(|_| problem.nonnegative)
         {
-            nonnegative.push((whole.clone(), self.pointwise.step(component, &mesh)));
+            nonnegative.push((whole.clone(), step(component)));
         }
         nonnegative
             .iter()
             .for_each(|(polynomial, size)| require_sum_of_squares(&mut program, polynomial, *size));
 
-        let values = quantity_values(
-            &self.pointwise,
-            |region| functions.mean(region),
-            quantities,
-            |region| {
+        let right_side =
+            |relation: &Relation, region: &Region| dot(&relation.equals, &functions.mean(region));
+        let values = self
+            .pointwise
+            .quantities(quantities, &right_side, |region| {
                 let means = functions.mean(region);
                 components
                     .iter()
                     .map(|whole| Expression::combine(means.iter().copied(), whole))
                     .collect()
-            },
-        );
-        let realise = move |pair: &Pair| {
-            let functions = self.functions();
-            let nodes = functions.nodes(8.0);
-            let sweep = Sweep::new(1, |_| nodes[0].clone());
-            let mut flaws = Flaws::default();
-            for (polynomial, size) in &nonnegative {
-                for coefficients in pair.values(polynomial) {
-                    let value = |place| dot(&coefficients, &functions.at(place)) + ROUNDING * size;
-                    sweep.require_nonnegative(
-                        &value,
-                        &|cell| combined_sag(&coefficients, &functions.sags(cell)),
-                        &mut flaws,
-                    );
+            });
+        FiniteProgram::new(program, values, functions.origin(), &[]).recovered_by(
+            move |pair: &Pair| {
+                let functions = self.functions();
+                let nodes = functions.nodes(8.0);
+                let subdivision = Subdivision::new(1, |_| nodes[0].clone());
+                let mut violations = Violations::default();
+                for (polynomial, size) in &nonnegative {
+                    for coefficients in pair.values(polynomial) {
+                        let value = |place| {
+                            dot(&coefficients, &functions.at(place)) + EQUALITY_TOLERANCE * size
+                        };
+                        subdivision.require_nonnegative(
+                            &value,
+                            &|cell| {
+                                combined_bound(&coefficients, &functions.interpolation_errors(cell))
+                            },
+                            &mut violations,
+                        );
+                    }
                 }
-            }
-            Realised {
-                members: Box::new(Polynomials {
-                    functions,
-                    coefficients: pair.tables(&components),
-                }),
-                values: None,
-                flaws,
-            }
-        };
-        Description {
-            program,
-            values,
-            realise: Some(Box::new(realise)),
-        }
+                Recovered::new(
+                    Polynomials {
+                        functions,
+                        coefficients: pair.tables(&components),
+                    },
+                    violations,
+                )
+            },
+        )
     }
 }
 
@@ -174,11 +173,10 @@ fn require_sum_of_squares(program: &mut Program, polynomial: &[Expression], size
             rest[level - 1 - row - column].add_scaled(-sign * weight, &entry);
         }
     }
-    let mut rest = rest.into_iter();
-    rest.next()
-        .into_iter()
-        .for_each(|constant| program.require_nonnegative(constant, size));
-    rest.for_each(|coefficient| program.require_zero(coefficient));
+    program.require_nonnegative(rest.remove(0), size);
+    for coefficient in rest {
+        program.require_zero(coefficient);
+    }
 }
 
 struct Polynomials<'a> {

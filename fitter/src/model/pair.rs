@@ -1,22 +1,34 @@
 //! Two points of a program, and the two functions that they stand for.
 
-use super::Flaws;
+use super::Violations;
 use super::geometry::Place;
 use crate::conic::Expression;
+
+/// A witness meets an equality to this fraction of the values in it: what f64 leaves after some
+/// thousands of operations. Tighter, and no pair is proved. It bears on lower bounds alone.
+pub(crate) const EQUALITY_TOLERANCE: f64 = 1e-12;
+
+/// How a program holds its two members.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pairing {
+    /// As one function and its negative, with every constant taken as zero and no signs. That
+    /// halves the program, and loses nothing if adding constants can make both nonnegative.
+    Mirrored,
+    Separate,
+}
 
 /// Two points of a program.
 #[derive(Clone, Debug)]
 pub(crate) struct Pair {
     pub points: [Vec<f64>; 2],
-    /// The second is minus the first, and both take every constant of the program as zero.
-    pub mirrored: bool,
+    pub pairing: Pairing,
     /// For a mirrored pair, further places and the first member's components there.
-    pub pinned: Vec<(Place, Vec<f64>)>,
+    pub interpolated: Vec<(Place, Vec<f64>)>,
 }
 
 impl Pair {
     pub fn value(&self, side: usize, expression: &Expression) -> f64 {
-        expression.change_at(&self.points[side]) + self.constants() * expression.constant.value
+        expression.change_at(&self.points[side]) + self.constants() * expression.constant
     }
 
     pub fn values(&self, expressions: &[Expression]) -> [Vec<f64>; 2] {
@@ -38,20 +50,34 @@ impl Pair {
 
     /// What the relations' right sides are multiplied by.
     pub fn constants(&self) -> f64 {
-        f64::from(!self.mirrored)
+        f64::from(self.pairing == Pairing::Separate)
     }
 
     /// The sides that need checking.
     pub fn sides(&self) -> std::ops::Range<usize> {
-        0..2 - usize::from(self.mirrored)
+        0..2 - usize::from(self.pairing == Pairing::Mirrored)
     }
 }
 
-pub(crate) struct Realised<'a> {
+/// The functions that two points stand for, and how they break the model.
+pub(crate) struct Recovered<'a> {
     pub members: Box<dyn Members + 'a>,
     /// Each member's quantities, where they are not exactly the program's.
     pub values: Option<[Vec<f64>; 2]>,
-    pub flaws: Flaws,
+    /// For the first quantities, how far the members' true ones can be from those.
+    pub uncertainties: Vec<f64>,
+    pub violations: Violations,
+}
+
+impl<'a> Recovered<'a> {
+    pub(super) fn new(members: impl Members + 'a, violations: Violations) -> Self {
+        Self {
+            members: Box::new(members),
+            values: None,
+            uncertainties: Vec::new(),
+            violations,
+        }
+    }
 }
 
 /// A sensor at one place: its weights on the components, and its noise.

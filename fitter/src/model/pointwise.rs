@@ -1,19 +1,28 @@
-//! What every model asks at each place: the relations and the signs. Also each component's size.
+//! What every model asks at each place, A f = b and f ≥ 0, and the scale of each component.
 
-use super::Mesh;
-use crate::conic::{Expression, Program, Reach};
-use crate::numeric::enclosure::Enclosure;
-use crate::numeric::linear::{largest_magnitude, unit_vector};
-use crate::problem::{Problem, Relation};
+use super::{Locality, Pairing};
+use crate::conic::{ConstraintName, Expression, Program};
+use crate::numeric::linear::{add_scaled, largest_magnitude};
+use crate::problem::{Problem, Quantity, Region, Relation};
 
-/// The basis of a model that has none: right sides are constants.
-pub(crate) const CONSTANT: &[Enclosure] = &[Enclosure::exact(1.0)];
+/// A component whose errors are below this fraction of another's is a trace beside it. The solver
+/// resolves about six digits, and a bound must be right to three.
+const TRACE_FRACTION: f64 = 1e-3;
+/// Two separate members hold whole values, so their variables are in at least this fraction of one.
+const LEAST_STEP: f64 = 1e-2;
 
-/// A component whose errors are below this fraction of another's is a trace beside it.
-const SMALL_SHARE: f64 = 1e-3;
+/// A relation's right side on some region.
+pub(super) type RightSide<'a> = &'a dyn Fn(&Relation, &Region) -> f64;
+
+/// For a model without a basis.
+pub(super) fn constant_side(relation: &Relation, _: &Region) -> f64 {
+    relation.equals[0]
+}
 
 pub(crate) struct Pointwise<'a> {
     pub problem: &'a Problem,
+    /// A box around the places that matter.
+    pub frame: Region,
     /// Per component, about how large its errors are. The solver works in these units.
     pub steps: Vec<f64>,
     /// Per component, about how large its values are.
@@ -22,10 +31,11 @@ pub(crate) struct Pointwise<'a> {
 
 impl<'a> Pointwise<'a> {
     /// `spreads` says how far the model lets each component stray, as its tolerance does.
-    pub fn new(problem: &'a Problem, spreads: &[f64]) -> Self {
+    pub fn new(problem: &'a Problem, spreads: &[f64], locality: &Locality) -> Self {
         let magnitudes = magnitudes(problem);
         let step = |component: usize| {
-            let share = |weights: &[f64], slack: f64| {
+            // What a weighted sum that is known to within `slack` leaves of this component.
+            let through = |weights: &[f64], slack: f64| {
                 let spread: f64 = weights
                     .iter()
                     .zip(spreads)
@@ -39,12 +49,12 @@ impl<'a> Pointwise<'a> {
                     .quantity
                     .terms
                     .iter()
-                    .filter_map(move |term| share(&term.weights, slack))
+                    .filter_map(move |term| through(&term.weights, slack))
             });
             let related = problem
                 .relations
                 .iter()
-                .filter_map(|relation| share(&relation.weights, relation.within));
+                .filter_map(|relation| through(&relation.weights, relation.within));
             let step = sensed
                 .reduce(f64::min)
                 .or(related.reduce(f64::min))
@@ -57,205 +67,198 @@ impl<'a> Pointwise<'a> {
         };
         Self {
             problem,
+            frame: locality.frame,
             steps: (0..spreads.len()).map(step).collect(),
             magnitudes,
         }
     }
 
-    pub fn signs(&self, mesh: &Mesh) -> bool {
-        self.problem.nonnegative && !mesh.mirrored
+    /// Whether a program requires the signs. A mirrored pair meets them afterwards, by a shift.
+    pub fn signs(&self, pairing: Pairing) -> bool {
+        self.problem.nonnegative && pairing == Pairing::Separate
     }
 
-    /// Whether the model, but for its signs, is symmetric about constant functions.
-    pub fn can_mirror(&self) -> bool {
+    pub fn has_constant_sides(&self) -> bool {
         self.problem
             .relations
             .iter()
-            .all(|relation| relation.equals[1..].iter().all(|&part| part == 0.0))
+            .all(|relation| relation.equals.len() == 1)
     }
 
-    pub fn step(&self, component: usize, mesh: &Mesh) -> f64 {
-        // Two separate members hold whole values, not only their difference.
-        let whole = if mesh.mirrored {
-            0.0
-        } else {
-            1e-2 * self.largest(component).min(self.magnitudes[component])
-        };
-        self.steps[component].max(whole)
+    /// The unit of a component's variables.
+    pub fn step(&self, component: usize, pairing: Pairing) -> f64 {
+        match pairing {
+            Pairing::Mirrored => self.steps[component],
+            Pairing::Separate => self.steps[component]
+                .max(LEAST_STEP * self.largest(component).min(self.magnitudes[component])),
+        }
     }
 
     fn largest(&self, component: usize) -> f64 {
         largest_magnitude(self.problem.component_limits[component])
     }
 
-    /// A free unknown. With `limit`, it is at most that many times the component's largest value
-    /// plus `spread`.
-    pub fn free(
+    /// Each quantity as an expression, given the components' means over any of its regions.
+    pub fn quantities(
         &self,
-        program: &mut Program,
-        component: usize,
-        mesh: &Mesh,
-        limit: Option<f64>,
-        spread: f64,
-    ) -> Expression {
-        let proved = limit
-            .map(|limit| Enclosure::after(2, limit * (self.largest(component) + spread)).upper());
-        let proved = proved.filter(|reach| reach.is_finite());
-        let reach = proved.map_or(Reach::Usual(self.magnitudes[component]), Reach::Proved);
-        program.free(self.step(component, mesh), reach)
+        quantities: &[&Quantity],
+        right_side: RightSide,
+        mut means: impl FnMut(&Region) -> Vec<Expression>,
+    ) -> Vec<Expression> {
+        let value = |quantity: &&Quantity| {
+            let mut sum = Expression::default();
+            for term in &quantity.terms {
+                let (weights, multiples) = self.eliminate_bulk(&term.weights);
+                sum = sum + Expression::combine(weights, &means(&term.region));
+                for (index, factor) in multiples {
+                    sum.constant +=
+                        factor * right_side(&self.problem.relations[index], &term.region);
+                    sum.eliminated
+                        .push((ConstraintName::Relation(index, term.region), factor));
+                }
+            }
+            sum.merged()
+        };
+        quantities.iter().map(value).collect()
     }
 
-    /// A weighted sum of the components' values.
-    pub fn mix(
-        &self,
-        weights: &[f64],
-        values: &[Expression],
-        basis: impl Fn() -> Vec<Enclosure>,
-    ) -> Expression {
-        let (weights, relations) = self.through_traces(weights);
-        let constant = relations
-            .into_iter()
-            .map(|(relation, factor)| right_side(relation, &basis()) * factor);
-        Expression::combine(weights, values).plus(constant.sum())
+    /// Whether any of the quantities is written through traces.
+    pub fn has_bulk(&self, quantities: &[&Quantity]) -> bool {
+        let mut terms = quantities.iter().flat_map(|quantity| &quantity.terms);
+        terms.any(|term| !self.eliminate_bulk(&term.weights).1.is_empty())
     }
 
-    pub fn is_bulk(&self, component: usize) -> bool {
-        !self
-            .through_traces(&unit_vector(self.steps.len(), component))
-            .1
-            .is_empty()
-    }
-
-    /// Weights less multiples of relations, and those multiples.
+    /// Presolve: the weights less multiples of relations, and each such relation with its multiple.
     ///
     /// If the rest of a relation is only traces, a bulk component is known far better than its own
     /// tolerance says. It is then written through them, so that the solver sees its true size.
-    fn through_traces(&self, weights: &[f64]) -> (Vec<Enclosure>, Vec<(&Relation, Enclosure)>) {
-        let mut weights: Vec<Enclosure> = weights.iter().map(|&weight| weight.into()).collect();
-        let mut taken = Vec::new();
-        let size = |weights: &[Enclosure], component: usize| {
-            weights[component].magnitude() * self.steps[component]
-        };
-        let largest = |weights: &[Enclosure]| {
-            (0..weights.len()).max_by(|&a, &b| size(weights, a).total_cmp(&size(weights, b)))
-        };
-        for relation in &self.problem.relations {
-            let Some(bulk) = largest(&weights) else { break };
-            if relation.within > 0.0 || relation.weights[bulk] == 0.0 {
+    fn eliminate_bulk(&self, weights: &[f64]) -> (Vec<f64>, Vec<(usize, f64)>) {
+        let (mut weights, mut multiples) = (weights.to_vec(), Vec::new());
+        let size =
+            |weights: &[f64], component: usize| weights[component].abs() * self.steps[component];
+        for (index, relation) in self.problem.relations.iter().enumerate() {
+            let bulk =
+                (0..weights.len()).max_by(|&a, &b| size(&weights, a).total_cmp(&size(&weights, b)));
+            let Some(bulk) =
+                bulk.filter(|&bulk| relation.within == 0.0 && relation.weights[bulk] != 0.0)
+            else {
                 continue;
-            }
-            let factor = Enclosure::exact(weights[bulk].value / relation.weights[bulk]);
-            let parts = weights.iter().zip(&relation.weights);
-            let less = |(&own, &part): (&Enclosure, &f64)| {
-                let cancels = own.error == 0.0 && factor.value.mul_add(part, -own.value) == 0.0;
-                if cancels {
-                    Enclosure::ZERO
-                } else {
-                    own - factor * part
-                }
             };
-            let rest: Vec<Enclosure> = parts.map(less).collect();
-            let is_trace = |other| size(&rest, other) < SMALL_SHARE * size(&weights, bulk);
-            if (0..rest.len()).all(is_trace) {
-                taken.push((relation, factor));
+            let (factor, mut rest) = (weights[bulk] / relation.weights[bulk], weights.clone());
+            add_scaled(&mut rest, -factor, &relation.weights);
+            rest[bulk] = 0.0;
+            if (0..rest.len())
+                .all(|other| size(&rest, other) < TRACE_FRACTION * size(&weights, bulk))
+            {
+                multiples.push((index, factor));
                 weights = rest;
             }
         }
-        (weights, taken)
+        (weights, multiples)
     }
 
-    /// Requires all of it of the components' values at a place, or of their means over a cell.
+    /// Requires the relations that `applies` picks, of the components' means over a region.
+    pub fn require_relations(
+        &self,
+        program: &mut Program,
+        values: &[Expression],
+        region: &Region,
+        right_side: RightSide,
+        applies: fn(&Relation) -> bool,
+    ) {
+        for (index, relation) in self
+            .problem
+            .relations
+            .iter()
+            .enumerate()
+            .filter(|one| applies(one.1))
+        {
+            let imbalance = Expression::combine(relation.weights.iter().copied(), values)
+                - right_side(relation, region);
+            program
+                .require_within(imbalance, relation.within)
+                .named(ConstraintName::Relation(index, *region));
+        }
+    }
+
+    /// Requires the signs. `growth` is how much larger trends are there than on the frame.
+    pub fn require_signs(
+        &self,
+        program: &mut Program,
+        values: &[Expression],
+        region: &Region,
+        growth: f64,
+        pairing: Pairing,
+    ) {
+        for (component, value) in values.iter().enumerate().filter(|_| self.signs(pairing)) {
+            // A component that the relations hold at zero has no room for a margin.
+            let constraint = match self.largest(component) {
+                0.0 => {
+                    program
+                        .require_zero(value.clone())
+                        .named(ConstraintName::Limits(component, *region));
+                    continue;
+                }
+                largest => program.require_nonnegative(
+                    value.clone(),
+                    (growth * self.step(component, pairing)).min(largest),
+                ),
+            };
+            constraint.named(ConstraintName::Sign(component, *region));
+        }
+    }
+
+    /// Requires the relations and the signs, in a model without a basis.
     pub fn require_all(
         &self,
         program: &mut Program,
         values: &[Expression],
-        basis: &[Enclosure],
-        mesh: &Mesh,
+        region: &Region,
+        pairing: Pairing,
     ) {
-        for relation in self
-            .problem
-            .relations
-            .iter()
-            .filter(|relation| relation.within == 0.0)
-        {
-            program.require_zero(imbalance(relation, values, basis));
-        }
-        self.require_inequalities(program, values, basis, mesh);
-    }
-
-    /// Requires the signs and the rough relations only.
-    pub fn require_inequalities(
-        &self,
-        program: &mut Program,
-        values: &[Expression],
-        basis: &[Enclosure],
-        mesh: &Mesh,
-    ) {
-        for relation in self
-            .problem
-            .relations
-            .iter()
-            .filter(|relation| relation.within > 0.0)
-        {
-            program.require_within(imbalance(relation, values, basis), relation.within);
-        }
-        for (component, value) in values.iter().enumerate().filter(|_| self.signs(mesh)) {
-            self.require_sign(program, component, value.clone(), mesh);
-        }
-    }
-
-    pub fn require_sign(
-        &self,
-        program: &mut Program,
-        component: usize,
-        value: Expression,
-        mesh: &Mesh,
-    ) {
-        // A component that the relations hold at zero has no room for a margin.
-        match self.largest(component) {
-            0.0 => program.require_zero(value),
-            largest => program.require_nonnegative(value, self.step(component, mesh).min(largest)),
-        }
+        self.require_relations(program, values, region, &constant_side, |_| true);
+        self.require_signs(program, values, region, 1.0, pairing);
     }
 }
 
-pub(crate) fn right_side(relation: &Relation, basis: &[Enclosure]) -> Enclosure {
-    basis
-        .iter()
-        .zip(&relation.equals)
-        .map(|(&value, &coefficient)| value * coefficient)
-        .sum()
-}
-
-fn imbalance(relation: &Relation, values: &[Expression], basis: &[Enclosure]) -> Expression {
-    Expression::combine(relation.weights.iter().copied(), values).plus(-right_side(relation, basis))
-}
-
-/// Per component, the largest value that its limits or its sensors' ranges suggest.
+/// Per component, about the largest value that its limits, its sensors' ranges or its relations
+/// suggest. No unrelated component has a say, whatever its size.
 pub(crate) fn magnitudes(problem: &Problem) -> Vec<f64> {
-    let widest = largest_magnitude(problem.inputs.iter().flat_map(|input| input.range));
-    let magnitude = |component: usize| {
-        let sensed = problem.inputs.iter().flat_map(|input| {
-            let weights = input
-                .quantity
-                .terms
+    let mut sizes: Vec<f64> = problem
+        .component_limits
+        .iter()
+        .map(|&limits| largest_magnitude(limits))
+        .collect();
+    for input in &problem.inputs {
+        for term in &input.quantity.terms {
+            for (size, weight) in sizes.iter_mut().zip(&term.weights) {
+                *size = size.min(largest_magnitude(input.range) / weight.abs());
+            }
+        }
+    }
+    for _ in &problem.relations {
+        for relation in &problem.relations {
+            let parts = relation
+                .weights
                 .iter()
-                .map(move |term| term.weights[component].abs());
-            weights
-                .filter(|&weight| weight > 0.0)
-                .map(|weight| largest_magnitude(input.range) / weight)
-        });
-        let limit = largest_magnitude(problem.component_limits[component]);
-        let candidates = [
-            sensed
-                .reduce(f64::max)
-                .map_or(limit, |sensed| sensed.min(limit)),
-            widest,
-        ];
-        candidates
-            .into_iter()
-            .find(|size| size.is_normal())
-            .unwrap_or(1.0)
-    };
-    (0..problem.components.len()).map(magnitude).collect()
+                .zip(&sizes)
+                .map(|(weight, size)| weight * size);
+            let known = largest_magnitude(
+                parts
+                    .filter(|part| part.is_finite())
+                    .chain(relation.equals.iter().copied()),
+            );
+            for (size, weight) in sizes
+                .iter_mut()
+                .zip(&relation.weights)
+                .filter(|part| part.0.is_infinite() && known > 0.0)
+            {
+                *size = known / weight.abs();
+            }
+        }
+    }
+    sizes
+        .into_iter()
+        .map(|size| if size.is_normal() { size } else { 1.0 })
+        .collect()
 }

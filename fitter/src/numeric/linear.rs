@@ -1,7 +1,8 @@
 //! The few pieces of linear algebra that must cope with dependent rows.
 
-/// Below this fraction of its length, what is new in a vector is taken for rounding.
-const DEPENDENT: f64 = 1e-11;
+/// Below this fraction of its length, what is new in a vector is taken for rounding. That is only
+/// the search's guess: if it is wrong, the checker proves less.
+pub(crate) const DEPENDENT: f64 = 1e-11;
 
 pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).map(|(a, b)| a * b).sum()
@@ -103,6 +104,16 @@ pub(crate) fn shortest_sparse_solution(
         add_scaled(&mut residual, -step, &image);
     }
     solution
+}
+
+/// The largest magnitude in each column, or 1 where there is none. Dividing by these takes the
+/// components' units out of their weights.
+pub(crate) fn column_sizes(rows: &[&[f64]]) -> Vec<f64> {
+    let size = |column: usize| largest_magnitude(rows.iter().map(|row| row[column]));
+    let sizes = (0..rows.first().map_or(0, |row| row.len())).map(size);
+    sizes
+        .map(|size| if size > 0.0 { size } else { 1.0 })
+        .collect()
 }
 
 pub(crate) fn unit_vector(length: usize, index: usize) -> Vec<f64> {

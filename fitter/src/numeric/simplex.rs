@@ -11,9 +11,12 @@ pub(crate) trait Number: Signed + PartialOrd + Clone {
     fn is_negligible(&self) -> bool;
 }
 
+/// Smaller pivots are rounding noise. If this is wrong, a witness is poorer, and no bound changes.
+const PIVOT_TOLERANCE: f64 = 1e-11;
+
 impl Number for f64 {
     fn is_negligible(&self) -> bool {
-        self.abs() < 1e-11
+        self.abs() < PIVOT_TOLERANCE
     }
 }
 
@@ -40,24 +43,52 @@ pub(crate) enum Outcome<T> {
 
 impl<T: Number> SmallProgram<T> {
     pub fn minimise(&self, cost: &[T]) -> Outcome<T> {
+        match self.solve(cost) {
+            Ok(Tableau { point, .. }) => Outcome::Optimal {
+                value: dot(cost, &point),
+                point,
+            },
+            Err(outcome) => outcome,
+        }
+    }
+
+    /// The optimal multiplier of each equality: how fast the least cost grows with its right side.
+    pub fn multipliers(mut self, cost: &[T]) -> Result<Vec<T>, Outcome<T>> {
+        // A variable that is fixed at zero in each equality keeps a column of the basis's inverse.
+        let (first, count) = (self.bounds.len(), self.equalities.len());
+        self.bounds
+            .resize(first + count, [Some(T::zero()), Some(T::zero())]);
+        for (index, (row, _)) in self.equalities.iter_mut().enumerate() {
+            row.resize(first + count, T::zero());
+            row[first + index] = T::one();
+        }
+        let mut cost = cost.to_vec();
+        cost.resize(first + count, T::zero());
+        let tableau = self.solve(&cost)?;
+        let multiplier = |column: usize| {
+            let rows = tableau.rows.iter().zip(&tableau.basic);
+            let parts =
+                rows.filter_map(|(row, basic)| Some(cost[(*basic)?].clone() * row[column].clone()));
+            parts.fold(T::zero(), T::add)
+        };
+        Ok((first..first + count).map(multiplier).collect())
+    }
+
+    fn solve(&self, cost: &[T]) -> Result<Tableau<'_, T>, Outcome<T>> {
         let crossed =
             |bounds: &[Option<T>; 2]| matches!(bounds, [Some(low), Some(high)] if low > high);
         if self.bounds.iter().any(crossed) {
-            return Outcome::Infeasible;
+            return Err(Outcome::Infeasible);
         }
         let mut tableau = Tableau::new(self);
         tableau.descend(None);
         if !tableau.shortfalls.iter().all(T::is_negligible) {
-            return Outcome::Infeasible;
+            return Err(Outcome::Infeasible);
         }
         if !tableau.descend(Some(cost)) {
-            return Outcome::Unbounded;
+            return Err(Outcome::Unbounded);
         }
-        let value = dot(cost, &tableau.point);
-        Outcome::Optimal {
-            point: tableau.point,
-            value,
-        }
+        Ok(tableau)
     }
 }
 

@@ -31,18 +31,19 @@ pub(crate) fn gauss_legendre(count: usize) -> Vec<(f64, f64)> {
         .collect()
 }
 
-/// How many standard deviations either side of the mean hold this probability. Rounded up.
-pub(crate) fn normal_half_width(probability: f64) -> f64 {
+/// The z that a standard normal value passes in size with this chance, by bisection. Rounded up,
+/// by more than the checker's own arithmetic can lose.
+pub(crate) fn normal_quantile(tails: f64) -> f64 {
     let (mut low, mut high) = (0.0, 40.0);
     for _ in 0..60 {
         let middle = 0.5 * (low + high);
-        if libm::erfc(middle / SQRT_2) > 1.0 - probability {
+        if libm::erfc(middle / SQRT_2) > tails {
             low = middle;
         } else {
             high = middle;
         }
     }
-    high * (1.0 + 1e-12)
+    high * (1.0 + 1e-11)
 }
 
 #[cfg(test)]
@@ -62,8 +63,8 @@ mod tests {
     }
 
     #[test]
-    fn half_widths_match_the_tables() {
-        assert!((normal_half_width(0.95) - 1.959_963_985).abs() < 1e-8);
-        assert!((normal_half_width(0.999) - 3.290_526_731).abs() < 1e-8);
+    fn quantiles_match_the_tables() {
+        assert!((normal_quantile(0.05) - 1.959_963_985).abs() < 1e-8);
+        assert!((normal_quantile(0.001) - 3.290_526_731).abs() < 1e-8);
     }
 }

@@ -46,6 +46,36 @@ impl Problem {
     }
 }
 
+/// A relation as in `a + 2 b = 1`.
+pub(crate) fn spelled_out(relation: &Relation, components: &[String]) -> String {
+    let mut text = String::new();
+    for (&weight, name) in relation
+        .weights
+        .iter()
+        .zip(components)
+        .filter(|(weight, _)| **weight != 0.0)
+    {
+        text += match (text.is_empty(), weight < 0.0) {
+            (true, false) => "",
+            (true, true) => "-",
+            (false, false) => " + ",
+            (false, true) => " - ",
+        };
+        if weight.abs() != 1.0 {
+            text += &format!("{} ", weight.abs());
+        }
+        text += name;
+    }
+    text += &match &relation.equals[..] {
+        [constant] => format!(" = {constant}"),
+        equals => format!(" = {equals:?}"),
+    };
+    if relation.within > 0.0 {
+        text += &format!(" within {}", relation.within);
+    }
+    text
+}
+
 /// One number that the device reads.
 #[derive(Clone, Debug)]
 pub(crate) struct Input {

@@ -160,12 +160,12 @@ fn assumptions(problem: &Problem) -> Vec<String> {
             .nonnegative
             .then(|| "No component is ever negative.".to_owned()),
     );
-    lines.extend(
-        problem
-            .relations
-            .iter()
-            .map(|relation| format!("Everywhere, {}.", relation.spelled_out(&problem.components))),
-    );
+    lines.extend(problem.relations.iter().map(|relation| {
+        format!(
+            "Everywhere, {}.",
+            crate::problem::spelled_out(relation, &problem.components)
+        )
+    }));
     lines.push("Each reading is in its range, and no further from the truth than its sensor's stated errors.".to_owned());
     lines
 }

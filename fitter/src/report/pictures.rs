@@ -5,7 +5,7 @@ use super::chart::{
 };
 use super::html::{Html, all, bound_figures, figure, figures};
 use super::study::{self, MOST_LOSSES, Sweep};
-use crate::model::geometry::{evenly, is_point, middle, separation};
+use crate::model::geometry::{evenly, middle, separation};
 use crate::numeric::linear::dot;
 use crate::problem::{Model, Output, Region};
 use crate::{MapOutput, Problem, Witnesses};
@@ -116,7 +116,7 @@ impl Subject<'_> {
         let nearest = |node: [f64; 3]| {
             let distances = places
                 .iter()
-                .map(|place| separation(domain, place, &node))
+                .map(|place| separation(&crate::problem::Region::of_domain(domain), place, &node))
                 .enumerate();
             distances
                 .min_by(|a, b| a.1.total_cmp(&b.1))
@@ -247,7 +247,7 @@ impl Subject<'_> {
             .iter()
             .zip(&witnesses.readings)
             .filter_map(|(input, &reading)| match &input.quantity.terms[..] {
-                [term] if term.weights == *mix && is_point(&term.region) => {
+                [term] if term.weights == *mix && term.region.is_point() => {
                     Some((term.region.low[0], reading))
                 }
                 _ => None,

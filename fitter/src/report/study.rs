@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use crate::model::geometry::{evenly, middle};
-use crate::numeric::special::normal_half_width;
+use crate::numeric::special::normal_quantile;
 use crate::problem::{Model, Output, Quantity, Region, Term};
 use crate::{AlarmChecks, ErrorKind, FitOptions, MapOutput, Problem, Witnesses, fit};
 
@@ -188,7 +188,10 @@ pub fn shares(
             *offsets.entry(offset.group).or_insert(0.0) += weight * offset.largest;
         }
     }
-    let gaussian = problem.confidence.map_or(0.0, normal_half_width) * f64::sqrt(variance);
+    let gaussian = problem
+        .confidence
+        .map_or(0.0, |confidence| normal_quantile(1.0 - confidence))
+        * f64::sqrt(variance);
     let model_error = fitted.row.model_error?;
     let noise =
         (bounded + gaussian + offsets.into_values().map(f64::abs).sum::<f64>()).min(model_error);

@@ -24,6 +24,7 @@ pub mod kind {
     pub const COUNTS: u8 = 8;
     pub const FIGURES: u8 = 9;
     pub const NAMES: u8 = 10;
+    pub const ASSUMPTIONS: u8 = 11;
 }
 
 /// One element of the postcard sequence that is the file's body.

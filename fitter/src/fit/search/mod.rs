@@ -1,31 +1,39 @@
-//! Closes the gap between a row's proved error and a witness's.
+//! Constraint generation: closes the gap between a row's proved error and a witness's.
 //!
-//! Each round solves a program whose inequalities are tightened by a margin. Its multipliers bound
-//! the error whatever the margin. Its pair is a witness as soon as it strays from the model by
-//! less than the margin; until then, what it breaks goes into the next round's program.
+//! Each round solves a relaxation whose inequalities are tightened by a margin. Its multipliers
+//! bound the error whatever the margin. Its pair is a witness as soon as it strays from the model
+//! by less than the margin; until then, the constraints that it violates join the working set.
+//! A round ends by choosing one [`Step`], and the search is those steps in turn.
 
-mod focus;
-mod mending;
+mod correction;
 mod pair;
 mod rounding;
 #[cfg(test)]
 mod spoiling;
+mod working_set;
 
-pub(super) use focus::Focus;
 pub(super) use pair::{Attempt, PairProgram};
+pub(super) use working_set::WorkingSet;
 
-use super::context::{Context, Task};
-use crate::certificate::{CertifiedRow, Statement, Witness, tidy_row};
+use super::context::{Context, LocalModel, Task};
+use crate::certificate::{CertifiedRow, Formulation, Witness, sparsest_row};
 use crate::error::Error;
-use crate::model::Pair;
+use crate::model::{Discretisation, FiniteProgram, Pair, Pairing};
 use pair::Solved;
 
 const MOST_ROUNDS: usize = 90;
 /// From this round on the margin grows, so that the search ends with some witness.
 const PATIENCE: usize = 60;
+/// It grows sooner once the programs have cost this much, in variables times coefficients. That is
+/// about a second's work, but counted so that a map does not depend on the machine.
+const WORK_BUDGET: f64 = 3e7;
 const ROUNDS_WITHOUT_WITNESS: usize = 3;
 const MOST_RAYS: usize = 15;
 const WIDEST_MARGIN: f64 = 0.5;
+/// A margin below this is lost in the solver's inaccuracy.
+const NARROWEST_MARGIN: f64 = 1e-6;
+/// A gap below this fraction of the target's coefficients is the solver's inaccuracy too.
+const NEGLIGIBLE_GAP: f64 = 1e-9;
 
 /// Why no row was found.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,23 +48,27 @@ pub(super) struct Found<'a> {
     pub row: CertifiedRow,
     pub lower_bound: f64,
     pub witness: Option<Witness<'a>>,
-    pub focus: Focus,
+    pub working_set: WorkingSet,
 }
 
 /// The outer error is the time limit.
 pub(super) type Searched<'a> = Result<Result<Found<'a>, Obstacle>, Error>;
 
 pub(super) fn search<'a>(context: &'a Context, task: &Task) -> Searched<'a> {
-    search_from(context, task, Focus::new(context, task))
+    search_from(context, task, WorkingSet::new(context, task))
 }
 
-pub(super) fn search_from<'a>(context: &'a Context, task: &Task, focus: Focus) -> Searched<'a> {
-    let margin = first_margin(task, focus.mesh.mirrored);
+pub(super) fn search_from<'a>(
+    context: &'a Context,
+    task: &Task,
+    working_set: WorkingSet,
+) -> Searched<'a> {
     let mut search = Search {
         context,
+        model: context.model(&task.goal),
         task,
-        focus,
-        margin,
+        margin: first_margin(task, working_set.pairing),
+        working_set,
         margin_is_forced: false,
         row: None,
         witness: None,
@@ -64,12 +76,20 @@ pub(super) fn search_from<'a>(context: &'a Context, task: &Task, focus: Focus) -
         rays: 0,
         last_gap: f64::INFINITY,
         stalls: 0,
+        work: 0.0,
     };
     for round in 0..MOST_ROUNDS {
         let is_content = !task.needs_witness && round >= ROUNDS_WITHOUT_WITNESS;
-        if !search.round(round >= PATIENCE || is_content)? || (is_content && search.row.is_some()) {
+        let step =
+            match search.round(round >= PATIENCE || search.work > WORK_BUDGET || is_content)? {
+                _ if is_content && search.row.is_some() => Step::Stop,
+                step => step,
+            };
+        search.trace(round, step);
+        if step == Step::Stop {
             break;
         }
+        search.take(step);
     }
     search.count_rounding()?;
     context.seconds_left()?;
@@ -77,7 +97,7 @@ pub(super) fn search_from<'a>(context: &'a Context, task: &Task, focus: Focus) -
     let Search {
         row,
         witness,
-        focus,
+        working_set,
         obstacle,
         ..
     } = search;
@@ -86,20 +106,44 @@ pub(super) fn search_from<'a>(context: &'a Context, task: &Task, focus: Focus) -
             row,
             lower_bound,
             witness,
-            focus,
+            working_set,
         })
         .ok_or(obstacle))
 }
 
 /// A mirrored pair shrinks by just the margin. Two members can lose about three times as much.
-fn first_margin(task: &Task, mirrored: bool) -> f64 {
-    (task.ratio - 1.0) * if mirrored { 0.7 } else { 0.25 }
+fn first_margin(task: &Task, pairing: Pairing) -> f64 {
+    (task.ratio - 1.0)
+        * if pairing == Pairing::Mirrored {
+            0.7
+        } else {
+            0.25
+        }
+}
+
+/// What follows a round.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Step {
+    /// The working set has taken in violated constraints.
+    AddConstraints,
+    /// The signs matter, so a function and its mirror image will not do.
+    SeparateMembers,
+    /// The pair misses the model by the solver's inaccuracy, or by too little to chase.
+    WidenMargin,
+    /// The model has so little room inside that the margin leaves none.
+    NarrowMargin,
+    /// The margin is to blame for most of the gap, and is multiplied by this.
+    ScaleMargin(f64),
+    /// The cells that means are cut into are to blame.
+    RefineCells,
+    Stop,
 }
 
 struct Search<'a, 't> {
     context: &'a Context<'a>,
+    model: &'a LocalModel<'a>,
     task: &'t Task,
-    focus: Focus,
+    working_set: WorkingSet,
     margin: f64,
     /// The margin had to move from where the ratio would have it.
     margin_is_forced: bool,
@@ -108,68 +152,94 @@ struct Search<'a, 't> {
     obstacle: Obstacle,
     rays: usize,
     last_gap: f64,
+    /// Refinements that gained next to nothing.
     stalls: usize,
+    work: f64,
 }
 
-/// Each method that returns a flag says whether another round is worth it.
 impl<'a> Search<'a, '_> {
-    fn round(&mut self, impatient: bool) -> Result<bool, Error> {
-        let Some(outer) = self.statement(false) else {
+    fn round(&mut self, impatient: bool) -> Result<Step, Error> {
+        let Some(outer) = self.outer_relaxation() else {
             self.obstacle = Obstacle::TooLarge;
-            return Ok(false);
+            return Ok(Step::Stop);
         };
-        let solved = match self.program(false)?.solve(&outer) {
-            Attempt::Solved(solved) => solved,
-            Attempt::Unbounded(ray) => return Ok(self.block(&outer, Some(&ray))),
+        self.work += self.program(false)?.work(&outer);
+        match self.program(false)?.solve(&outer) {
+            Attempt::Solved(solved) => self.after_solution(&outer, &solved, impatient),
+            Attempt::Unbounded(ray) => Ok(self.after_no_bound(&outer, Some(&ray))),
             Attempt::Infeasible => {
                 self.obstacle = Obstacle::EmptyModel;
-                return Ok(self.narrow_margin());
+                Ok(if self.margin > 0.0 && self.row.is_none() {
+                    Step::NarrowMargin
+                } else {
+                    Step::Stop
+                })
             }
-            Attempt::Failed => return Ok(false),
-        };
-        let inner = if outer.realise.is_some() {
-            None
-        } else {
-            self.statement(true)
-        };
+            Attempt::Failed => Ok(Step::Stop),
+        }
+    }
+
+    fn after_solution(
+        &mut self,
+        outer: &Formulation<'a>,
+        solved: &Solved,
+        impatient: bool,
+    ) -> Result<Step, Error> {
+        let inner = outer
+            .recovery
+            .is_none()
+            .then(|| self.inner_restriction())
+            .flatten();
         let mut pair = match &inner {
-            None => self.review(&outer, &solved.pair),
+            None => self.review(outer, &solved.pair),
             Some(inner) => match self.program(false)?.solve(inner) {
                 Attempt::Solved(solved) => self.review(inner, &solved.pair),
                 _ => None,
             },
         };
-        let mut grown = pair
+        let mut grown = pair.as_ref().is_some_and(|pair| {
+            self.working_set
+                .add_violated(self.context, self.task, pair, 0.0)
+        });
+        if let Some(corrected) = pair
             .as_ref()
-            .is_some_and(|pair| self.focus.rule_out(self.context, self.task, pair, 0.0));
-        if let Some(mended) = pair
-            .as_ref()
-            .and_then(|seen| self.mend(&outer, &solved.pair, seen))
+            .and_then(|seen| self.correct(outer, &solved.pair, seen))
         {
-            (pair, grown) = (Some(mended), false);
+            (pair, grown) = (Some(corrected), false);
         }
-        if grown && !impatient && self.focus.mesh.cuts.is_empty() {
-            return Ok(true);
+        let goes_on = grown && !impatient;
+        if goes_on && self.working_set.mesh.cuts.is_empty() {
+            return Ok(Step::AddConstraints);
         }
 
-        self.offer(tidy_row(&outer, &solved.evidence));
+        self.row = CertifiedRow::best(
+            self.row
+                .take()
+                .into_iter()
+                .chain(self.certify(outer, solved)),
+        );
         if self.row.is_none() {
-            return Ok(self.block(&outer, None));
+            return Ok(self.after_no_bound(outer, None));
         }
-        let Some(mut pair) = pair.filter(|pair| pair.flaws.is_empty() && pair.telling.is_empty())
+        let Some(mut pair) =
+            pair.filter(|pair| pair.violations.is_empty() && pair.violated_sites.is_empty())
         else {
             if inner.is_none() {
-                self.focus.mesh.cuts.clear();
+                self.working_set.mesh.cuts.clear();
             }
-            return Ok(!self.is_close(&outer) && ((grown && !impatient) || self.widen_margin()));
+            let can_widen =
+                0.0 < self.margin && self.margin < WIDEST_MARGIN && self.witness.is_none();
+            return Ok(match () {
+                () if self.is_close(outer) => Step::Stop,
+                () if goes_on => Step::AddConstraints,
+                () if can_widen => Step::WidenMargin,
+                () => Step::Stop,
+            });
         };
-        if self.focus.mesh.mirrored
-            && !pair.lift(
-                inner.as_ref().unwrap_or(&outer),
-                self.context.model.pointwise(),
-            )
+        if self.working_set.pairing == Pairing::Mirrored
+            && !pair.lift(inner.as_ref().unwrap_or(outer), self.model.set.pointwise())
         {
-            return Ok(self.unmirror());
+            return Ok(Step::SeparateMembers);
         }
         if self
             .witness
@@ -178,122 +248,166 @@ impl<'a> Search<'a, '_> {
         {
             self.witness = Some(pair);
         }
-        Ok(!self.is_close(&outer) && self.refine(&outer, &solved))
+        Ok(if self.is_close(outer) {
+            Step::Stop
+        } else {
+            self.after_gap(outer, solved)
+        })
     }
 
-    fn statement(&self, inscribed: bool) -> Option<Statement<'a>> {
-        let (Context { problem, model, .. }, Task { goal, terms, .. }) = (self.context, self.task);
-        let inputs = self.focus.inputs();
-        let quantities = goal.quantities(problem, &inputs);
-        let mesh = &self.focus.mesh;
-        let description = if inscribed {
-            model.inscribe(&quantities, mesh)
-        } else {
-            model.enclose(&quantities, mesh)
+    /// Looks for a constraint that limits a program without a bound.
+    fn after_no_bound(&mut self, formulation: &Formulation<'a>, ray: Option<&Pair>) -> Step {
+        self.rays += 1;
+        self.obstacle = Obstacle::Unbounded;
+        let grown = match ray.and_then(|ray| self.review(formulation, ray)) {
+            Some(far) => {
+                self.rays < MOST_RAYS
+                    && self
+                        .working_set
+                        .add_violated(self.context, self.task, &far, 1.0)
+            }
+            None => {
+                (ray.is_none() || formulation.recovery.is_none())
+                    && self.working_set.add_every_input(self.task)
+            }
         };
-        Some(Statement::new(problem, description?, goal, &inputs, *terms))
+        match self.working_set.pairing {
+            _ if grown => Step::AddConstraints,
+            Pairing::Mirrored if self.context.problem.nonnegative => Step::SeparateMembers,
+            _ => Step::Stop,
+        }
+    }
+
+    /// Spends on whichever is to blame for more of the gap: the margin or the cells.
+    fn after_gap(&mut self, outer: &Formulation, solved: &Solved) -> Step {
+        let upper = self
+            .row
+            .as_ref()
+            .map_or(f64::INFINITY, CertifiedRow::model_error);
+        let gap = upper - self.lower_bound();
+        self.stalls += usize::from(gap > 0.9 * self.last_gap);
+        self.last_gap = gap;
+        let of_margin = upper - solved.value - outer.own_noise();
+        match () {
+            () if self.stalls >= 2 => Step::Stop,
+            () if outer.recovery.is_none() && of_margin < 0.7 * gap => Step::RefineCells,
+            () if self.margin_is_forced => Step::Stop,
+            () => Step::ScaleMargin(
+                (0.5 * (self.task.ratio - 1.0) * upper / of_margin)
+                    .abs()
+                    .clamp(1e-2, 0.5),
+            ),
+        }
+    }
+
+    fn take(&mut self, step: Step) {
+        match step {
+            Step::AddConstraints | Step::Stop => {}
+            Step::SeparateMembers => {
+                self.working_set.pairing = Pairing::Separate;
+                self.working_set.widen(self.context, self.task);
+                self.margin = self.margin.min(first_margin(self.task, Pairing::Separate));
+                (self.margin_is_forced, self.rays) = (false, 0);
+            }
+            Step::WidenMargin => {
+                (self.margin, self.margin_is_forced) =
+                    ((4.0 * self.margin).min(WIDEST_MARGIN), true)
+            }
+            Step::NarrowMargin => {
+                self.margin *= if self.margin > NARROWEST_MARGIN {
+                    0.01
+                } else {
+                    0.0
+                };
+                self.margin_is_forced = true;
+            }
+            Step::ScaleMargin(factor) => self.margin *= factor,
+            Step::RefineCells => {
+                self.working_set.mesh.level += 1;
+                self.working_set.mesh.cuts.clear();
+            }
+        }
+    }
+
+    fn trace(&self, round: usize, step: Step) {
+        let (problem, goal, set) = (self.context.problem, &self.task.goal, &self.working_set);
+        let subject = match (&goal.outputs[..], &goal.readings[..]) {
+            ([(output, _)], _) => &problem.outputs[*output].name,
+            ([], [(input, _), ..]) => &problem.inputs[*input].name,
+            _ => "all outputs",
+        };
+        ::log::debug!(
+            "{subject}, round {}: {} inputs, {} places, margin {:.1e}, error from {:.6e} to {:.6e}; next: {step:?}",
+            round + 1,
+            set.inputs().len(),
+            set.mesh.places.len(),
+            self.margin,
+            self.lower_bound(),
+            self.row.as_ref().map_or(f64::INFINITY, CertifiedRow::error),
+        );
+    }
+
+    fn outer_relaxation(&self) -> Option<Formulation<'a>> {
+        self.formulation(|wanted| self.model.set.outer_relaxation(wanted))
+    }
+
+    fn inner_restriction(&self) -> Option<Formulation<'a>> {
+        self.formulation(|wanted| self.model.set.inner_restriction(wanted))
+    }
+
+    fn formulation(
+        &self,
+        finite: impl Fn(Discretisation) -> Option<FiniteProgram<'a>>,
+    ) -> Option<Formulation<'a>> {
+        let (problem, Task { goal, terms, .. }) = (self.context.problem, self.task);
+        let inputs = self.working_set.inputs();
+        let finite = finite(Discretisation {
+            quantities: &goal.quantities(problem, &inputs),
+            targets: goal.outputs.len(),
+            mesh: &self.working_set.mesh,
+            pairing: self.working_set.pairing,
+        });
+        Some(Formulation::new(problem, finite?, goal, &inputs, *terms))
     }
 
     fn program(&self, count_rounding: bool) -> Result<PairProgram, Error> {
         Ok(PairProgram {
-            mirrored: self.focus.mesh.mirrored,
+            pairing: self.working_set.pairing,
             margin: self.margin,
             count_rounding,
             seconds: self.context.seconds_left()?,
         })
     }
 
-    fn review(&self, statement: &Statement<'a>, pair: &Pair) -> Option<Witness<'a>> {
+    fn certify(&self, formulation: &Formulation, solved: &Solved) -> Option<CertifiedRow> {
+        sparsest_row(
+            &self.context.prover,
+            formulation,
+            &solved.dual,
+            &self.model.places,
+        )
+    }
+
+    fn review(&self, formulation: &Formulation<'a>, pair: &Pair) -> Option<Witness<'a>> {
         Witness::review(
-            statement,
+            formulation,
             pair,
-            self.context.model.pointwise(),
+            self.model.set.pointwise(),
             &self.context.sites,
             &self.task.usable,
         )
     }
 
-    fn offer(&mut self, row: Option<CertifiedRow>) {
-        let rows = self.row.take().into_iter().chain(row);
-        self.row =
-            rows.min_by(|a, b| (a.model_error + a.drift).total_cmp(&(b.model_error + b.drift)));
-    }
-
     fn lower_bound(&self) -> f64 {
-        self.witness
-            .as_ref()
-            .zip(self.row.as_ref())
-            .map_or(0.0, |(witness, row)| witness.lower_bound(&row.weights))
+        let both = self.witness.as_ref().zip(self.row.as_ref());
+        both.map_or(0.0, |(witness, row)| witness.lower_bound(row.weights()))
     }
 
-    fn is_close(&self, statement: &Statement) -> bool {
-        let negligible = 1e-9 * statement.target.size();
+    fn is_close(&self, formulation: &Formulation) -> bool {
+        let enough =
+            self.task.ratio * self.lower_bound() + NEGLIGIBLE_GAP * formulation.target.size();
         self.row
             .as_ref()
-            .is_some_and(|row| row.model_error <= self.task.ratio * self.lower_bound() + negligible)
-    }
-
-    /// Looks for something that limits a program without a bound.
-    fn block(&mut self, statement: &Statement<'a>, ray: Option<&Pair>) -> bool {
-        self.rays += 1;
-        self.obstacle = Obstacle::Unbounded;
-        let grown = match ray.and_then(|ray| self.review(statement, ray)) {
-            Some(far) => {
-                self.rays < MOST_RAYS && self.focus.rule_out(self.context, self.task, &far, 1.0)
-            }
-            None => statement.realise.is_none() && self.focus.add_every_input(self.task),
-        };
-        grown || (self.context.problem.nonnegative && self.unmirror())
-    }
-
-    fn unmirror(&mut self) -> bool {
-        let was_mirrored = std::mem::take(&mut self.focus.mesh.mirrored);
-        self.focus.widen(self.context, self.task);
-        self.margin = self.margin.min(first_margin(self.task, false));
-        (self.margin_is_forced, self.rays) = (false, 0);
-        was_mirrored
-    }
-
-    /// For a pair that misses the model by the solver's inaccuracy, or by too little to chase.
-    fn widen_margin(&mut self) -> bool {
-        let room = 0.0 < self.margin && self.margin < WIDEST_MARGIN && self.witness.is_none();
-        (self.margin, self.margin_is_forced) = ((4.0 * self.margin).min(WIDEST_MARGIN), true);
-        room
-    }
-
-    /// For a model with so little room inside that the margin leaves none.
-    fn narrow_margin(&mut self) -> bool {
-        let room = self.margin > 0.0 && self.row.is_none();
-        (self.margin, self.margin_is_forced) = (
-            if self.margin > 1e-6 {
-                0.01 * self.margin
-            } else {
-                0.0
-            },
-            true,
-        );
-        room
-    }
-
-    /// Spends on whichever is to blame for more of the gap: the margin or the cells.
-    fn refine(&mut self, outer: &Statement, solved: &Solved) -> bool {
-        let Some(upper) = self.row.as_ref().map(|row| row.model_error) else {
-            return false;
-        };
-        let gap = upper - self.lower_bound();
-        self.stalls += usize::from(gap > 0.9 * self.last_gap);
-        self.last_gap = gap;
-        let of_margin = upper - solved.value - outer.own_noise().value;
-        if outer.realise.is_none() && of_margin < 0.7 * gap {
-            self.focus.mesh.level += 1;
-            self.focus.mesh.cuts.clear();
-        } else if self.margin_is_forced {
-            return false;
-        } else {
-            self.margin *= (0.5 * (self.task.ratio - 1.0) * upper / of_margin)
-                .abs()
-                .clamp(1e-2, 0.5);
-        }
-        self.stalls < 2
+            .is_some_and(|row| row.model_error() <= enough)
     }
 }

@@ -1,7 +1,9 @@
 //! The certifier, handed spoiled numbers, gives a larger bound or none.
 
 use super::pair::{Attempt, PairProgram, Solved};
-use crate::certificate::{CertifiedRow, Evidence, Goal, Statement, Witness, certify, tidy_row};
+use crate::certificate::{
+    CertifiedRow, DualSolution, Formulation, Goal, Witness, certify, tidy_row,
+};
 use crate::fit::context::Context;
 use crate::model::Mesh;
 use crate::problem::Problem;
@@ -53,7 +55,7 @@ fn true_error(space: usize, row: &CertifiedRow) -> f64 {
         + row.offset.abs()
 }
 
-fn solved<'a>(context: &'a Context, mirrored: bool) -> (Statement<'a>, Solved) {
+fn solved<'a>(context: &'a Context, mirrored: bool) -> (Formulation<'a>, Solved) {
     let (task, inputs) = (context.task(Goal::output(0)), [0, 1, 2, 3]);
     let mesh = Mesh {
         mirrored,
@@ -62,7 +64,7 @@ fn solved<'a>(context: &'a Context, mirrored: bool) -> (Statement<'a>, Solved) {
     let description = context
         .model
         .enclose(&task.goal.quantities(context.problem, &inputs), &mesh);
-    let statement = Statement::new(
+    let formulation = Formulation::new(
         context.problem,
         description.unwrap(),
         &task.goal,
@@ -75,16 +77,16 @@ fn solved<'a>(context: &'a Context, mirrored: bool) -> (Statement<'a>, Solved) {
         count_rounding: false,
         seconds: f64::INFINITY,
     };
-    let Attempt::Solved(solved) = program.solve(&statement) else {
+    let Attempt::Solved(solved) = program.solve(&formulation) else {
         panic!("not solved")
     };
-    (statement, solved)
+    (formulation, solved)
 }
 
-fn spoil(evidence: &mut Evidence, random: &mut ChaCha8Rng) {
+fn spoil(dual: &mut DualSolution, random: &mut ChaCha8Rng) {
     let size = 10_f64.powi(random.random_range(-14..2)) * random.random_range(-1.0..1.0);
-    let [above, below] = &mut evidence.multipliers;
-    let mut lists = vec![&mut evidence.weights, above, below];
+    let [above, below] = &mut dual.multipliers;
+    let mut lists = vec![&mut dual.weights, above, below];
     lists.retain(|list| !list.is_empty());
     let numbers = lists.swap_remove(random.random_range(0..lists.len()));
     let [one, other] = [0, 1].map(|_| random.random_range(0..numbers.len()));
@@ -104,16 +106,13 @@ fn spoiled_weights_and_multipliers_never_give_a_false_bound() {
     for (space, mirrored) in (0..3).flat_map(|space| [(space, true), (space, false)]) {
         let problem = problem(space);
         let context = Context::new(&problem, None);
-        let (statement, solved) = solved(&context, mirrored);
-        let optimum = tidy_row(&statement, &solved.evidence).unwrap().model_error;
+        let (formulation, solved) = solved(&context, mirrored);
+        let optimum = tidy_row(&formulation, &solved.dual).unwrap().model_error;
         let (mut refused, mut larger) = (0, 0);
         for _ in 0..1000 {
-            let mut evidence = solved.evidence.clone();
-            (0..random.random_range(1..4)).for_each(|_| spoil(&mut evidence, &mut random));
-            for row in [
-                certify(&statement, &evidence),
-                tidy_row(&statement, &evidence),
-            ] {
+            let mut dual = solved.dual.clone();
+            (0..random.random_range(1..4)).for_each(|_| spoil(&mut dual, &mut random));
+            for row in [certify(&formulation, &dual), tidy_row(&formulation, &dual)] {
                 let Some(row) = row else {
                     refused += 1;
                     continue;
@@ -121,7 +120,7 @@ fn spoiled_weights_and_multipliers_never_give_a_false_bound() {
                 let bound = row.model_error + row.drift;
                 assert!(
                     bound >= true_error(space, &row) * (1.0 - 1e-14),
-                    "{space}: {row:?} from {evidence:?}"
+                    "{space}: {row:?} from {dual:?}"
                 );
                 larger += usize::from(bound > 1.01 * optimum);
             }
@@ -138,16 +137,16 @@ fn a_stretched_pair_is_no_witness() {
     for space in 0..3 {
         let problem = problem(space);
         let context = Context::new(&problem, None);
-        let (statement, mut solved) = solved(&context, true);
+        let (formulation, mut solved) = solved(&context, true);
         for is_witness in [true, false] {
             let review = Witness::review(
-                &statement,
+                &formulation,
                 &solved.pair,
                 context.model.pointwise(),
                 &context.sites,
                 &[true; 4],
             );
-            assert_eq!(review.unwrap().flaws.is_empty(), is_witness, "{space}");
+            assert_eq!(review.unwrap().violations.is_empty(), is_witness, "{space}");
             solved
                 .pair
                 .points

@@ -1,14 +1,20 @@
-//! From a certified map to the bytes of its file.
+//! From a certified map to the bytes of its file. They leave here only through the checker.
 
-mod derived_rows;
+mod relations;
 mod writer;
 
+use super::Accepted;
 use super::host_sections::{Counts, Figures, Label, Names};
-use super::rounding::{Fixed, Float, Operand, Rounding, StoredOutput};
-use crate::certificate::CertifiedMap;
-use crate::problem::{Input, LogCell};
-use crate::{Error, Problem};
+use super::rounding::{Fixed, Float, RoundedOutput, Rounding, overflow};
+use crate::certificate::{CertifiedMap, CertifiedOutput, Prover, output_identities};
+use crate::problem::LogCell;
+use crate::{Error, ErrorKind, Problem};
+use mixbound_checker::Verified;
+use mixbound_checker::arithmetic::Interval;
+use mixbound_checker::proof::{self, Assumption, Proof, RowProof};
+use mixbound_checker::rounding::Operand;
 use mixbound_runtime::format::{Word, kind, shape};
+use std::collections::BTreeSet;
 use writer::{File, word};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -18,78 +24,115 @@ pub(crate) struct EncodeOptions {
     pub strip_names: bool,
 }
 
-/// Rounds the map for the device, with bounds that cover the rounding, and lays out its file.
+/// Rounds the map for the device, lays out its file, and has the checker verify those very bytes.
 pub(crate) fn encode(
     problem: &Problem,
+    prover: &Prover,
+    accepted: &[Accepted],
     map: &CertifiedMap,
     options: EncodeOptions,
-) -> Result<Vec<u8>, Error> {
-    let mut file = match options.fixed_point {
-        true => numbers::<Fixed>(problem, map)?,
-        false => numbers::<Float>(problem, map)?,
+) -> Result<(Verified, Proof), Error> {
+    let (mut file, proof) = match options.fixed_point {
+        true => numbers::<Fixed>(problem, prover, accepted, map)?,
+        false => numbers::<Float>(problem, prover, accepted, map)?,
     };
     if !options.strip_names {
         file.describe(kind::NAMES, &names(problem))?;
     }
-    file.finish()
+    let assumptions = assumptions(prover, map);
+    if !assumptions.is_empty() {
+        file.describe(kind::ASSUMPTIONS, &assumptions)?;
+    }
+    let verified = mixbound_checker::verify(prover.checker.problem(), &file.finish()?, &proof).map_err(|refusal| {
+        Error::new(ErrorKind::Solver, format!("the checker refused the fitted map: {refusal}"))
+            .with_cure("no map was written. This is a fault in mixbound: please report it, with the problem file")
+    })?;
+    Ok((verified, proof))
 }
 
-/// Every section but the names.
-fn numbers<R: Rounding>(problem: &Problem, map: &CertifiedMap) -> Result<File, Error> {
-    let inputs = problem.inputs.iter().map(reading::<R>);
-    let inputs: Vec<Operand> = inputs.collect::<Result<_, _>>()?;
+/// The sections up to the figures, and their proof.
+fn numbers<R: Rounding>(
+    problem: &Problem,
+    prover: &Prover,
+    accepted: &[Accepted],
+    map: &CertifiedMap,
+) -> Result<(File, Proof), Error> {
+    let inputs: Vec<Operand> = accepted.iter().map(Accepted::operand).collect();
+    let mut proof = Proof {
+        mixbound_proof: proof::VERSION,
+        limits: prover.limit_proofs.clone(),
+        ..Proof::default()
+    };
     let mut outputs = Vec::with_capacity(map.outputs.len());
     for (output, certified) in problem.outputs.iter().zip(&map.outputs) {
-        let rows = std::iter::once(&certified.row).chain(&certified.fallbacks);
-        let stored = R::output(&rows.collect::<Vec<_>>(), output.limits, &inputs);
-        outputs.push(stored.ok_or_else(|| overflow::<R>("the estimate of", &output.name))?);
+        let truths = prover.checker.limits().of(&output.quantity);
+        let rounded = R::output(&certified.rows().collect::<Vec<_>>(), truths, &inputs);
+        outputs.push(rounded.ok_or_else(|| overflow::<R>("the estimate of", &output.name))?);
+        proof.outputs.push(certified.row.proof.clone());
+        proof
+            .fallbacks
+            .extend(certified.fallbacks.iter().map(|row| row.proof.clone()));
     }
     let mut checks = Vec::new();
     for check in &map.checks {
+        let rounded = R::output(&[&check.row], Interval::ZERO, &inputs);
         let name = &problem.inputs[check.input].name;
-        let row = derived_rows::residual::<R>(check, &inputs);
-        let row = row.ok_or_else(|| overflow::<R>("the alarm's check of", name))?;
-        writer::tagged_row(&mut checks, check.input, check.shared_blame.into(), &row);
+        let row = &rounded
+            .ok_or_else(|| overflow::<R>("the alarm's check of", name))?
+            .rows[0];
+        writer::tagged_row::<R>(&mut checks, check.input, check.shared_blame.into(), row);
+        proof.checks.push(RowProof {
+            exponent: writer::exponent(row.stored.unit),
+            ..check.row.proof.clone()
+        });
     }
+    let ends: Vec<Operand> = outputs.iter().map(|output| output.ends).collect();
     let mut relations = Vec::new();
-    for relation in &map.relations {
-        for (subject, share, row) in derived_rows::solved::<R>(relation, map, &outputs) {
-            writer::tagged_row(&mut relations, subject, share, &row);
+    for identity in output_identities(prover) {
+        for solved in relations::solved::<R>(&identity, prover, &outputs, &ends) {
+            writer::tagged_row::<R>(&mut relations, solved.subject, solved.share, &solved.row);
+            proof.relations.push(solved.proof);
         }
     }
 
     let mut file = File::default();
     file.require(kind::SHAPE, &shape_words(problem, map, R::CODE));
-    let ranges: Vec<Word> = inputs.iter().flat_map(range_words::<R>).collect();
-    file.require(kind::RANGES, &ranges);
-    file.outputs(&outputs, inputs.len());
+    file.require(
+        kind::RANGES,
+        &accepted
+            .iter()
+            .flat_map(range_words::<R>)
+            .collect::<Vec<_>>(),
+    );
+    file.outputs::<R>(&outputs, inputs.len());
     file.offer(kind::CHECKS, &checks);
     file.offer(kind::RELATIONS, &relations);
     if R::CODE == Fixed::CODE {
-        let counts = inputs.iter().map(|input| [input.scale, input.offset]);
+        let counts = inputs
+            .iter()
+            .map(|input| [input.counts.scale, input.counts.offset]);
         file.describe(kind::COUNTS, &counts.collect::<Counts>())?;
     }
     file.describe(kind::FIGURES, &figures(map, &outputs))?;
-    Ok(file)
+    Ok((file, proof))
 }
 
-fn reading<R: Rounding>(input: &Input) -> Result<Operand, Error> {
-    let operand = R::reading(input).ok_or_else(|| overflow::<R>("the range of", &input.name))?;
-    if operand.span[0] > operand.span[1] {
-        let message = format!("every reading of `{}` would count as saturated", input.name);
-        return Err(Error::invalid(message).with_cure("widen its `range`, or drop `clamped`"));
-    }
-    Ok(operand)
+fn assumptions<'a>(prover: &'a Prover, map: &CertifiedMap) -> Vec<&'a Assumption> {
+    let rows = map
+        .outputs
+        .iter()
+        .flat_map(CertifiedOutput::rows)
+        .chain(map.checks.iter().map(|check| &check.row));
+    let components: BTreeSet<usize> = rows.flat_map(|row| row.assumed_components()).collect();
+    components
+        .into_iter()
+        .map(|component| &prover.assumptions[component])
+        .collect()
 }
 
-fn overflow<R: Rounding>(what: &str, name: &str) -> Error {
-    Error::invalid(format!("{what} `{name}` could overflow {}", R::NAME))
-        .with_cure("narrow the sensors' `range`, or use larger units or coarser counts")
-}
-
-fn range_words<R: Rounding>(input: &Operand) -> [Word; 2] {
-    let low = R::order_key(input.span[0], true);
-    let high = R::order_key(input.span[1], false);
+fn range_words<R: Rounding>(input: &Accepted) -> [Word; 2] {
+    let low = R::order_key(input.numbers[0], true);
+    let high = R::order_key(input.numbers[1], false);
     [low.to_le_bytes(), high.abs_diff(low).to_le_bytes()]
 }
 
@@ -112,15 +155,20 @@ fn shape_words(problem: &Problem, map: &CertifiedMap, number_type: u32) -> [Word
     words
 }
 
-fn figures(map: &CertifiedMap, stored: &[StoredOutput]) -> Figures {
-    let pairs = || map.outputs.iter().zip(stored);
-    let outputs = pairs().map(|(output, stored)| {
-        let rounding_error = stored.rows[0].rounding_error;
-        [output.row.model_error, rounding_error, output.lower_bound]
+fn figures(map: &CertifiedMap, rounded: &[RoundedOutput]) -> Figures {
+    let outputs = map.outputs.iter().zip(rounded).map(|(output, rounded)| {
+        let errors = rounded.rows[0].errors;
+        // A lower bound counts the device's resolution, which a model error does not.
+        [
+            errors.model,
+            errors.rounding,
+            output.lower_bound.min(errors.model),
+        ]
     });
-    let fallbacks = pairs()
-        .flat_map(|(output, stored)| output.fallbacks.iter().zip(&stored.rows[1..]))
-        .map(|(row, stored)| [row.model_error, stored.rounding_error]);
+    let fallbacks = rounded
+        .iter()
+        .flat_map(|output| &output.rows[1..])
+        .map(|row| [row.errors.model, row.errors.rounding]);
     Figures {
         outputs: outputs.collect(),
         fallbacks: fallbacks.collect(),

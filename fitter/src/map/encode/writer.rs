@@ -1,7 +1,8 @@
 //! Lays out sections and rows as `mixbound_runtime::format` reads them.
 
-use crate::map::rounding::{StoredOutput, StoredRow};
+use crate::map::rounding::{RoundedOutput, RoundedRow, Rounding};
 use crate::{Error, ErrorKind};
+use mixbound_checker::rounding::Unit;
 use mixbound_runtime::format::{self, BLOCK, PANEL, Section, Word, kind};
 use serde::Serialize;
 
@@ -35,34 +36,40 @@ impl File {
     }
 
     /// Adds the outputs' records, their weights in the cheaper form, and their fallbacks.
-    pub fn outputs(&mut self, outputs: &[StoredOutput], inputs: usize) {
+    pub fn outputs<R: Rounding>(&mut self, outputs: &[RoundedOutput], inputs: usize) {
         let records = outputs.iter().flat_map(|output| {
-            let [main, ..] = output.rows.as_slice() else {
-                unreachable!("an output has a main row")
-            };
-            let scaling = halves(main.shift, output.exponent.cast_unsigned());
-            [main.bound, output.limits[0], output.limits[1], scaling]
+            let (main, limits) = (&output.rows[0], output.limits);
+            let scaling = halves(
+                main.stored.shift,
+                exponent(main.stored.unit).cast_unsigned(),
+            );
+            [
+                R::word(main.bound),
+                R::word(limits.low),
+                R::word(limits.high),
+                scaling,
+            ]
         });
         self.require(kind::OUTPUTS, &records.collect::<Vec<_>>());
 
-        let rows: Vec<&StoredRow> = outputs.iter().map(|output| &output.rows[0]).collect();
-        let weights: usize = rows.iter().map(|row| row.terms.len()).sum();
+        let rows: Vec<&RoundedRow> = outputs.iter().map(|output| &output.rows[0]).collect();
+        let weights: usize = rows.iter().map(|row| row.stored.weights.len()).sum();
         let mut words = Vec::new();
         let dense_words = rows.len() * format::dense_row_words(inputs);
         // The fastest dense kernel needs a whole block of readings.
         if inputs < BLOCK || SPARSE_COST * (weights as f64) < dense_words as f64 {
-            rows.iter().for_each(|row| sparse_row(&mut words, row));
+            rows.iter().for_each(|row| sparse_row::<R>(&mut words, row));
             self.require(kind::SPARSE, &words);
         } else {
             rows.chunks(PANEL)
-                .for_each(|rows| panel(&mut words, rows, inputs));
+                .for_each(|rows| panel::<R>(&mut words, rows, inputs));
             self.require(kind::DENSE, &words);
         }
 
         words.clear();
         for (subject, output) in outputs.iter().enumerate() {
             for row in &output.rows[1..] {
-                tagged_row(&mut words, subject, 0, row);
+                tagged_row::<R>(&mut words, subject, 0, row);
             }
         }
         self.offer(kind::FALLBACKS, &words);
@@ -112,30 +119,47 @@ fn halves(low: u16, high: u16) -> Word {
     (u32::from(high) << 16 | u32::from(low)).to_le_bytes()
 }
 
-fn panel(words: &mut Vec<Word>, rows: &[&StoredRow], inputs: usize) {
+pub(super) fn exponent(unit: Unit) -> i16 {
+    match unit {
+        Unit::Float => 0,
+        Unit::Fixed(exponent) => exponent,
+    }
+}
+
+fn panel<R: Rounding>(words: &mut Vec<Word>, rows: &[&RoundedRow], inputs: usize) {
     let end = words.len() + rows.len() * format::dense_row_words(inputs);
-    words.extend(rows.iter().map(|row| row.offset));
+    words.extend(rows.iter().map(|row| R::word(row.stored.offset)));
     let start = words.len();
     words.resize(end, [0; 4]);
     for (place, row) in rows.iter().enumerate() {
-        for &(input, weight) in &row.terms {
+        for &(input, weight) in &row.stored.weights {
             let padded = format::padded_place(input, inputs);
             let block = padded / BLOCK * rows.len() + place;
-            words[start + block * BLOCK + padded % BLOCK] = weight;
+            words[start + block * BLOCK + padded % BLOCK] = R::word(weight);
         }
     }
 }
 
-fn sparse_row(words: &mut Vec<Word>, row: &StoredRow) {
-    words.extend([word(row.terms.len()), row.offset]);
+fn sparse_row<R: Rounding>(words: &mut Vec<Word>, row: &RoundedRow) {
+    let weights = &row.stored.weights;
+    words.extend([word(weights.len()), R::word(row.stored.offset)]);
     words.extend(
-        row.terms
+        weights
             .iter()
-            .flat_map(|&(index, weight)| [word(index), weight]),
+            .flat_map(|&(index, weight)| [word(index), R::word(weight)]),
     );
 }
 
-pub(super) fn tagged_row(words: &mut Vec<Word>, subject: usize, share: u16, row: &StoredRow) {
-    words.extend([word(subject), row.bound, halves(row.shift, share)]);
-    sparse_row(words, row);
+pub(super) fn tagged_row<R: Rounding>(
+    words: &mut Vec<Word>,
+    subject: usize,
+    share: u16,
+    row: &RoundedRow,
+) {
+    words.extend([
+        word(subject),
+        R::word(row.bound),
+        halves(row.stored.shift, share),
+    ]);
+    sparse_row::<R>(words, row);
 }

@@ -1,4 +1,4 @@
-//! Rounds rows for the device, and proves what that and the device's arithmetic can add.
+//! Chooses the device's numbers for each range and row. What they cost is the checker's to say.
 
 mod fixed;
 mod float;
@@ -6,54 +6,48 @@ mod float;
 pub(super) use fixed::{Fixed, nearest_count};
 pub(super) use float::Float;
 
+use crate::Error;
 use crate::certificate::CertifiedRow;
-use crate::problem::Input;
+use crate::problem::Counts;
+use mixbound_checker::Limits;
+use mixbound_checker::arithmetic::Interval;
+use mixbound_checker::problem::{Input, Problem};
+use mixbound_checker::rounding::{Errors, Operand, StoredRow, Unit, interval_ends};
 use mixbound_runtime::format::Word;
 
-/// Covers the f64 arithmetic of a bound that is a sum of up to millions of positive terms, and a
-/// reading that is rounded to f64 on its way to f32.
-const SAFETY: f64 = 1.0 + 1e-8;
-
-/// A number that a row multiplies: a reading, or in a relation another output.
+/// The numbers that the device accepts for one input.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Operand {
-    /// The least and the greatest number that the device will use.
-    pub span: [f64; 2],
-    /// A number on the device stands for `scale * number + offset`.
-    pub scale: f64,
-    pub offset: f64,
-    /// How far what it stands for can be from the real reading.
-    pub slack: f64,
+pub(crate) struct Accepted {
+    pub(super) numbers: [f64; 2],
+    /// In fixed point, what they stand for.
+    pub(super) counts: Option<Counts>,
 }
 
-impl Operand {
-    fn largest(&self) -> f64 {
-        largest(self.span)
+impl Accepted {
+    pub fn operand(&self) -> Operand {
+        Operand::reading(Interval::new(self.numbers[0], self.numbers[1]), self.counts)
     }
 }
 
 /// A row as the file holds it.
 #[derive(Clone, Debug)]
-pub(super) struct StoredRow {
-    pub offset: Word,
+pub(super) struct RoundedRow {
     /// No weight is rounded to zero: the row would then pass for one that can lose that reading,
     /// while its bound still relied on the reading's range.
-    pub terms: Vec<(usize, Word)>,
-    pub shift: u16,
-    pub bound: Word,
-    pub rounding_error: f64,
-    /// In the device's numbers: the ends of the row's intervals lie in here.
-    pub reach: [f64; 2],
+    pub stored: StoredRow,
+    pub errors: Errors,
+    /// In the row's unit.
+    pub bound: f64,
 }
 
 /// An output's rows, its main one first.
 #[derive(Clone, Debug)]
-pub(super) struct StoredOutput {
-    pub rows: Vec<StoredRow>,
-    pub limits: [Word; 2],
-    pub exponent: i16,
+pub(super) struct RoundedOutput {
+    pub rows: Vec<RoundedRow>,
+    /// In its unit.
+    pub limits: Interval,
     /// What its intervals' ends can be, as relations use them.
-    pub operand: Operand,
+    pub ends: Operand,
 }
 
 /// One of the device's arithmetics. `None` always means that something would overflow.
@@ -62,46 +56,105 @@ pub(super) trait Rounding {
     const CODE: u32;
     const NAME: &str;
 
-    /// The readings that the device accepts. The span is backwards if there is none.
-    fn reading(input: &Input) -> Option<Operand>;
+    /// The numbers for a range, without an end that `saturates`. Backwards if there is none.
+    fn accepted(input: &Input, saturates: [bool; 2]) -> Option<Accepted>;
 
-    /// The order key of a number in an operand's span.
+    /// The order key of an accepted number.
     fn order_key(number: f64, is_low_end: bool) -> i32;
 
-    /// Stores rows that share a unit and are clipped to `limits`.
-    fn output(rows: &[&CertifiedRow], limits: [f64; 2], inputs: &[Operand])
-    -> Option<StoredOutput>;
+    fn word(number: f64) -> Word;
 
-    /// Stores a row whose result is compared with `subject`, an output that is stored already.
-    fn relation(row: &CertifiedRow, subject: &Operand, outputs: &[Operand]) -> Option<StoredRow>;
-}
+    /// A unit for rows that estimate one truth, and that truth's limits in it.
+    fn unit(
+        rows: &[&CertifiedRow],
+        truths: Interval,
+        operands: &[Operand],
+    ) -> Option<(Unit, Interval)>;
 
-/// Whether a reading at the low or the high end of the range could stand for a truth beyond it.
-fn saturates(input: &Input) -> [bool; 2] {
-    [
-        input.error.clamped && input.limits[0] < input.range[0],
-        input.error.clamped && input.limits[1] > input.range[1],
-    ]
-}
+    /// Only an output's main row has a faster way to be summed, for which it may give up digits.
+    fn row(
+        row: &CertifiedRow,
+        unit: Unit,
+        truths: Interval,
+        operands: &[Operand],
+        is_main: bool,
+    ) -> Option<RoundedRow>;
 
-fn largest([low, high]: [f64; 2]) -> f64 {
-    low.abs().max(high.abs())
-}
-
-/// Where the ends of an output's intervals can be, in the device's numbers.
-fn span_of_ends(rows: &[StoredRow], limits: [f64; 2]) -> [f64; 2] {
-    // With both limits, the runtime may answer with them alone.
-    if limits.iter().all(|end| end.is_finite()) {
-        return limits;
-    }
-    let ends = rows.iter().flat_map(|row| row.reach);
-    ends.map(|end| end.max(limits[0]).min(limits[1]))
-        .fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], end| {
-            [low.min(end), high.max(end)]
+    /// Rows that share a unit and are clipped to the same limits.
+    fn output(
+        rows: &[&CertifiedRow],
+        truths: Interval,
+        inputs: &[Operand],
+    ) -> Option<RoundedOutput> {
+        let (unit, limits) = Self::unit(rows, truths, inputs)?;
+        let rounded = rows
+            .iter()
+            .enumerate()
+            .map(|(place, row)| Self::row(row, unit, truths, inputs, place == 0));
+        let rows: Vec<RoundedRow> = rounded.collect::<Option<_>>()?;
+        let ends = interval_ends(
+            rows.iter().map(|row| (row.errors.sums, row.bound)),
+            limits,
+            unit,
+        );
+        Some(RoundedOutput {
+            ends: Operand::end(ends.ok()?, unit),
+            rows,
+            limits,
         })
+    }
 }
 
-/// `left + right`, never below the exact sum.
-fn sum_up(left: f64, right: f64) -> f64 {
-    (left + right).next_up()
+/// What the device is to accept of each input.
+pub(crate) fn accepted_readings(
+    problem: &Problem,
+    limits: &Limits,
+    fixed_point: bool,
+) -> Result<Vec<Accepted>, Error> {
+    let of_input = |input: &Input| match fixed_point {
+        true => accepted::<Fixed>(input, limits),
+        false => accepted::<Float>(input, limits),
+    };
+    problem.inputs.iter().map(of_input).collect()
+}
+
+fn accepted<R: Rounding>(input: &Input, limits: &Limits) -> Result<Accepted, Error> {
+    // A clamped reading at an end of its range could stand for a truth beyond that end.
+    let truths = if input.error.clamped {
+        limits.of(&input.quantity)
+    } else {
+        Interval::from(input.range[0])
+    };
+    let saturates = [truths.low < input.range[0], truths.high > input.range[1]];
+    let accepted =
+        R::accepted(input, saturates).ok_or_else(|| overflow::<R>("the range of", &input.name))?;
+    if accepted.numbers[0] > accepted.numbers[1] {
+        let message = format!("every reading of `{}` would count as saturated", input.name);
+        return Err(Error::invalid(message).with_cure("widen its `range`, or drop `clamped`"));
+    }
+    Ok(accepted)
+}
+
+pub(super) fn overflow<R: Rounding>(what: &str, name: &str) -> Error {
+    Error::invalid(format!("{what} `{name}` could overflow {}", R::NAME))
+        .with_cure("narrow the sensors' `range`, or use larger units or coarser counts")
+}
+
+/// The stored numbers with the checker's errors, and their bound as `round_up` makes it.
+fn with_bound(
+    stored: StoredRow,
+    row: &CertifiedRow,
+    truths: Interval,
+    operands: &[Operand],
+    round_up: fn(f64) -> f64,
+) -> Option<RoundedRow> {
+    let errors = stored
+        .errors(&row.proof, &row.proved, operands, truths)
+        .ok()?;
+    let bound = round_up(errors.bound);
+    stored.unit.holds(bound).then_some(RoundedRow {
+        stored,
+        errors,
+        bound,
+    })
 }

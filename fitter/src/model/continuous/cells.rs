@@ -6,11 +6,10 @@
 //! them on a sliver that changes no mean by more than rounding.
 
 use super::Continuous;
-use super::members::ContinuousMembers;
 use crate::conic::{Expression, Program};
-use crate::model::basis::combined_sag;
+use crate::model::basis::combined_bound;
 use crate::model::geometry::{self, Place};
-use crate::model::{Flaws, Mesh, Pair, ROUNDING};
+use crate::model::{EQUALITY_TOLERANCE, Pair, Pairing, Violations};
 use crate::numeric::linear::{add_scaled, dot, shortest_solution};
 use crate::problem::Region;
 
@@ -38,7 +37,7 @@ impl Patches {
         program: &mut Program,
         trend: &[Vec<Expression>],
         cells: &[Region],
-        mesh: &Mesh,
+        pairing: Pairing,
     ) -> Option<(Self, Vec<Vec<Expression>>)> {
         let axes = model.problem.domain.len();
         if cells.len() << axes > MOST_CORNERS {
@@ -52,15 +51,10 @@ impl Patches {
         };
         let mut all_means = Vec::new();
         for cell in cells {
-            let mut bend: Vec<f64> = model
-                .functions
-                .mean(cell)
-                .iter()
-                .map(|mean| mean.value)
-                .collect();
+            let mut bend = model.functions.mean(cell);
             let mut means = vec![Expression::default(); trend.len()];
             for corner in geometry::corners(cell, axes) {
-                let values = model.declare_values(program, trend, &geometry::point(corner), mesh);
+                let values = model.declare_values(program, trend, &Region::point(corner), pairing);
                 means
                     .iter_mut()
                     .zip(&values)
@@ -110,13 +104,16 @@ fn guide(model: &Continuous, trend: &[Vec<Expression>]) -> Vec<Vec<Expression>> 
                 f64::from(other == index),
             )
         });
-        let shares = shortest_solution(trend.len(), rows);
+        let (shares, right_side) = (
+            shortest_solution(trend.len(), rows),
+            model.functions.right_side(relation),
+        );
         for function in 0..model.functions.count() {
             let sum = Expression::combine(
                 relation.weights.iter().copied(),
                 padded.iter().map(|trend| &trend[function]),
             );
-            let lacking = -sum + relation.equals.get(function).copied().unwrap_or(0.0);
+            let lacking = -sum + right_side[function];
             for ((guide, share), tolerance) in guide.iter_mut().zip(&shares).zip(model.tolerance) {
                 guide[function].add_scaled(share * tolerance, &lacking);
             }
@@ -126,11 +123,17 @@ fn guide(model: &Continuous, trend: &[Vec<Expression>]) -> Vec<Vec<Expression>> 
 }
 
 impl SolvedPatches {
-    /// Notes the cells in which the bend could use up what the corners have to spare.
-    pub fn check(&self, members: &ContinuousMembers, side: usize, flaws: &mut Flaws) {
-        let model = members.model;
+    /// Asks for cuts in each cell whose guide could bend by more than the corners are inside the model.
+    pub fn check(
+        &self,
+        model: &Continuous,
+        pair: &Pair,
+        side: usize,
+        trends: &[Vec<f64>],
+        violations: &mut Violations,
+    ) {
         let axes = model.problem.domain.len();
-        let (guides, trends) = (&self.guides[side], &members.trends[side]);
+        let guides = &self.guides[side];
         let mut corrections = guides.clone();
         corrections
             .iter_mut()
@@ -144,7 +147,11 @@ impl SolvedPatches {
         let rough: Vec<_> = rough
             .map(|relation| {
                 let mut imbalance = vec![0.0; model.functions.count()];
-                add_scaled(&mut imbalance, -members.constants(), &relation.equals);
+                add_scaled(
+                    &mut imbalance,
+                    -pair.constants(),
+                    &model.functions.right_side(relation),
+                );
                 guides
                     .iter()
                     .zip(&relation.weights)
@@ -154,36 +161,39 @@ impl SolvedPatches {
             .collect();
 
         for (cell, corners) in self.cells.iter().zip(self.corners[side].chunks(1 << axes)) {
-            let sags = model.functions.sags(cell);
+            let errors = model.functions.interpolation_errors(cell);
             let mut overdrawn: f64 = 0.0;
             let mut draw = |bent: &[f64], spare: f64| {
-                overdrawn = overdrawn.max(combined_sag(bent, &sags) / spare.max(f64::MIN_POSITIVE))
+                overdrawn =
+                    overdrawn.max(combined_bound(bent, &errors) / spare.max(f64::MIN_POSITIVE))
             };
             for (corner, values) in geometry::corners(cell, axes).zip(corners) {
                 let basis = model.functions.at(corner);
-                for (component, [low, high]) in members
-                    .allowed(side, corner, &basis, false)
+                for (component, [low, high]) in model
+                    .allowed(trends, corner, &basis, false)
                     .into_iter()
                     .enumerate()
                 {
-                    let (value, rounding) =
-                        (values[component], ROUNDING * members.size(side, component));
+                    let (value, rounding) = (
+                        values[component],
+                        EQUALITY_TOLERANCE * model.size(trends, component, &basis),
+                    );
                     draw(
                         &corrections[component],
                         (value - low).min(high - value) + rounding,
                     );
-                    if members.signs {
+                    if model.pointwise.signs(pair.pairing) {
                         draw(&guides[component], value + rounding);
                     }
                 }
                 for (relation, imbalance) in &rough {
                     let off = dot(&relation.weights, values)
-                        - members.constants() * dot(&relation.equals, &basis);
+                        - pair.constants() * model.right_side(relation, &basis);
                     draw(imbalance, relation.within - off.abs());
                 }
             }
             if overdrawn > 1.0 {
-                // The sag falls as the square of a cell's width.
+                // The interpolation error falls as the square of a cell's width.
                 let pieces = if axes == 1 {
                     (1.2 * overdrawn.sqrt()).ceil().min(12.0) as usize
                 } else {
@@ -191,7 +201,9 @@ impl SolvedPatches {
                 };
                 for axis in 0..axes {
                     let cuts = geometry::evenly([cell.low[axis], cell.high[axis]], pieces);
-                    flaws.cuts.extend(cuts.into_iter().map(|cut| (axis, cut)));
+                    violations
+                        .cuts
+                        .extend(cuts.into_iter().map(|cut| (axis, cut)));
                 }
             }
         }
@@ -202,7 +214,7 @@ impl SolvedPatches {
         let index = self
             .cells
             .iter()
-            .position(|cell| geometry::contains(cell, &geometry::point(place)))?;
+            .position(|cell| Region::contains(cell, &Region::point(place)))?;
         let cell = &self.cells[index];
         Some([0, 1].map(|side| {
             let mut bend = model.functions.at(place);

@@ -3,9 +3,9 @@
 use super::Continuous;
 use super::cells::SolvedPatches;
 use super::room::Rule;
-use crate::model::basis::combined_sag;
+use crate::model::basis::combined_bound;
 use crate::model::geometry::{self, Place, RegionIndex};
-use crate::model::{Flaws, Members, Pair, Probe, ROUNDING};
+use crate::model::{EQUALITY_TOLERANCE, Members, Pair, Pairing, Probe, Violations};
 use crate::numeric::linear::{add_scaled, dot, largest_magnitude, unit_vector};
 use crate::numeric::simplex::{Outcome, SmallProgram};
 use crate::problem::Region;
@@ -19,21 +19,25 @@ pub(super) struct ContinuousMembers<'a> {
     /// By side, point and component.
     pub point_values: [Vec<Vec<f64>>; 2],
     pub patches: Option<SolvedPatches>,
-    pub mirrored: bool,
+    pub pairing: Pairing,
     pub signs: bool,
 }
 
 impl ContinuousMembers<'_> {
-    pub fn constants(&self) -> f64 {
-        f64::from(!self.mirrored)
+    fn is_mirrored(&self) -> bool {
+        self.pairing == Pairing::Mirrored
     }
 
-    pub fn flaws(&self, pair: &Pair) -> Flaws {
-        let mut flaws = Flaws::default();
+    fn constants(&self) -> f64 {
+        f64::from(!self.is_mirrored())
+    }
+
+    pub fn violations(&self, pair: &Pair) -> Violations {
+        let mut violations = Violations::default();
         let Some(rules) = &self.model.rules else {
-            return Flaws {
+            return Violations {
                 unproved: true,
-                ..flaws
+                ..violations
             };
         };
         let count = self.model.tolerance.len();
@@ -45,57 +49,49 @@ impl ContinuousMembers<'_> {
                 within: 0.0,
             })
             .collect();
+        let checks_domain = self.model.problem.nonnegative || !rules.is_empty();
         for side in pair.sides() {
             for rule in rules.iter().chain(&sign_rules) {
-                self.require_room(side, rule, &mut flaws);
+                self.require_room(side, rule, &mut violations);
             }
             if let Some(patches) = &self.patches {
-                patches.check(self, side, &mut flaws);
+                patches.check(self.model, pair, side, &self.trends[side], &mut violations);
             }
         }
-        flaws
+        violations.unproved |= checks_domain && !self.model.functions.cover_the_domain();
+        violations
     }
 
-    /// The size of a component's numbers, which rounding is relative to.
-    pub fn size(&self, side: usize, component: usize) -> f64 {
-        let trend: f64 = self.trends[side][component]
-            .iter()
-            .map(|coefficient| coefficient.abs())
-            .sum();
-        trend + self.model.widest[component] + 1e-3 * self.model.pointwise.magnitudes[component]
-    }
-
-    fn require_room(&self, side: usize, rule: &Rule, flaws: &mut Flaws) {
+    fn require_room(&self, side: usize, rule: &Rule, violations: &mut Violations) {
         let model = self.model;
         let trends = &self.trends[side];
-        let size: f64 = rule
-            .weights
-            .iter()
-            .enumerate()
-            .map(|(component, weight)| weight.abs() * self.size(side, component))
-            .sum();
         let room = |place: Place| {
             let basis = model.functions.at(place);
-            rule.room(
-                &self.allowed(side, place, &basis, self.signs),
-                &basis,
-                self.constants(),
-            ) + ROUNDING * size
+            let weights = rule
+                .weights
+                .iter()
+                .enumerate()
+                .filter(|weight| *weight.1 != 0.0);
+            let size: f64 = weights
+                .map(|(component, weight)| weight.abs() * model.size(trends, component, &basis))
+                .sum();
+            let allowed = self.allowed(side, place, &basis, self.signs);
+            rule.room(&allowed, &basis, self.constants()) + EQUALITY_TOLERANCE * size
         };
         // Where a component's low end is held at zero it drops out of the rule. So the room is the
-        // least of several smooth functions, and the sag must cover each that is in play.
-        let sag = |cell: &Region| {
-            let sags = model.functions.sags(cell);
+        // least of several smooth functions, and the error must cover each that is in play.
+        let interpolation_error = |cell: &Region| {
+            let errors = model.functions.interpolation_errors(cell);
             let corners =
                 geometry::corners(cell, model.problem.domain.len()).filter(|_| self.signs);
             let corners: Vec<_> = corners
                 .map(|place| self.allowed(side, place, &model.functions.at(place), false))
                 .collect();
-            let mut smooth = vec![0.0; sags.len()];
+            let mut smooth = vec![0.0; errors.len()];
             add_scaled(&mut smooth, -self.constants(), &rule.right_side);
             let mut undecided = 0.0;
             for (component, (trend, &weight)) in trends.iter().zip(&rule.weights).enumerate() {
-                let own = combined_sag(trend, &sags);
+                let own = combined_bound(trend, &errors);
                 let lows = || corners.iter().map(|corner| corner[component][0]);
                 if weight >= 0.0 || lows().all(|low| low >= own) {
                     add_scaled(&mut smooth, weight, trend);
@@ -103,33 +99,24 @@ impl ContinuousMembers<'_> {
                     undecided -= weight * own;
                 }
             }
-            combined_sag(&smooth, &sags) + undecided
+            combined_bound(&smooth, &errors) + undecided
         };
-        model.sweep.require_nonnegative(&room, &sag, flaws);
+        model
+            .subdivision
+            .require_nonnegative(&room, &interpolation_error, violations);
     }
 
-    /// The ends between which each component may lie.
-    pub fn allowed(&self, side: usize, place: Place, basis: &[f64], signs: bool) -> Vec<[f64; 2]> {
-        let factor = self.model.factor(&geometry::point(place)).value;
-        let floor = if signs { 0.0 } else { f64::NEG_INFINITY };
-        let ends = |(trend, tolerance): (&Vec<f64>, &f64)| {
-            let centre = dot(trend, basis);
-            [
-                (centre - factor * tolerance).max(floor),
-                centre + factor * tolerance,
-            ]
-        };
-        self.trends[side]
-            .iter()
-            .zip(self.model.tolerance)
-            .map(ends)
-            .collect()
+    fn allowed(&self, side: usize, place: Place, basis: &[f64], signs: bool) -> Vec<[f64; 2]> {
+        self.model.allowed(&self.trends[side], place, basis, signs)
     }
 
     /// Allowed values for both members that the probes find as alike as possible.
     fn choose(&self, place: Place, probes: &[Probe]) -> [Vec<f64>; 2] {
         let basis = self.model.functions.at(place);
-        let (count, sides) = (self.model.tolerance.len(), 2 - usize::from(self.mirrored));
+        let (count, sides) = (
+            self.model.tolerance.len(),
+            2 - usize::from(self.is_mirrored()),
+        );
         let ends: Vec<[f64; 2]> = (0..sides)
             .flat_map(|side| self.allowed(side, place, &basis, self.signs))
             .collect();
@@ -174,7 +161,7 @@ impl ContinuousMembers<'_> {
             let weights = [&vec![0.0; side * count], &relation.weights[..]].concat();
             require(
                 weights,
-                self.constants() * dot(&relation.equals, &basis),
+                self.constants() * self.model.right_side(relation, &basis),
                 relation.within,
                 None,
             );
@@ -188,13 +175,13 @@ impl ContinuousMembers<'_> {
             });
             require(weights.collect(), 0.0, noise, Some(index));
         }
-        // It fails only for a trend that has a flaw, or to which rounding alone leaves no room.
+        // It fails only for a trend that breaks the model, or to which rounding alone leaves no room.
         if let Outcome::Optimal { point, .. } = program.minimise(&cost) {
             for ((value, reach), position) in values.iter_mut().zip(&reaches).zip(point) {
                 *value += reach * position;
             }
         }
-        let second = if self.mirrored {
+        let second = if self.is_mirrored() {
             values.iter().map(|value| -value).collect()
         } else {
             values.split_off(count)
@@ -205,7 +192,7 @@ impl ContinuousMembers<'_> {
 
 impl Members for ContinuousMembers<'_> {
     fn at(&self, place: Place, probes: &[Probe]) -> [Vec<f64>; 2] {
-        if let Some(point) = self.points.find(&geometry::point(place)) {
+        if let Some(point) = self.points.find(&Region::point(place)) {
             return self
                 .point_values
                 .each_ref()
@@ -221,7 +208,7 @@ impl Members for ContinuousMembers<'_> {
         let Some(rules) = &self.model.rules else {
             return false;
         };
-        if self.points.find(&geometry::point(place)).is_some() {
+        if self.points.find(&Region::point(place)).is_some() {
             return false;
         }
         let basis = self.model.functions.at(place);
@@ -229,7 +216,7 @@ impl Members for ContinuousMembers<'_> {
         let narrow = |ends: &mut [f64; 2], [low, high]: [f64; 2]| {
             *ends = [ends[0].max(low), ends[1].min(high)]
         };
-        if self.mirrored {
+        if self.is_mirrored() {
             for (weights, noise) in probes {
                 let unseen = noise / weights.iter().map(|weight| weight.abs()).sum::<f64>();
                 let sensed = common
@@ -254,12 +241,13 @@ impl Members for ContinuousMembers<'_> {
     fn amplitudes(&self) -> Vec<f64> {
         let functions = &self.model.functions;
         let amplitude = |(trend, widest): (&Vec<f64>, &f64)| {
-            let sag = |cell: &Region| combined_sag(trend, &functions.sags(cell));
+            let interpolation_error =
+                |cell: &Region| combined_bound(trend, &functions.interpolation_errors(cell));
             widest
-                + self
-                    .model
-                    .sweep
-                    .amplitude(&|place| dot(trend, &functions.at(place)), &sag)
+                + self.model.subdivision.amplitude(
+                    &|place| dot(trend, &functions.at(place)),
+                    &interpolation_error,
+                )
         };
         self.trends[0]
             .iter()

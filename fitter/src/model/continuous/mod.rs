@@ -1,4 +1,4 @@
-//! Continuous functions that stay within a tolerance of some trend.
+//! Continuous functions with |f(x) − v(x)| ≤ tolerance · factor(x) everywhere, for some trend v.
 //!
 //! Values at different places are tied through the trend alone. So a member is a trend that leaves
 //! room for allowed values at every place, and a choice of those values.
@@ -7,17 +7,20 @@ mod cells;
 mod members;
 mod room;
 
-use super::basis::{Functions, inner_knots, polyline_mean};
-use super::geometry::{self, RegionIndex};
-use super::shares::Leader;
-use super::sweep::Sweep;
-use super::{Description, Mesh, ModelSet, Pair, Pointwise, Realised, box_means, quantity_values};
+use super::basis::Functions;
+use super::geometry::{self, Place, RegionIndex};
+use super::pair::Recovered;
+use super::presolve::Elimination;
+use super::set::{ModelSet, SearchHints, box_means};
+use super::subdivision::Subdivision;
+use super::{Discretisation, FiniteProgram, FirstSites, Locality, Pair, Pairing, Pointwise};
 use crate::conic::{Expression, Program};
-use crate::numeric::enclosure::Enclosure;
-use crate::numeric::linear::largest_magnitude;
-use crate::problem::{Polyline, Problem, Quantity, Region, Trend};
+use crate::numeric::linear::{dot, largest_magnitude};
+use crate::problem::{Polyline, Problem, Quantity, Region, Relation, Trend};
 use cells::Patches;
 use members::ContinuousMembers;
+use mixbound_checker::arithmetic::Interval;
+use mixbound_checker::model::polyline_mean;
 use room::Rule;
 
 pub(super) struct Continuous<'a> {
@@ -30,7 +33,7 @@ pub(super) struct Continuous<'a> {
     widest: Vec<f64>,
     /// `None` if there are too many to list. Then no witness can be proved.
     rules: Option<Vec<Rule>>,
-    sweep: Sweep,
+    subdivision: Subdivision,
 }
 
 impl<'a> Continuous<'a> {
@@ -39,28 +42,26 @@ impl<'a> Continuous<'a> {
         trend: &'a Trend,
         tolerance: &'a [f64],
         factors: &'a [Option<Polyline>],
+        locality: &Locality,
     ) -> Self {
         let peak: f64 = factors
             .iter()
             .flatten()
             .map(|line| largest_magnitude(line.values.iter().copied()))
             .product();
-        let widest: Vec<f64> = tolerance
-            .iter()
-            .map(|tolerance| Enclosure::after(3, tolerance * peak).upper())
-            .collect();
-        let functions = Functions::new(problem, trend);
+        let widest: Vec<f64> = tolerance.iter().map(|tolerance| tolerance * peak).collect();
+        let functions = Functions::new(problem, trend, locality);
         let axes = problem.domain.len();
         let scan = functions.nodes([8.0, 5.0, 3.0][axes - 1]);
-        let sweep = Sweep::new(axes, |axis| {
+        let subdivision = Subdivision::new(axes, |axis| {
             [
                 scan[axis].clone(),
                 knots(problem, &functions, factors, axis),
             ]
             .concat()
         });
-        let pointwise = Pointwise::new(problem, &widest);
-        let rules = room::rules(problem, functions.count());
+        let pointwise = Pointwise::new(problem, &widest, locality);
+        let rules = room::rules(problem, &functions);
         Self {
             problem,
             pointwise,
@@ -69,7 +70,7 @@ impl<'a> Continuous<'a> {
             factors,
             widest,
             rules,
-            sweep,
+            subdivision,
         }
     }
 
@@ -78,30 +79,55 @@ impl<'a> Continuous<'a> {
     }
 
     /// The mean of what the tolerances are multiplied by.
-    fn factor(&self, region: &Region) -> Enclosure {
-        let lines = self
-            .factors
-            .iter()
-            .enumerate()
-            .filter_map(|(axis, line)| Some((axis, line.as_ref()?)));
-        lines.fold(Enclosure::exact(1.0), |product, (axis, line)| {
-            product
-                * Enclosure::after(
-                    8 + line.at.len(),
-                    polyline_mean(line, region.low[axis], region.high[axis]),
-                )
-        })
+    fn factor(&self, region: &Region) -> f64 {
+        let along = |(axis, line): (usize, &Option<Polyline>)| {
+            Some(polyline_mean::<Interval>(line.as_ref()?, region.low[axis], region.high[axis]).low)
+        };
+        self.factors.iter().enumerate().filter_map(along).product()
     }
 
-    fn leader(&self, quantities: &[&Quantity], mesh: &Mesh) -> Option<Leader> {
-        let leader = Leader::find(
+    fn right_side(&self, relation: &Relation, basis: &[f64]) -> f64 {
+        dot(&self.functions.right_side(relation), basis)
+    }
+
+    /// The ends between which each component may lie at a place, given the trends.
+    fn allowed(
+        &self,
+        trends: &[Vec<f64>],
+        place: Place,
+        basis: &[f64],
+        signs: bool,
+    ) -> Vec<[f64; 2]> {
+        let factor = self.factor(&Region::point(place));
+        let floor = if signs { 0.0 } else { f64::NEG_INFINITY };
+        let ends = |(trend, tolerance): (&Vec<f64>, &f64)| {
+            let centre = dot(trend, basis);
+            [
+                (centre - factor * tolerance).max(floor),
+                centre + factor * tolerance,
+            ]
+        };
+        trends.iter().zip(self.tolerance).map(ends).collect()
+    }
+
+    /// The size of the numbers in a component's value, which rounding is relative to.
+    fn size(&self, trends: &[Vec<f64>], component: usize, basis: &[f64]) -> f64 {
+        let terms = trends[component].iter().zip(basis);
+        let trend: f64 = terms
+            .map(|(coefficient, value)| coefficient.abs() * value.abs().max(1.0))
+            .sum();
+        trend + self.widest[component] + 1e-3 * self.pointwise.magnitudes[component]
+    }
+
+    fn elimination(&self, quantities: &[&Quantity], pairing: Pairing) -> Option<Elimination> {
+        let found = Elimination::find(
             &self.pointwise,
             quantities,
-            mesh,
+            pairing,
             self.tolerance,
             &self.functions.free,
         );
-        leader.filter(|_| geometry::averaged(quantities).is_empty())
+        found.filter(|_| geometry::averaged(quantities).is_empty())
     }
 
     /// One component's trend on a region, and its deviation from it.
@@ -111,9 +137,9 @@ impl<'a> Continuous<'a> {
         trend: &[Vec<Expression>],
         component: usize,
         region: &Region,
-        basis: &[Enclosure],
+        basis: &[f64],
     ) -> Expression {
-        let deviation = program.boxed((self.factor(region) * self.tolerance[component]).upper());
+        let deviation = program.boxed(self.factor(region) * self.tolerance[component]);
         Expression::combine(basis.iter().copied(), &trend[component]) + deviation
     }
 
@@ -123,37 +149,44 @@ impl<'a> Continuous<'a> {
         program: &mut Program,
         trend: &[Vec<Expression>],
         region: &Region,
-        mesh: &Mesh,
+        pairing: Pairing,
     ) -> Vec<Expression> {
         let basis = self.functions.mean(region);
         let value = |component| self.declare_value(program, trend, component, region, &basis);
         let values: Vec<Expression> = (0..trend.len()).map(value).collect();
-        self.pointwise.require_all(program, &values, &basis, mesh);
+        let right_side = |relation: &Relation, _: &Region| self.right_side(relation, &basis);
+        self.pointwise
+            .require_relations(program, &values, region, &right_side, |_| true);
+        self.pointwise.require_signs(
+            program,
+            &values,
+            region,
+            self.functions.growth(&basis),
+            pairing,
+        );
         values
     }
 
-    fn describe(
-        &self,
-        quantities: &[&Quantity],
-        mesh: &Mesh,
-        inscribed: bool,
-    ) -> Option<Description<'_>> {
-        let axes = self.problem.domain.len();
+    fn program(&self, wanted: Discretisation, is_inner: bool) -> Option<FiniteProgram<'_>> {
+        let Discretisation {
+            quantities,
+            mesh,
+            pairing,
+            ..
+        } = wanted;
         let mut program = Program::default();
-        let limit = self.functions.coefficient_limit();
-        let leader = self.leader(quantities, mesh);
-        let mut declare_trend = |component: usize| -> Vec<Expression> {
-            let spread = self.widest[component];
-            let coefficient = |_| {
-                self.pointwise
-                    .free(&mut program, component, mesh, limit, spread)
-            };
-            (0..self.functions.free[component])
-                .map(coefficient)
-                .collect()
+        let elimination = self.elimination(quantities, pairing);
+        let mut declare_trend = |component: usize| {
+            self.functions.declare_trend(
+                &mut program,
+                component,
+                self.pointwise.step(component, pairing),
+            )
         };
-        let trend: Vec<Vec<Expression>> = match &leader {
-            Some(leader) => leader.all_followed(&declare_trend(leader.component)),
+        let trend: Vec<Vec<Expression>> = match &elimination {
+            Some(elimination) => {
+                elimination.all_multiples_of(&declare_trend(elimination.component))
+            }
             None => (0..self.tolerance.len()).map(declare_trend).collect(),
         };
 
@@ -162,32 +195,31 @@ impl<'a> Continuous<'a> {
             .iter()
             .flat_map(|quantity| &quantity.terms)
             .map(|term| term.region);
-        for region in regions.filter(geometry::is_point) {
+        for region in regions.filter(Region::is_point) {
             points.insert(region);
         }
         let measured = points.clone();
-        if leader.is_none() && (self.pointwise.signs(mesh) || !self.problem.relations.is_empty()) {
+        let signs = self.pointwise.signs(pairing);
+        if elimination.is_none() && (signs || !self.problem.relations.is_empty()) {
             for &place in &mesh.places {
-                points.insert(geometry::point(place));
+                points.insert(Region::point(place));
             }
         }
-        let mut point_values: Vec<Vec<Expression>> = points
-            .regions
-            .iter()
-            .map(|point| match &leader {
-                Some(leader) => {
-                    let basis = self.functions.mean(point);
-                    leader.followed(&self.declare_value(
-                        &mut program,
-                        &trend,
-                        leader.component,
-                        point,
-                        &basis,
-                    ))
-                }
-                None => self.declare_values(&mut program, &trend, point, mesh),
-            })
-            .collect();
+        let declare_point = |point: &Region| match &elimination {
+            Some(elimination) => {
+                let basis = self.functions.mean(point);
+                elimination.multiples_of(&self.declare_value(
+                    &mut program,
+                    &trend,
+                    elimination.component,
+                    point,
+                    &basis,
+                ))
+            }
+            None => self.declare_values(&mut program, &trend, point, pairing),
+        };
+        let mut point_values: Vec<Vec<Expression>> =
+            points.regions.iter().map(declare_point).collect();
         point_values.truncate(measured.regions.len());
 
         let cells = mesh.cells(
@@ -195,52 +227,42 @@ impl<'a> Continuous<'a> {
             &geometry::averaged(quantities),
             |axis| self.knots(axis),
         )?;
-        let (patches, cell_means) = if inscribed {
-            let (patches, means) = Patches::declare(self, &mut program, &trend, &cells, mesh)?;
+        let (patches, cell_means) = if is_inner {
+            let (patches, means) = Patches::declare(self, &mut program, &trend, &cells, pairing)?;
             (Some(patches), means)
         } else {
-            (
-                None,
-                cells
-                    .iter()
-                    .map(|cell| self.declare_values(&mut program, &trend, cell, mesh))
-                    .collect(),
-            )
+            let declare_cell = |cell| self.declare_values(&mut program, &trend, cell, pairing);
+            (None, cells.iter().map(declare_cell).collect())
         };
-        let values = quantity_values(
-            &self.pointwise,
-            |region| self.basis_means(region),
-            quantities,
-            |region| match measured.find(region) {
-                Some(point) => point_values[point].clone(),
-                None => box_means(region, axes, &cells, &cell_means),
-            },
-        );
-
-        let signs = self.pointwise.signs(mesh);
-        let realise = move |pair: &Pair| {
+        let right_side = |relation: &Relation, region: &Region| {
+            self.right_side(relation, &self.functions.mean(region))
+        };
+        let values = self
+            .pointwise
+            .quantities(quantities, &right_side, |region| {
+                match measured.find(region) {
+                    Some(point) => point_values[point].clone(),
+                    None => box_means(region, self.problem.domain.len(), &cells, &cell_means),
+                }
+            });
+        let finite = FiniteProgram::new(program, values, self.functions.origin(), &cells);
+        // A cell's mean can obey every constraint with no function having that mean.
+        if !(is_inner || cells.is_empty()) {
+            return Some(finite);
+        }
+        Some(finite.recovered_by(move |pair: &Pair| {
             let members = ContinuousMembers {
                 model: self,
                 trends: pair.tables(&trend),
                 points: measured.clone(),
                 point_values: pair.tables(&point_values),
                 patches: patches.as_ref().map(|patches| patches.solved(pair)),
-                mirrored: pair.mirrored,
+                pairing: pair.pairing,
                 signs,
             };
-            Realised {
-                flaws: members.flaws(pair),
-                values: None,
-                members: Box::new(members),
-            }
-        };
-        // A cell's mean can obey every constraint with no function having that mean.
-        let realisable = inscribed || cells.is_empty();
-        Some(Description {
-            program,
-            values,
-            realise: realisable.then(|| Box::new(realise) as _),
-        })
+            let violations = members.violations(pair);
+            Recovered::new(members, violations)
+        }))
     }
 }
 
@@ -250,9 +272,15 @@ fn knots(
     factors: &[Option<Polyline>],
     axis: usize,
 ) -> Vec<f64> {
-    let factor = factors.get(axis).into_iter().flatten();
-    factor
-        .flat_map(|line| inner_knots(line, problem.domain[axis]))
+    let [low, high] = problem.domain[axis];
+    let of_factor = factors
+        .get(axis)
+        .into_iter()
+        .flatten()
+        .flat_map(|line| &line.at);
+    of_factor
+        .copied()
+        .filter(|&knot| low < knot && knot < high)
         .chain(functions.knots())
         .collect()
 }
@@ -262,36 +290,40 @@ impl ModelSet for Continuous<'_> {
         &self.pointwise
     }
 
-    fn coarse_mesh(&self) -> Mesh {
+    fn outer_relaxation(&self, wanted: Discretisation) -> Option<FiniteProgram<'_>> {
+        self.program(wanted, false)
+    }
+
+    fn inner_restriction(&self, wanted: Discretisation) -> Option<FiniteProgram<'_>> {
+        self.program(wanted, true)
+    }
+
+    fn unisolvent_places(&self) -> Vec<Place> {
+        self.functions.unisolvent_places()
+    }
+}
+
+impl SearchHints for Continuous<'_> {
+    fn first_places(&self) -> Vec<Place> {
         let axes = self.problem.domain.len();
         let start = self.functions.nodes([2.0, 1.5, 1.0][axes - 1]);
-        let nodes = geometry::nodes(axes, |axis| {
+        geometry::grid(&geometry::nodes(axes, |axis| {
             [start[axis].clone(), self.functions.knots()].concat()
-        });
-        Mesh {
-            mirrored: self.pointwise.can_mirror(),
-            places: geometry::grid(&nodes),
-            ..Mesh::default()
-        }
+        }))
     }
 
-    fn first_sites(&self) -> Option<[usize; 2]> {
-        Some([2, 2 * self.functions.count()])
+    fn is_symmetric(&self) -> bool {
+        self.pointwise.has_constant_sides()
     }
 
-    fn shares_out(&self, quantities: &[&Quantity], mesh: &Mesh) -> bool {
-        self.leader(quantities, mesh).is_some()
+    fn first_sites(&self) -> Option<FirstSites> {
+        Some(FirstSites {
+            nearest: 2,
+            spread_out: 2 * self.functions.count(),
+        })
     }
 
-    fn enclose(&self, quantities: &[&Quantity], mesh: &Mesh) -> Option<Description<'_>> {
-        self.describe(quantities, mesh, false)
-    }
-
-    fn inscribe(&self, quantities: &[&Quantity], mesh: &Mesh) -> Option<Description<'_>> {
-        self.describe(quantities, mesh, true)
-    }
-
-    fn basis_means(&self, region: &Region) -> Vec<Enclosure> {
-        self.functions.mean(region)
+    fn eliminates_others(&self, quantities: &[&Quantity], pairing: Pairing) -> bool {
+        self.elimination(quantities, pairing).is_some()
     }
 }

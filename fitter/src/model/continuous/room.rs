@@ -3,12 +3,18 @@
 //! By Farkas's lemma it does unless some weighted sum of the relations cannot be met in it. Only
 //! the sums that cancel as many components as they can need trying.
 
-use crate::numeric::linear::{Span, add_scaled, dot, subsets, unit_vector};
+use crate::model::basis::{Functions, combined_bound};
+use crate::numeric::linear::{
+    Span, add_scaled, column_sizes, dot, largest_magnitude, subsets, unit_vector,
+};
 use crate::problem::{Problem, Relation};
 use std::collections::BTreeSet;
 
 /// How many ways of cancelling components are tried, for relations that share components.
 const MOST_SUBSETS: usize = 100_000;
+
+/// A sum below this fraction of its terms is taken for rounding, as a witness's equalities are.
+const CANCELLED: f64 = 1e-13;
 
 /// Allowed values have `weights · values >= right_side(place) - within`.
 pub(super) struct Rule {
@@ -30,7 +36,7 @@ impl Rule {
     }
 }
 
-pub(super) fn rules(problem: &Problem, functions: usize) -> Option<Vec<Rule>> {
+pub(super) fn rules(problem: &Problem, functions: &Functions) -> Option<Vec<Rule>> {
     let components = problem.components.len();
     let mut rules = Vec::new();
     for group in linked_groups(&problem.relations) {
@@ -47,14 +53,20 @@ pub(super) fn rules(problem: &Problem, functions: usize) -> Option<Vec<Rule>> {
         let mut columns: Vec<Vec<f64>> =
             (0..components).map(of_component).chain(of_slack).collect();
         columns.retain(|column| column.iter().any(|&weight| weight != 0.0));
+        // Each relation may be written in any unit, and so may each component.
+        let units = column_sizes(&columns.iter().map(Vec::as_slice).collect::<Vec<_>>());
         for column in &mut columns {
+            column
+                .iter_mut()
+                .zip(&units)
+                .for_each(|(weight, unit)| *weight /= unit);
             let length = dot(column, column).sqrt();
             column.iter_mut().for_each(|weight| *weight /= length);
         }
         let mut seen = BTreeSet::new();
         for cancelled in subsets(columns.len(), group.len() - 1, MOST_SUBSETS)? {
             let mut span = Span::default();
-            let factors = (0..group.len()).find_map(|index| {
+            let mut factors = (0..group.len()).find_map(|index| {
                 span.insert(
                     cancelled
                         .iter()
@@ -63,11 +75,20 @@ pub(super) fn rules(problem: &Problem, functions: usize) -> Option<Vec<Rule>> {
                     unit_vector(group.len(), index),
                 )
             })?;
+            let largest = largest_magnitude(factors.iter().copied());
+            factors
+                .iter_mut()
+                .filter(|factor| factor.abs() <= CANCELLED * largest)
+                .for_each(|factor| *factor = 0.0);
             let left: Vec<bool> = columns
                 .iter()
                 .map(|column| cancelling_dot(column, &factors) != 0.0)
                 .collect();
             if seen.insert(left) {
+                factors
+                    .iter_mut()
+                    .zip(&units)
+                    .for_each(|(factor, unit)| *factor /= unit);
                 rules.extend([1.0, -1.0].map(|sign| summed(&group, &factors, sign, functions)));
             }
         }
@@ -78,14 +99,14 @@ pub(super) fn rules(problem: &Problem, functions: usize) -> Option<Vec<Rule>> {
 /// A product that is exactly zero where only rounding is left of it.
 fn cancelling_dot(left: &[f64], right: &[f64]) -> f64 {
     let product = dot(left, right);
-    if product.abs() <= 1e-13 * (dot(left, left) * dot(right, right)).sqrt() {
+    if product.abs() <= CANCELLED * combined_bound(left, right) {
         0.0
     } else {
         product
     }
 }
 
-fn summed(group: &[&Relation], factors: &[f64], sign: f64, functions: usize) -> Rule {
+fn summed(group: &[&Relation], factors: &[f64], sign: f64, functions: &Functions) -> Rule {
     let weight = |component: usize| {
         let column: Vec<f64> = group
             .iter()
@@ -96,11 +117,15 @@ fn summed(group: &[&Relation], factors: &[f64], sign: f64, functions: usize) -> 
     let weights = (0..group[0].weights.len()).map(weight).collect();
     let mut rule = Rule {
         weights,
-        right_side: vec![0.0; functions],
+        right_side: vec![0.0; functions.count()],
         within: 0.0,
     };
     for (relation, factor) in group.iter().zip(factors) {
-        add_scaled(&mut rule.right_side, sign * factor, &relation.equals);
+        add_scaled(
+            &mut rule.right_side,
+            sign * factor,
+            &functions.right_side(relation),
+        );
         rule.within += factor.abs() * relation.within;
     }
     rule

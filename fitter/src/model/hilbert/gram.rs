@@ -1,9 +1,11 @@
 //! Coordinates for the values that a function of bounded norm can take on a few regions.
+//!
+//! With the Gram matrix G = L Lᵀ, those values are L z for some z with ‖z‖ ≤ the norm.
 
-use super::kernel::{self, MEAN_ERROR, VALUE_ERROR};
-use crate::model::geometry;
+use super::kernel::{self, VALUE_ERROR};
 use crate::numeric::linear::dot;
 use crate::problem::{Kernel, Region};
+use mixbound_checker::model::KERNEL_MEAN_ERROR;
 use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
 
 pub(super) struct Gram {
@@ -14,8 +16,8 @@ pub(super) struct Gram {
 }
 
 impl Gram {
-    /// The diagonal is raised by what the entries and the factoring can lose to rounding. That
-    /// only adds to the values allowed, so it is a charge to the bound, not a change of model.
+    /// The diagonal is raised by what the entries and the factoring can lose to rounding, and by
+    /// more if that is not enough. That only adds to the values allowed.
     pub fn new(kernel: &Kernel, regions: &[Region]) -> Option<Self> {
         let count = regions.len();
         let mut matrix = DMatrix::zeros(count, count);
@@ -23,16 +25,16 @@ impl Gram {
             matrix[(row, column)] = kernel::between(kernel, &regions[row], &regions[column]);
             matrix[(column, row)] = matrix[(row, column)];
         }
-        let entry_error = if regions.iter().all(geometry::is_point) {
+        let entry_error = if regions.iter().all(Region::is_point) {
             VALUE_ERROR
         } else {
-            MEAN_ERROR
+            KERNEL_MEAN_ERROR
         };
         // Cholesky's backward error is at most (n + 1) u times the trace: Higham, theorem 10.3.
         let loss = count as f64 * (entry_error + 0.5 * (count + 3) as f64 * f64::EPSILON);
         let raised =
             |times: f64| (&matrix + DMatrix::identity(count, count) * (times * loss)).cholesky();
-        let factor = raised(1.0).or_else(|| raised(16.0))?;
+        let factor = [1.0, 16.0, 1e3, 1e6].into_iter().find_map(raised)?;
         Some(Self {
             matrix,
             factor,
@@ -45,11 +47,18 @@ impl Gram {
         (0..=region).map(move |column| self.factor.l_dirty()[(region, column)])
     }
 
+    /// L⁻ᵀ y: the weights on the regions' values that equal the weights y on the coordinates.
+    pub fn on_regions(&self, on_coordinates: &[f64]) -> DVector<f64> {
+        let mut weights = DVector::from_column_slice(on_coordinates);
+        self.factor
+            .l_dirty()
+            .tr_solve_lower_triangular_unchecked_mut(&mut weights);
+        weights
+    }
+
     /// The coefficients of the sum of kernel functions that has these coordinates.
     pub fn coefficients(&self, coordinates: &[f64]) -> Vec<f64> {
-        let factor = self.factor.l_dirty();
-        let mut coefficients = DVector::from_column_slice(coordinates);
-        factor.tr_solve_lower_triangular_unchecked_mut(&mut coefficients);
+        let mut coefficients = self.on_regions(coordinates);
         // One step of refinement takes the raised diagonal back out of its values.
         let wanted = |region: usize| {
             self.row(region)

@@ -1,17 +1,11 @@
 //! The kernels: their values, their means over boxes, and how far their functions bend.
 
 use crate::model::geometry::{self, Place};
-use crate::numeric::special::gauss_legendre;
 use crate::problem::{Kernel, KernelKind, Region};
-use std::f64::consts::{FRAC_PI_2, SQRT_2};
-use std::sync::LazyLock;
+use mixbound_checker::model::kernel_mean;
 
 /// How far a computed value can be from the exact one.
 pub(super) const VALUE_ERROR: f64 = 8.0 * f64::EPSILON;
-/// The same for a mean. Both rules below converge geometrically, to under a hundredth of this.
-pub(super) const MEAN_ERROR: f64 = 1e-12;
-
-static RULE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| gauss_legendre(10));
 
 fn scaled_length(kernel: &Kernel, along: impl Fn(usize) -> f64) -> f64 {
     kernel
@@ -41,76 +35,16 @@ fn between_points(kernel: &Kernel, one: &Place, other: &Place) -> f64 {
 }
 
 /// The kernel's mean over two regions.
-pub(super) fn between(kernel: &Kernel, one: &Region, other: &Region) -> f64 {
-    if geometry::is_point(one) && geometry::is_point(other) {
-        return between_points(kernel, &one.low, &other.low);
+pub(crate) fn between(kernel: &Kernel, one: &Region, other: &Region) -> f64 {
+    match one.is_point() && other.is_point() {
+        true => between_points(kernel, &one.low, &other.low),
+        false => kernel_mean(kernel, one, other),
     }
-    let gaussian = |sharpness: f64| -> f64 {
-        let along = |(axis, length): (usize, &f64)| {
-            let scale = sharpness / length;
-            let widths = [one, other].map(|region| scale * geometry::width(region, axis));
-            let [low, high] = [other.low, other.high]
-                .map(|end| [one.low[axis], one.high[axis]].map(|own| scale * (end[axis] - own)));
-            gaussian_mean([low[1], low[0], high[1], high[0]], widths)
-        };
-        kernel.length.iter().enumerate().map(along).product()
-    };
-    let smoothness: f64 = match kernel.kind {
-        KernelKind::Gaussian => return gaussian(1.0),
-        KernelKind::Matern12 => 0.5,
-        KernelKind::Matern32 => 1.5,
-        _ => 2.5,
-    };
-    // A Matérn kernel is a mix of Gaussians whose variances have a gamma distribution, and a
-    // Gaussian's mean over a box is a product over the axes. The trapezoid rule runs over the
-    // logarithm of the variance.
-    const STEP: f64 = 0.2;
-    let mix = (-(36.0 / smoothness / STEP) as i32..=20).map(|step| {
-        let logarithm = f64::from(step) * STEP;
-        let variance = libm::exp(logarithm);
-        libm::exp(smoothness * logarithm - variance) * gaussian((smoothness / variance).sqrt())
-    });
-    mix.sum::<f64>() * STEP / libm::tgamma(smoothness)
-}
-
-/// The mean of `exp(-d²/2)` over the differences `d` of two intervals. `ends` are the differences
-/// of their ends: the least, that plus the first width, plus the second, and plus both.
-fn gaussian_mean(ends: [f64; 4], widths: [f64; 2]) -> f64 {
-    let bell = |at: f64| libm::exp(-0.5 * at * at);
-    // Closed forms cancel on narrow intervals, and there the rule is exact to rounding.
-    let by_rule = |width: f64, value: &dyn Fn(f64) -> f64| {
-        if width == 0.0 {
-            value(0.0)
-        } else {
-            RULE.iter()
-                .map(|(node, weight)| weight * value(node * width))
-                .sum()
-        }
-    };
-    let (narrow, wide) = (widths[0].min(widths[1]), widths[0].max(widths[1]));
-    if wide <= 1.0 {
-        return by_rule(narrow, &|first| {
-            by_rule(wide, &|second| bell(ends[0] + first + second))
-        });
-    }
-    if narrow <= 1.0 {
-        let area = |at: f64| FRAC_PI_2.sqrt() * libm::erf(at / SQRT_2);
-        return by_rule(narrow, &|shift| {
-            area(ends[3] - narrow + shift) - area(ends[0] + shift)
-        }) / wide;
-    }
-    // The second antiderivative is a multiple of |d|, which sums to the overlap, and this rest.
-    let rest = |at: f64| bell(at) - FRAC_PI_2.sqrt() * at.abs() * libm::erfc(at.abs() / SQRT_2);
-    let overlap = narrow.min(ends[3]).min(-ends[0]).max(0.0);
-    (2.0 * FRAC_PI_2.sqrt() * overlap + rest(ends[0]) + rest(ends[3])
-        - rest(ends[1])
-        - rest(ends[2]))
-        / (narrow * wide)
 }
 
 /// How far a sum of kernel functions, with these coefficients and this norm, can be from the
 /// straight lines between a cell's corners.
-pub(super) fn sag(
+pub(super) fn interpolation_error(
     kernel: &Kernel,
     centres: &[Region],
     coefficients: &[f64],
@@ -134,10 +68,19 @@ pub(super) fn sag(
         KernelKind::Matern32 => widths().map(|width| 0.66 * width * width.sqrt()).sum(),
         _ => widths().map(|width| 0.71 * width.sqrt()).sum(),
     };
+    // A kernel and its chord both stay between zero and its value at the cell's nearest point.
+    let height = |centre: &Region| {
+        let nearest = std::array::from_fn(|axis| geometry::gap(centre, cell, axis));
+        if diagonal < 1.0 {
+            1.0
+        } else {
+            between_points(kernel, &nearest, &[0.0; 3])
+        }
+    };
     let of_one = |centre: &Region| match kernel.kind {
-        KernelKind::Gaussian => bend,
-        KernelKind::Matern52 => 1.67 * bend,
-        KernelKind::Matern32 => 3.0 * bend,
+        KernelKind::Gaussian => bend.min(height(centre)),
+        KernelKind::Matern52 => (1.67 * bend).min(height(centre)),
+        KernelKind::Matern32 => (3.0 * bend).min(height(centre)),
         _ => {
             let distance = scaled_length(kernel, |axis| geometry::gap(centre, cell, axis));
             let curvature = match kernel.length[..] {
@@ -159,6 +102,8 @@ pub(super) fn sag(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::numeric::special::gauss_legendre;
+    use mixbound_checker::model::KERNEL_MEAN_ERROR;
 
     fn interval(low: f64, high: f64) -> Region {
         Region {
@@ -194,7 +139,7 @@ mod tests {
                     (&interval(0.0, width), &other),
                 ] {
                     assert!(
-                        (between(&kernel, a, b) - exact).abs() < 0.01 * MEAN_ERROR,
+                        (between(&kernel, a, b) - exact).abs() < 0.01 * KERNEL_MEAN_ERROR,
                         "{width} {other:?}"
                     );
                 }
@@ -227,15 +172,15 @@ mod tests {
                 .flat_map(|x| rule.iter().map(|y| x.1 * y.1 * at(x.0, y.0)))
                 .sum();
             assert!(
-                (between(&kernel, &geometry::point([0.0; 3]), &whole) - sum).abs()
-                    < 0.01 * MEAN_ERROR,
+                (between(&kernel, &Region::point([0.0; 3]), &whole) - sum).abs()
+                    < 0.01 * KERNEL_MEAN_ERROR,
                 "{kind:?}"
             );
         }
     }
 
     #[test]
-    fn no_function_sags_further_than_stated() {
+    fn no_function_is_further_from_its_chord_than_stated() {
         for kind in [
             KernelKind::Gaussian,
             KernelKind::Matern52,
@@ -247,14 +192,14 @@ mod tests {
                 length: vec![2.0],
             };
             for width in [0.02, 0.3, 2.0] {
-                // This function sags most for its norm, by that norm squared.
+                // This function is farthest from its chord for its norm, by that norm squared.
                 let centres = [0.0, 0.5 * width, width].map(|x| interval(x, x));
                 let coefficients = [-0.5, 1.0, -0.5];
                 let squared = 1.5 + 0.5 * between(&kernel, &centres[0], &centres[2])
                     - 2.0 * between(&kernel, &centres[0], &centres[1]);
                 assert!(
                     squared
-                        <= sag(
+                        <= interpolation_error(
                             &kernel,
                             &centres,
                             &coefficients,

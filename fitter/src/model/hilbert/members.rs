@@ -2,12 +2,19 @@
 
 use super::gram::Gram;
 use super::{Hilbert, kernel};
-use crate::model::basis::combined_sag;
+use crate::model::basis::combined_bound;
 use crate::model::geometry::{self, Place, RegionIndex};
-use crate::model::sweep::Sweep;
-use crate::model::{Flaws, Members, Pair, Probe, ROUNDING};
+use crate::model::subdivision::Subdivision;
+use crate::model::{EQUALITY_TOLERANCE, Members, Pair, Probe, Violations};
 use crate::numeric::linear::{add_scaled, dot};
 use crate::problem::{Quantity, Region, Term};
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
+/// Where some kernel is a mean over a box, subdivision gives up after this many cells.
+const MOST_CELLS_WITH_MEANS: usize = 20_000;
+/// How far beyond the frame the search for violations starts on a fine grid.
+const KERNEL_LENGTHS: f64 = 5.0;
 
 #[derive(Clone)]
 struct Function {
@@ -22,6 +29,8 @@ pub(super) struct HilbertMembers<'a> {
     centres: Vec<Region>,
     /// By side and component.
     functions: [Vec<Function>; 2],
+    /// A kernel's mean over a box takes a thousand times as long as its value, so each is kept.
+    known_means: RefCell<BTreeMap<[Region; 2], f64>>,
 }
 
 impl<'a> HilbertMembers<'a> {
@@ -51,6 +60,7 @@ impl<'a> HilbertMembers<'a> {
             model,
             centres: index.regions.clone(),
             functions,
+            known_means: RefCell::default(),
         }
     }
 
@@ -60,15 +70,10 @@ impl<'a> HilbertMembers<'a> {
         index: &RegionIndex,
         gram: &Gram,
     ) -> [Vec<f64>; 2] {
-        let basis: Vec<Vec<f64>> = (index.regions.iter())
-            .map(|region| {
-                self.model
-                    .functions
-                    .mean(region)
-                    .iter()
-                    .map(|mean| mean.value)
-                    .collect()
-            })
+        let basis: Vec<Vec<f64>> = index
+            .regions
+            .iter()
+            .map(|region| self.model.functions.mean(region))
             .collect();
         self.functions.each_ref().map(|functions| {
             let kernels: Vec<Vec<f64>> = functions
@@ -94,9 +99,9 @@ impl<'a> HilbertMembers<'a> {
         })
     }
 
-    pub fn flaws(&self, pair: &Pair, signs: bool) -> Flaws {
+    pub fn violations(&self, pair: &Pair, signs: bool) -> Violations {
         let model = self.model;
-        let mut flaws = Flaws::default();
+        let mut violations = Violations::default();
         let rough = || {
             model
                 .problem
@@ -104,19 +109,23 @@ impl<'a> HilbertMembers<'a> {
                 .iter()
                 .filter(|relation| relation.within > 0.0)
         };
-        let sweep = std::cell::LazyCell::new(|| self.sweep());
+        let subdivision = std::cell::LazyCell::new(|| self.subdivision());
         for functions in &self.functions[pair.sides()] {
             for (component, function) in functions.iter().enumerate() {
                 if signs {
-                    let rounding = ROUNDING
-                        * (model.tolerance[component] + model.pointwise.magnitudes[component]);
+                    let size = model.tolerance[component] + model.pointwise.magnitudes[component];
+                    let rounding = EQUALITY_TOLERANCE * size;
                     let value = |place| self.value(function, place) + rounding;
-                    sweep.require_nonnegative(&value, &|cell| self.sag(function, cell), &mut flaws);
+                    subdivision.require_nonnegative(
+                        &value,
+                        &|cell| self.interpolation_error(function, cell),
+                        &mut violations,
+                    );
                 }
-                let past_degree = &function.basis[model.functions.free[component]..];
+                let past_degree = &function.basis[model.penalised(component)];
                 let distance = (function.norm.powi(2) + dot(past_degree, past_degree)).sqrt();
                 let inside = distance <= model.tolerance[component];
-                flaws.unproved |= !inside;
+                violations.unproved |= !inside;
             }
             for relation in rough() {
                 let mut imbalance = Function {
@@ -124,25 +133,41 @@ impl<'a> HilbertMembers<'a> {
                     basis: vec![0.0; model.functions.count()],
                     norm: 0.0,
                 };
-                add_scaled(&mut imbalance.basis, -pair.constants(), &relation.equals);
+                add_scaled(
+                    &mut imbalance.basis,
+                    -pair.constants(),
+                    &model.functions.right_side(relation),
+                );
                 for (function, &weight) in functions.iter().zip(&relation.weights) {
                     add_scaled(&mut imbalance.kernels, weight, &function.kernels);
                     add_scaled(&mut imbalance.basis, weight, &function.basis);
                     imbalance.norm += weight.abs() * function.norm;
                 }
                 let room = |place| relation.within - self.value(&imbalance, place).abs();
-                sweep.require_nonnegative(&room, &|cell| self.sag(&imbalance, cell), &mut flaws);
+                subdivision.require_nonnegative(
+                    &room,
+                    &|cell| self.interpolation_error(&imbalance, cell),
+                    &mut violations,
+                );
             }
         }
-        flaws
+        let checks_domain = model.problem.nonnegative || rough().next().is_some();
+        violations.unproved |= checks_domain && !model.functions.cover_the_domain();
+        violations
     }
 
-    fn sweep(&self) -> Sweep {
+    fn subdivision(&self) -> Subdivision {
         let (domain, functions) = (&self.model.problem.domain, &self.model.functions);
         let axes = domain.len();
         let for_trend = functions.nodes([6.0, 4.0, 2.0][axes - 1]);
-        Sweep::new(axes, |axis| {
-            let lengths = (domain[axis][1] - domain[axis][0]) / self.model.kernel.length[axis];
+        let mut subdivision = Subdivision::new(axes, |axis| {
+            // Far from the frame the kernels have died away, and only the trend is left.
+            let (length, frame) = (self.model.kernel.length[axis], &self.model.pointwise.frame);
+            let near = [
+                domain[axis][0].max(frame.low[axis] - KERNEL_LENGTHS * length),
+                domain[axis][1].min(frame.high[axis] + KERNEL_LENGTHS * length),
+            ];
+            let lengths = (near[1] - near[0]) / length;
             let steps = (6.0 * lengths).clamp(6.0, [400.0, 40.0, 12.0][axes - 1]) as usize;
             // On one axis a dip can hide between any two centres, so look halfway too.
             let mut centres: Vec<f64> = self
@@ -157,21 +182,27 @@ impl<'a> HilbertMembers<'a> {
                 .map(|pair| 0.5 * (pair[0] + pair[1]))
                 .collect();
             [
-                geometry::evenly(domain[axis], steps),
+                geometry::evenly(near, steps),
                 for_trend[axis].clone(),
                 functions.knots(),
                 halfway,
                 centres,
             ]
             .concat()
-        })
+        });
+        if axes > 1 && !self.centres.iter().all(Region::is_point) {
+            subdivision.most_cells = MOST_CELLS_WITH_MEANS;
+        }
+        subdivision
     }
 
     fn kernels_at(&self, place: Place) -> Vec<f64> {
-        self.centres
-            .iter()
-            .map(|centre| kernel::between(self.model.kernel, centre, &geometry::point(place)))
-            .collect()
+        let (here, mut known) = (Region::point(place), self.known_means.borrow_mut());
+        let of_centre = |centre: &Region| {
+            let value = || kernel::between(self.model.kernel, centre, &here);
+            if centre.is_point() { value() } else { *known.entry([*centre, here]).or_insert_with(value) }
+        };
+        self.centres.iter().map(of_centre).collect()
     }
 
     fn value(&self, function: &Function, place: Place) -> f64 {
@@ -179,14 +210,17 @@ impl<'a> HilbertMembers<'a> {
             + dot(&function.basis, &self.model.functions.at(place))
     }
 
-    fn sag(&self, function: &Function, cell: &Region) -> f64 {
-        kernel::sag(
+    fn interpolation_error(&self, function: &Function, cell: &Region) -> f64 {
+        kernel::interpolation_error(
             self.model.kernel,
             &self.centres,
             &function.kernels,
             function.norm,
             cell,
-        ) + combined_sag(&function.basis, &self.model.functions.sags(cell))
+        ) + combined_bound(
+            &function.basis,
+            &self.model.functions.interpolation_errors(cell),
+        )
     }
 }
 
@@ -200,13 +234,19 @@ impl Members for HilbertMembers<'_> {
             .map(|functions| functions.iter().map(value).collect())
     }
 
+    /// No kernel passes 1, so a sum of them is nowhere above its norm. That will do for a component
+    /// that can be raised without limit, and subdivision tightens it for the others.
     fn amplitudes(&self) -> Vec<f64> {
-        let sweep = self.sweep();
-        let amplitude = |function| {
-            sweep.amplitude(&|place| self.value(function, place), &|cell| {
-                self.sag(function, cell)
-            })
+        let (subdivision, basis) = (self.subdivision(), &self.model.functions);
+        let amplitude = |(function, limits): (&Function, &[f64; 2])| {
+            let of_trend = subdivision.amplitude(&|place| dot(&function.basis, &basis.at(place)), &|cell| {
+                combined_bound(&function.basis, &basis.interpolation_errors(cell))
+            });
+            let whole = limits[1].is_finite().then(|| {
+                subdivision.amplitude(&|place| self.value(function, place), &|cell| self.interpolation_error(function, cell))
+            });
+            whole.unwrap_or(f64::INFINITY).min(function.norm + of_trend)
         };
-        self.functions[0].iter().map(amplitude).collect()
+        self.functions[0].iter().zip(&self.model.problem.component_limits).map(amplitude).collect()
     }
 }

@@ -1,22 +1,27 @@
 //! One axis. Straight lines between neighbouring values keep the rates, signs and relations.
 
 use super::{Lipschitz, sums};
-use crate::conic::{Expression, Program};
+use crate::conic::{ConstraintName, Expression, Program};
 use crate::model::geometry::{self, Place};
-use crate::model::pointwise::CONSTANT;
-use crate::model::{
-    Description, Flaws, Members, Mesh, Pair, Probe, Realised, box_means, quantity_values,
-};
+use crate::model::pair::Recovered;
+use crate::model::pointwise::constant_side;
+use crate::model::set::box_means;
+use crate::model::{Discretisation, FiniteProgram, Members, Pair, Probe, Violations};
 use crate::numeric::linear::largest_magnitude;
-use crate::problem::{Quantity, Region};
+use crate::problem::Region;
 
 /// With `straight`, only functions that are straight on each cell.
-pub(super) fn describe<'a>(
+pub(super) fn program<'a>(
     model: &'a Lipschitz,
-    quantities: &[&Quantity],
-    mesh: &Mesh,
+    wanted: Discretisation,
     straight: bool,
-) -> Option<Description<'a>> {
+) -> Option<FiniteProgram<'a>> {
+    let Discretisation {
+        quantities,
+        mesh,
+        pairing,
+        ..
+    } = wanted;
     let ends = |region: &Region| [region.low[0], region.high[0]];
     let given: Vec<f64> = quantities
         .iter()
@@ -36,9 +41,10 @@ pub(super) fn describe<'a>(
             .collect()
     });
     let node = |position: f64| nodes.partition_point(|&node| node < position);
+    let point = |node: usize| Region::point([nodes[node], 0.0, 0.0]);
 
     let mut program = Program::default();
-    let anchors = model.anchors(&mut program, mesh);
+    let anchors = model.anchors(&mut program, pairing);
     let changes: Vec<Vec<Expression>> = nodes
         .iter()
         .map(|position| {
@@ -53,18 +59,24 @@ pub(super) fn describe<'a>(
     };
     for (left, pair) in nodes.windows(2).enumerate() {
         for (component, most) in model.changes(pair[1] - pair[0]).enumerate() {
-            program.require_within(rise(left, component), most);
+            program
+                .require_within(rise(left, component), most)
+                .named(ConstraintName::Rate(
+                    component,
+                    point(left),
+                    point(left + 1),
+                ));
         }
     }
     let node_values: Vec<Vec<Expression>> = changes
         .iter()
         .map(|changes| sums(&anchors, changes))
         .collect();
-    node_values.iter().for_each(|values| {
+    for (node, values) in node_values.iter().enumerate() {
         model
             .pointwise
-            .require_all(&mut program, values, CONSTANT, mesh)
-    });
+            .require_all(&mut program, values, &point(node), pairing);
+    }
 
     let mut cell_means = Vec::new();
     for cell in &cells {
@@ -75,12 +87,17 @@ pub(super) fn describe<'a>(
                 [0.5, 0.5],
                 [left, left + 1].map(|node| &node_values[node][component]),
             );
-            if !straight {
-                // A tent has the most room between level ends, and none at the full rate.
-                let bulge = program.boxed(0.25 * most);
-                for half in [0.5, -0.5] {
+            if !straight && most > 0.0 {
+                // The mean is within a tent's of the chord's, and within half the change of each end.
+                let bulge = program.free(0.25 * most);
+                program
+                    .require_within(bulge.clone(), 0.25 * most)
+                    .named(ConstraintName::Chord(component, *cell));
+                for (end, half) in [(left, 0.5), (left + 1, -0.5)] {
+                    let from_end = bulge.clone() + rise(left, component) * half;
                     program
-                        .require_within(bulge.clone() + rise(left, component) * half, 0.5 * most);
+                        .require_within(from_end, 0.5 * most)
+                        .named(ConstraintName::Rate(component, point(end), *cell));
                 }
                 mean = mean + bulge;
             }
@@ -89,38 +106,29 @@ pub(super) fn describe<'a>(
         if !straight {
             model
                 .pointwise
-                .require_all(&mut program, &means, CONSTANT, mesh);
+                .require_all(&mut program, &means, cell, pairing);
         }
         cell_means.push(means);
     }
-    let values = quantity_values(
-        &model.pointwise,
-        |_| CONSTANT.to_vec(),
-        quantities,
-        |region| {
-            if geometry::is_point(region) {
-                node_values[node(region.low[0])].clone()
-            } else {
-                box_means(region, 1, &cells, &cell_means)
+    let values = model
+        .pointwise
+        .quantities(quantities, &constant_side, |region| {
+            match region.is_point() {
+                true => node_values[node(region.low[0])].clone(),
+                false => box_means(region, 1, &cells, &cell_means),
             }
-        },
-    );
-    let realise = move |pair: &Pair| {
+        });
+    let finite = FiniteProgram::new(program, values, point(0), &cells);
+    if !(straight || cells.is_empty()) {
+        return Some(finite);
+    }
+    Some(finite.recovered_by(move |pair: &Pair| {
         let members = Polygons {
             nodes: nodes.clone(),
             values: pair.tables(&node_values),
         };
-        Realised {
-            members: Box::new(members),
-            values: None,
-            flaws: Flaws::default(),
-        }
-    };
-    Some(Description {
-        program,
-        values,
-        realise: (straight || cells.is_empty()).then(|| Box::new(realise) as _),
-    })
+        Recovered::new(members, Violations::default())
+    }))
 }
 
 struct Polygons {

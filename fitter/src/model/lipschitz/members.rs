@@ -1,9 +1,8 @@
 //! Witnesses on two or three axes, extended from their values on a few regions.
 
 use super::Lipschitz;
-use super::field::{gap, pairs};
-use crate::model::geometry::{self, Place};
-use crate::model::{Members, Probe, ROUNDING};
+use crate::model::geometry::{Place, distance, middle, pairs};
+use crate::model::{EQUALITY_TOLERANCE, Members, Probe};
 use crate::numeric::linear::{add_scaled, largest_magnitude};
 use crate::problem::Region;
 
@@ -16,8 +15,12 @@ pub(super) struct Profile {
 
 impl Profile {
     pub fn new(regions: &[Region], amounts: Vec<f64>) -> Self {
-        let slopes = pairs(regions.len())
-            .map(|(a, b)| ((amounts[a] - amounts[b]), gap(&regions[a], &regions[b])));
+        let slopes = pairs(regions.len()).map(|(a, b)| {
+            (
+                (amounts[a] - amounts[b]),
+                distance(&regions[a], &regions[b]),
+            )
+        });
         let slope = largest_magnitude(
             slopes
                 .filter(|pair| pair.1 > 0.0)
@@ -57,6 +60,20 @@ pub(super) struct Fields {
 }
 
 impl Fields {
+    /// The members' means over some cells of one size, by the midpoint rule.
+    pub fn means(&self, cells: &[Region]) -> [Vec<f64>; 2] {
+        let mut means = self
+            .anchors
+            .each_ref()
+            .map(|anchors| vec![0.0; anchors.len()]);
+        for cell in cells {
+            for (means, values) in means.iter_mut().zip(self.at(middle(cell), &[])) {
+                add_scaled(means, 1.0 / cells.len() as f64, &values);
+            }
+        }
+        means
+    }
+
     /// Bounds on a component over the whole domain.
     fn extremes(&self, side: usize, component: usize) -> [f64; 2] {
         let parts = self.directions.iter().zip(&self.profiles[side]);
@@ -76,7 +93,7 @@ impl Fields {
                 let steepest: f64 = parts
                     .map(|(direction, profile)| direction[component].abs() * profile.slope)
                     .sum();
-                let floor = -ROUNDING * model.pointwise.magnitudes[component];
+                let floor = -EQUALITY_TOLERANCE * model.pointwise.magnitudes[component];
                 steepest <= rate && (!signs || self.extremes(side, component)[0] >= floor)
             })
         })
@@ -88,7 +105,7 @@ impl Members for Fields {
         let distances: Vec<f64> = self
             .regions
             .iter()
-            .map(|region| gap(region, &geometry::point(place)))
+            .map(|region| distance(region, &Region::point(place)))
             .collect();
         let mut values = self.anchors.clone();
         for (number, direction) in self.directions.iter().enumerate() {

@@ -1,13 +1,14 @@
-//! Functions that change by at most a given rate.
+//! Functions with |f(x) − f(x′)| ≤ rate · |x − x′|.
 
 mod field;
 mod line;
 mod members;
 
-use super::{Description, Mesh, ModelSet, Pointwise};
+use super::geometry::{self, Place};
+use super::set::{ModelSet, SearchHints};
+use super::{Discretisation, FiniteProgram, FirstSites, Locality, Pairing, Pointwise};
 use crate::conic::{Expression, Program};
-use crate::numeric::enclosure::Enclosure;
-use crate::problem::{Problem, Quantity};
+use crate::problem::Problem;
 
 pub(super) struct Lipschitz<'a> {
     problem: &'a Problem,
@@ -18,17 +19,15 @@ pub(super) struct Lipschitz<'a> {
 }
 
 impl<'a> Lipschitz<'a> {
-    pub fn new(problem: &'a Problem, rate: &'a [f64]) -> Self {
+    pub fn new(problem: &'a Problem, rate: &'a [f64], locality: &Locality) -> Self {
         let spacing = 0.1
-            * problem
-                .domain
-                .iter()
-                .map(|[low, high]| high - low)
+            * (0..3)
+                .map(|axis| geometry::width(&locality.frame, axis))
                 .fold(0.0, f64::hypot);
         let spreads: Vec<f64> = rate.iter().map(|rate| rate * spacing).collect();
         Self {
             problem,
-            pointwise: Pointwise::new(problem, &spreads),
+            pointwise: Pointwise::new(problem, &spreads, locality),
             rate,
             spacing,
         }
@@ -39,20 +38,15 @@ impl<'a> Lipschitz<'a> {
     }
 
     /// Each component's value at the place that the others are counted from.
-    fn anchors(&self, program: &mut Program, mesh: &Mesh) -> Vec<Expression> {
+    fn anchors(&self, program: &mut Program, pairing: Pairing) -> Vec<Expression> {
         (0..self.rate.len())
-            .map(|component| {
-                self.pointwise
-                    .free(program, component, mesh, Some(1.0), 0.0)
-            })
+            .map(|component| program.free(self.pointwise.step(component, pairing)))
             .collect()
     }
 
-    /// How far each component can change over a computed distance.
+    /// How far each component can change over a distance.
     fn changes(&self, distance: f64) -> impl Iterator<Item = f64> + '_ {
-        self.rate
-            .iter()
-            .map(move |rate| Enclosure::after(8, rate * distance).upper())
+        self.rate.iter().map(move |rate| rate * distance)
     }
 }
 
@@ -69,31 +63,35 @@ impl ModelSet for Lipschitz<'_> {
         &self.pointwise
     }
 
-    fn coarse_mesh(&self) -> Mesh {
-        Mesh {
-            mirrored: true,
-            ..Mesh::default()
+    fn outer_relaxation(&self, wanted: Discretisation) -> Option<FiniteProgram<'_>> {
+        match self.on_a_line() {
+            true => line::program(self, wanted, false),
+            false => field::outer_relaxation(self, wanted),
         }
     }
 
-    fn first_sites(&self) -> Option<[usize; 2]> {
+    fn inner_restriction(&self, wanted: Discretisation) -> Option<FiniteProgram<'_>> {
+        match self.on_a_line() {
+            true => line::program(self, wanted, true),
+            false => field::inner_restriction(self, wanted),
+        }
+    }
+
+    fn unisolvent_places(&self) -> Vec<Place> {
+        vec![self.pointwise.frame.low]
+    }
+}
+
+impl SearchHints for Lipschitz<'_> {
+    fn is_symmetric(&self) -> bool {
+        true
+    }
+
+    fn first_sites(&self) -> Option<FirstSites> {
         // On a line the program is a chain, and cheap with every sensor in it.
-        (!self.on_a_line()).then_some([20, 0])
-    }
-
-    fn enclose(&self, quantities: &[&Quantity], mesh: &Mesh) -> Option<Description<'_>> {
-        if self.on_a_line() {
-            line::describe(self, quantities, mesh, false)
-        } else {
-            field::enclose(self, quantities, mesh)
-        }
-    }
-
-    fn inscribe(&self, quantities: &[&Quantity], mesh: &Mesh) -> Option<Description<'_>> {
-        if self.on_a_line() {
-            line::describe(self, quantities, mesh, true)
-        } else {
-            field::inscribe(self, quantities, mesh)
-        }
+        (!self.on_a_line()).then_some(FirstSites {
+            nearest: 20,
+            spread_out: 0,
+        })
     }
 }

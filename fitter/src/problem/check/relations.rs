@@ -6,7 +6,7 @@ use super::values::{self, Components, each};
 use super::{Checked, Fault, Under, limits};
 use crate::ErrorKind;
 use crate::problem::builder::{self, ProblemBuilder};
-use crate::problem::{Basis, Model, Relation, Trend};
+use crate::problem::{Basis, Model, Relation, Trend, spelled_out};
 
 /// What is left of a number after cancellation counts as 0 below this share of what went into it.
 const CANCELLED: f64 = 1e-12;
@@ -211,7 +211,7 @@ impl System<'_> {
                 format!(
                     "relation {} ({})",
                     index + 1,
-                    self.relations[index].spelled_out(self.components.names)
+                    spelled_out(&self.relations[index], self.components.names)
                 )
             })
             .collect();

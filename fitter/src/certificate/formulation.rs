@@ -1,15 +1,12 @@
-//! What is to be proved, in one program: the model, the readings' errors and the target.
+//! One program that holds the model, the readings' errors and the target.
 
-use crate::conic::{Expression, Program, Reach};
-use crate::model::{Description, Realiser};
-use crate::numeric::enclosure::Enclosure;
+use crate::conic::{ConstraintName, Expression, Program};
+use crate::model::{FiniteProgram, Postsolve, Recovery};
 use crate::numeric::linear::largest_magnitude;
 use crate::problem::{Input, Problem, Quantity};
-use std::cell::OnceCell;
+use mixbound_checker::arithmetic::Interval;
+use mixbound_checker::proof::Certificate;
 use std::collections::BTreeMap;
-
-/// Gaussian noise passes this many standard deviations too seldom to change a confidence in f64.
-const UNHEARD_OF: f64 = 10.0;
 
 /// What is estimated: a weighted sum of true outputs and of readings.
 #[derive(Clone, Debug, Default)]
@@ -46,6 +43,8 @@ pub(crate) struct ErrorTerms {
     pub deviations: f64,
     /// Only readings inside their ranges count.
     pub within_ranges: bool,
+    /// Where no reading limits a trend, the true values may be assumed to be of a sane size.
+    pub may_assume: bool,
 }
 
 pub(crate) struct Reading {
@@ -59,7 +58,7 @@ pub(crate) struct Reading {
     pub range: [f64; 2],
 }
 
-pub(crate) struct Statement<'a> {
+pub(crate) struct Formulation<'a> {
     pub program: Program,
     pub goal: Goal,
     /// The true values of [`Goal::quantities`].
@@ -69,24 +68,29 @@ pub(crate) struct Statement<'a> {
     pub own: Vec<Reading>,
     /// The readings that the map may use.
     pub readings: Vec<Reading>,
-    pub realise: Option<Realiser<'a>>,
-    pub(super) trend_reach: OnceCell<f64>,
+    pub terms: ErrorTerms,
+    pub recovery: Option<Recovery<'a>>,
+    pub(super) postsolve: Option<Postsolve>,
+    /// All that the checker needs but the multipliers.
+    pub(super) certificate: Certificate,
 }
 
-impl<'a> Statement<'a> {
-    /// `description` is of [`Goal::quantities`].
+impl<'a> Formulation<'a> {
+    /// `finite` is of [`Goal::quantities`].
     pub fn new(
         problem: &Problem,
-        description: Description<'a>,
+        finite: FiniteProgram<'a>,
         goal: &Goal,
         inputs: &[usize],
         terms: ErrorTerms,
     ) -> Self {
-        let Description {
+        let FiniteProgram {
             mut program,
             values,
-            realise,
-        } = description;
+            recovery,
+            postsolve,
+            certificate,
+        } = finite;
         let inputs: Vec<usize> = goal
             .readings
             .iter()
@@ -103,7 +107,7 @@ impl<'a> Statement<'a> {
         let mut own: Vec<Reading> = Vec::new();
         for (&index, truth) in inputs.iter().zip(&values[goal.outputs.len()..]) {
             let input = &problem.inputs[index];
-            let mut error = relative_error(&mut program, input, truth);
+            let mut error = relative_error(&mut program, index, input, truth);
             if let Some(shared) = input.error.offset {
                 error.add_scaled(
                     1.0,
@@ -115,11 +119,13 @@ impl<'a> Statement<'a> {
             if input.error.sigma > 0.0 {
                 error.add_scaled(input.error.sigma, &gaussians.next().unwrap_or_default());
             }
-            let mut noise = independent_noise(input);
+            let mut noise = input.error.fixed_part().high;
             let ends = reading_ends(input, terms);
             if ends.iter().any(|end| end.is_finite()) {
                 error = error + program.boxed(std::mem::take(&mut noise));
-                program.require(truth.clone() + error.clone(), ends, 0.1 * truth.size());
+                program
+                    .require(truth.clone() + error.clone(), ends, 0.1 * truth.size())
+                    .named(ConstraintName::Range(index));
             }
             let value = (truth.clone() + error.clone()).merged();
             own.push(Reading {
@@ -146,67 +152,57 @@ impl<'a> Statement<'a> {
             target,
             own,
             readings,
-            realise,
-            trend_reach: OnceCell::new(),
+            terms,
+            recovery,
+            postsolve,
+            certificate: Certificate {
+                deviations: terms.deviations,
+                ..certificate
+            },
         }
     }
 
     /// What the goal's own readings add to any map's error.
-    pub fn own_noise(&self) -> Enclosure {
+    pub fn own_noise(&self) -> f64 {
         let weights = self.goal.readings.iter().map(|part| part.1.abs());
         weights
             .zip(&self.own)
-            .map(|(weight, reading)| Enclosure::exact(weight) * reading.noise)
+            .map(|(weight, reading)| weight * reading.noise)
             .sum()
     }
 }
 
-/// The part of a reading's error that is there whatever the truth.
-fn independent_noise(input: &Input) -> f64 {
-    match input.error.relative {
-        0.0 => input.error.noise,
-        relative => Enclosure::after(2, input.error.noise / (1.0 - relative)).upper(),
-    }
-}
-
-/// That, the shared offset, and so many standard deviations of Gaussian noise.
-pub(crate) fn fixed_error(input: &Input, deviations: f64) -> f64 {
-    let offset = input.error.offset.map_or(0.0, |offset| offset.largest);
-    (Enclosure::exact(input.error.sigma) * deviations + independent_noise(input) + offset).upper()
-}
-
-/// What the truth is multiplied by to give the rest.
-pub(crate) fn relative_noise(input: &Input) -> f64 {
-    Enclosure::after(2, input.error.relative / (1.0 - input.error.relative)).upper()
-}
-
-fn relative_error(program: &mut Program, input: &Input, truth: &Expression) -> Expression {
+/// The part of a reading's error that is limited by a share of the truth.
+fn relative_error(
+    program: &mut Program,
+    index: usize,
+    input: &Input,
+    truth: &Expression,
+) -> Expression {
     if input.error.relative == 0.0 {
         return Expression::default();
     }
-    let share = relative_noise(input);
+    let share = input.error.share().high;
     let usual = share * largest_magnitude(input.range);
-    let most = Enclosure::after(1, share * input.limits[1]).upper();
-    let error = program.free(
-        0.1 * usual,
-        if most.is_finite() {
-            Reach::Proved(most)
-        } else {
-            Reach::Usual(usual)
-        },
-    );
-    for sign in [1.0, -1.0] {
-        program.require_nonnegative(
-            truth.clone() * share + error.clone() * sign,
-            0.1 * share * truth.size(),
-        );
+    let error = program.free(0.1 * usual);
+    for (sign, name) in [
+        (1.0, ConstraintName::PercentBelow(index)),
+        (-1.0, ConstraintName::PercentAbove(index)),
+    ] {
+        let room = truth.clone() * share + error.clone() * sign;
+        program
+            .require_nonnegative(room, 0.1 * share * truth.size())
+            .named(name);
     }
     // Nothing in the model limits this error, but the device refuses a reading that has a weight
     // and is out of range. One that has no weight can be thought of as exact.
-    if !most.is_finite() && share < 1.0 {
-        let highest = input.range[1].max(0.0) + fixed_error(input, UNHEARD_OF);
-        let end =
-            |sign: f64| sign * Enclosure::after(4, share * highest / (1.0 + sign * share)).upper();
+    if input.limits[1].is_infinite() && share < 1.0 {
+        let highest = input
+            .error
+            .before_fixed_errors(Interval::from(input.range[1]))
+            .high
+            .max(0.0);
+        let end = |sign: f64| sign * share * highest / (1.0 + sign * share);
         program.require(error.clone(), [end(-1.0), end(1.0)], usual);
     }
     error

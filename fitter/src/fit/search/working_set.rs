@@ -1,18 +1,26 @@
-//! The part of a problem that is in the program: some inputs, and a mesh.
+//! The working set of constraint generation: the inputs and the mesh that are in the program.
 //!
 //! Optimal maps use few inputs. So the program starts from a few, and takes in others only when
 //! they tell its two members apart.
 
 use crate::certificate::{Sites, Witness, reading_ends};
 use crate::fit::context::{Context, Task};
-use crate::model::Mesh;
+use crate::fit::groups::reading_only;
 use crate::model::geometry::{self, Place};
-use crate::problem::Quantity;
+use crate::model::{FirstSites, Mesh, Pairing};
+use crate::problem::{Quantity, Region};
 use std::collections::BTreeSet;
 
+/// A violation nearer than this fraction of the frame to a place of the mesh is the solver's
+/// inaccuracy there, and no new constraint.
+const SAME_PLACE: f64 = 1e-7;
+
 #[derive(Clone)]
-pub(in crate::fit) struct Focus {
+pub(in crate::fit) struct WorkingSet {
     pub mesh: Mesh,
+    pub pairing: Pairing,
+    /// What distances are measured against.
+    frame: Region,
     /// How many of the mesh's places it began with.
     first_places: usize,
     /// The sites that the last round took in.
@@ -25,54 +33,64 @@ pub(in crate::fit) struct Focus {
     wider: Option<Vec<bool>>,
 }
 
-impl Focus {
+impl WorkingSet {
     pub fn new(context: &Context, task: &Task) -> Self {
-        Self::with_first_sites(context, task, context.model.first_sites())
+        Self::with_first_sites(context, task, context.model(&task.goal).set.first_sites())
     }
 
-    fn with_first_sites(context: &Context, task: &Task, start: Option<[usize; 2]>) -> Self {
+    fn with_first_sites(context: &Context, task: &Task, start: Option<FirstSites>) -> Self {
         let problem = context.problem;
         let own = task.goal.quantities(problem, &[]);
-        let mut mesh = context.model.coarse_mesh();
+        let model = &context.model(&task.goal).set;
+        let mesh = Mesh {
+            places: model.first_places(),
+            ..Mesh::default()
+        };
         let described = task
             .goal
             .readings
             .iter()
             .map(|reading| reading.0)
             .chain(task.usable_inputs());
-        mesh.mirrored &= described.map(|input| &problem.inputs[input]).all(|input| {
+        let has_symmetric_errors = described.map(|input| &problem.inputs[input]).all(|input| {
             input.error.relative == 0.0
                 && reading_ends(input, task.terms)
                     .iter()
                     .all(|end| end.is_infinite())
         });
+        let pairing = if model.is_symmetric() && has_symmetric_errors {
+            Pairing::Mirrored
+        } else {
+            Pairing::Separate
+        };
         let start = start.filter(|_| !task.terms.within_ranges);
         let inputs = task
             .usable_inputs()
             .filter(|&input| start.is_none() || !Sites::holds(&problem.inputs[input]))
             .collect();
-        let narrow = context
-            .model
-            .shares_out(&own, &mesh)
-            .then(|| context.reading_only(&own));
+        let narrow = model
+            .eliminates_others(&own, pairing)
+            .then(|| reading_only(problem, &own));
         let narrow = narrow.filter(|narrow| task.usable_inputs().any(|input| narrow[input]));
         let (relevant, wider) = match narrow {
-            Some(narrow) => (narrow, Some(context.bearing_on(&own))),
-            None => (context.bearing_on(&own), None),
+            Some(narrow) => (narrow, Some(context.groups.bearing_on(problem, &own))),
+            None => (context.groups.bearing_on(problem, &own), None),
         };
-        let mut focus = Self {
+        let mut working_set = Self {
             first_places: mesh.places.len(),
             latest: Vec::new(),
             mesh,
+            pairing,
+            frame: model.pointwise().frame,
             inputs,
             sites: BTreeSet::new(),
             relevant,
             wider,
         };
         if let Some(start) = start {
-            focus.add_first_sites(context, task, &own, start);
+            working_set.add_first_sites(context, task, &own, start);
         }
-        focus
+        working_set
     }
 
     pub fn inputs(&self) -> Vec<usize> {
@@ -84,9 +102,12 @@ impl Focus {
         context: &Context,
         task: &Task,
         own: &[&Quantity],
-        [nearest, spread]: [usize; 2],
+        FirstSites {
+            nearest,
+            spread_out: spread,
+        }: FirstSites,
     ) {
-        let (sites, domain) = (&context.sites, &context.problem.domain);
+        let (sites, frame) = (&context.sites, self.frame);
         let goals: Vec<Place> = own
             .iter()
             .flat_map(|quantity| &quantity.terms)
@@ -94,7 +115,7 @@ impl Focus {
             .take(8)
             .collect();
         let distance =
-            |site: usize, place: &Place| geometry::separation(domain, &sites.place(site), place);
+            |site: usize, place: &Place| geometry::separation(&frame, &sites.place(site), place);
         let mut candidates: Vec<(usize, f64)> = (0..sites.inputs.len())
             .filter(|&site| {
                 sites.inputs[site]
@@ -188,51 +209,60 @@ impl Focus {
         previous: &Self,
         used: &[(usize, f64)],
     ) -> Self {
-        let start = context.model.first_sites();
-        let start = start.map(|[nearest, spread]| [nearest.max(6), spread / 2]);
-        let mut focus = Self::with_first_sites(context, task, start);
+        let start = context.model(&task.goal).set.first_sites();
+        let start = start.map(|first| FirstSites {
+            nearest: first.nearest.max(6),
+            spread_out: first.spread_out / 2,
+        });
+        let mut working_set = Self::with_first_sites(context, task, start);
         if previous.wider.is_none() {
-            focus.widen(context, task);
+            working_set.widen(context, task);
         }
-        focus.add_sites_of(context, task, used);
+        working_set.add_sites_of(context, task, used);
         for &site in &previous.latest {
-            if !focus.sites.contains(&site) {
-                focus.add_site(context, task, site);
+            if !working_set.sites.contains(&site) {
+                working_set.add_site(context, task, site);
             }
         }
-        let (coarse, domain) = (focus.mesh.places.len(), &context.problem.domain);
+        let (coarse, frame) = (working_set.mesh.places.len(), working_set.frame);
         let is_beside_site = |place: &Place| {
-            let mut known = focus.sites.iter().map(|&site| context.sites.place(site));
-            known.any(|site| geometry::separation(domain, place, &site) * (coarse as f64) < 1.0)
+            let mut known = working_set
+                .sites
+                .iter()
+                .map(|&site| context.sites.place(site));
+            known.any(|site| geometry::separation(&frame, place, &site) * (coarse as f64) < 1.0)
         };
-        focus.mesh.places.retain(|place| !is_beside_site(place));
-        focus.first_places = focus.mesh.places.len();
+        working_set
+            .mesh
+            .places
+            .retain(|place| !is_beside_site(place));
+        working_set.first_places = working_set.mesh.places.len();
         let added = &previous.mesh.places[previous.first_places..];
-        focus
+        working_set
             .mesh
             .places
             .extend(&added[added.len().saturating_sub(coarse / 4)..]);
-        focus
+        working_set
     }
 
-    /// Takes in what rules a pair out. Sites must tell its members apart more than `clarity`.
+    /// Takes in the constraints that a pair violates: a site's, if by more than `least`.
     /// False if that was nothing new.
-    pub fn rule_out(
+    pub fn add_violated(
         &mut self,
         context: &Context,
         task: &Task,
         pair: &Witness,
-        clarity: f64,
+        least: f64,
     ) -> bool {
-        let (sites, domain) = (&context.sites, &context.problem.domain);
-        let mut telling: Vec<(usize, f64)> = pair
-            .telling
+        let (sites, frame) = (&context.sites, self.frame);
+        let mut violated_sites: Vec<(usize, f64)> = pair
+            .violated_sites
             .iter()
             .copied()
-            .filter(|site| site.1 > clarity)
+            .filter(|site| site.1 > least)
             .collect();
-        telling.sort_by(|a, b| b.1.total_cmp(&a.1));
-        // Neighbours tell much the same, so take the clearest from each gap between known sites.
+        violated_sites.sort_by(|a, b| b.1.total_cmp(&a.1));
+        // Neighbours tell much the same, so take the most violated from each gap between known sites.
         let known: Vec<Place> = self.sites.iter().map(|&site| sites.place(site)).collect();
         let mut taken: Vec<Place> = Vec::new();
         let has_own = |site: usize| {
@@ -240,20 +270,20 @@ impl Focus {
                 .iter()
                 .any(|&input| task.usable[input] && self.relevant[input])
         };
-        let others_tell = telling
+        let others_tell = violated_sites
             .iter()
             .any(|&(site, _)| self.sites.contains(&site) || !has_own(site));
         let mut grown = others_tell && self.widen(context, task);
         if grown {
-            telling.retain(|(site, _)| !self.sites.contains(site));
+            violated_sites.retain(|(site, _)| !self.sites.contains(site));
         }
         self.latest.clear();
-        for (site, _) in telling {
+        for (site, _) in violated_sites {
             let place = sites.place(site);
             let distance = |others: &[Place]| {
                 others
                     .iter()
-                    .map(|other| geometry::separation(domain, &place, other))
+                    .map(|other| geometry::separation(&frame, &place, other))
                     .fold(f64::INFINITY, f64::min)
             };
             if distance(&taken) >= distance(&known) && taken.len() <= known.len().max(8) {
@@ -262,20 +292,20 @@ impl Focus {
                 self.latest.push(site);
             }
         }
-        for place in &pair.flaws.places {
+        for place in &pair.violations.places {
             if self
                 .mesh
                 .places
                 .iter()
-                .all(|other| geometry::separation(domain, place, other) > 1e-7)
+                .all(|other| geometry::separation(&frame, place, other) > SAME_PLACE)
             {
                 self.mesh.places.push(*place);
                 grown = true;
             }
         }
         // Cells are cut only once the rest has settled, as they make the program much larger.
-        if !grown && !pair.flaws.cuts.is_empty() {
-            self.mesh.cuts.extend(&pair.flaws.cuts);
+        if !grown && !pair.violations.cuts.is_empty() {
+            self.mesh.cuts.extend(&pair.violations.cuts);
             grown = true;
         }
         grown
