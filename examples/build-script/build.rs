@@ -4,7 +4,7 @@ use std::error::Error;
 use std::path::Path;
 use std::{env, fs};
 
-use mixbound::{FitOptions, Map, Problem};
+use mixbound::{FitOptions, Problem};
 
 fn main() {
     println!("cargo::rerun-if-changed=problem.toml");
@@ -19,7 +19,7 @@ fn main() {
 fn write_map() -> Result<(), Box<dyn Error>> {
     let problem = Problem::from_path("problem.toml")?;
     let fit = mixbound::fit(&problem, &FitOptions::default())?;
-    let source = Map::from_bytes(fit.bytes())?.to_rust_source();
+    let source = fit.map().to_rust_source();
     fs::write(Path::new(&env::var("OUT_DIR")?).join("map.rs"), source)?;
     Ok(())
 }

@@ -4,7 +4,9 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 /// A quoted line shows this many characters on each side of the column.
-const QUOTE_REACH: usize = 60;
+const QUOTE_WIDTH: usize = 60;
+/// A known name is suggested above this Jaro-Winkler similarity. Lower, and unrelated names are.
+const LEAST_LIKENESS: f64 = 0.75;
 
 /// What sort of failure an [`Error`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,7 +63,6 @@ struct Quote {
 
 impl Error {
     /// An error with a message, which starts in lower case and has no full stop.
-    #[doc(hidden)]
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         Self(Box::new(Details {
             kind,
@@ -75,20 +76,23 @@ impl Error {
         }))
     }
 
+    /// Options that make no sense, and what to give instead.
+    pub(crate) fn usage(message: impl Into<String>, cure: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Usage, message).with_cure(cure)
+    }
+
     /// Malformed input.
     pub(crate) fn invalid(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Invalid, message)
     }
 
     /// A failure to `action` ("read", "write") the file at `path`.
-    #[doc(hidden)]
     pub fn io(action: &str, path: impl AsRef<Path>, cause: &std::io::Error) -> Self {
         Self::new(io_kind(cause), format!("cannot {action} it: {cause}")).in_file(path)
     }
 
     /// Names the file, unless one is named already.
     #[must_use]
-    #[doc(hidden)]
     pub fn in_file(mut self, path: impl AsRef<Path>) -> Self {
         self.0.file.get_or_insert_with(|| path.as_ref().to_owned());
         self
@@ -96,14 +100,9 @@ impl Error {
 
     /// Says what the user can do about it.
     #[must_use]
-    #[doc(hidden)]
     pub fn with_cure(mut self, cure: impl Into<String>) -> Self {
         self.0.cure = Some(cure.into());
         self
-    }
-
-    pub(crate) fn has_file(&self) -> bool {
-        self.0.file.is_some()
     }
 
     /// Names the key at fault, where there is no text to point into.
@@ -120,13 +119,6 @@ impl Error {
         self
     }
 
-    /// Names the column, counted from 1.
-    #[must_use]
-    pub(crate) fn at_column(mut self, column: usize) -> Self {
-        self.0.column = Some(column);
-        self
-    }
-
     /// Names the line and column of a byte offset in `source`, and quotes that line.
     #[must_use]
     pub(crate) fn at_offset(mut self, source: &str, offset: usize) -> Self {
@@ -137,14 +129,14 @@ impl Error {
         let line_start = before.rsplit('\n').next().unwrap_or("");
         let line_end = after.lines().next().unwrap_or("");
         let column = line_start.chars().count();
-        let hidden = column.saturating_sub(QUOTE_REACH);
+        let hidden = column.saturating_sub(QUOTE_WIDTH);
         let shown = line_start.chars().skip(hidden);
         self.0.quote = Some(Quote {
-            text: shown.chain(line_end.chars().take(QUOTE_REACH)).collect(),
+            text: shown.chain(line_end.chars().take(QUOTE_WIDTH)).collect(),
             before_mark: column - hidden,
         });
+        self.0.column = Some(column + 1);
         self.at_line(before.matches('\n').count() as u64 + 1)
-            .at_column(column + 1)
     }
 
     /// What sort of failure this is.
@@ -157,9 +149,29 @@ impl Error {
         &self.0.message
     }
 
+    /// What to do about it, where the cause does not say.
+    pub fn cure(&self) -> Option<&str> {
+        self.0.cure.as_deref()
+    }
+
+    /// The file at fault. Columns in memory are called `the table`.
+    pub fn file(&self) -> Option<&Path> {
+        self.0.file.as_deref()
+    }
+
+    /// In a problem from the builder, the key at fault, such as `sensor[0].noise`.
+    pub fn key(&self) -> Option<&str> {
+        self.0.key.as_deref()
+    }
+
     /// The line at fault, counted from 1.
     pub fn line(&self) -> Option<u64> {
         self.0.line
+    }
+
+    /// The character at fault in that line, counted from 1.
+    pub fn column(&self) -> Option<usize> {
+        self.0.column
     }
 }
 
@@ -226,7 +238,7 @@ pub(crate) fn nearest_name<'a>(
     known
         .into_iter()
         .map(|name| (strsim::jaro_winkler(&unknown, &name.to_lowercase()), name))
-        .filter(|(likeness, _)| *likeness > 0.75)
+        .filter(|(likeness, _)| *likeness > LEAST_LIKENESS)
         .max_by(|left, right| left.0.total_cmp(&right.0))
         .map(|(_, name)| name)
 }

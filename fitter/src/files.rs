@@ -1,4 +1,4 @@
-//! Writing files so that a failure or an interruption loses nothing.
+//! Writing results so that a failure or an interruption loses nothing.
 
 use std::fs;
 use std::io::{self, Write};

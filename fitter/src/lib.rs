@@ -28,6 +28,10 @@
 //! [`Problem::from_path`] reads a problem file instead, and [`Fit::save`] writes the map file.
 //! [`Map`] reads one back, [`audit`] bounds the error of a map from elsewhere, and [`convex`] takes
 //! a model of your own.
+//!
+//! A [`Table`] is a CSV file or columns in memory. [`calibrate`] learns a problem from one,
+//! [`predict`] runs a map over one, and [`backtest`] scores a map against the true values in one.
+//! The manual's page `docs/library.md` has an example, and the function behind each command.
 
 #![warn(missing_docs)]
 
@@ -39,36 +43,38 @@ mod error;
 mod export;
 mod files;
 mod fit;
-mod log;
 mod map;
 mod model;
 mod numeric;
 mod problem;
 mod replay;
 mod report;
+mod table;
 mod text;
 
+pub use calibrate::{
+    CalibrateOptions, Calibration, Family, Noise, Remark, TriedModel, calibrate, calibrate_with,
+};
+pub use device::{Board, Device};
 pub use error::{Error, ErrorKind};
+pub use files::{check_output_path, write_atomically};
 pub use fit::{AlarmChecks, Audited, Fit, FitOptions, Method, Witnesses, audit, fit};
+pub use fit::{Layout, PlaceOptions, Placement, audit_table, place};
 pub use map::{Evaluator, Map, MapCounts, MapInput, MapOutput, MapRow};
 pub use mixbound_runtime as runtime;
 pub use problem::{Problem, builder};
+pub use replay::{Backtest, Miss, OutputScore, Score, Scored, backtest, backtest_with};
+pub use replay::{Prediction, Predictions, predict};
+#[cfg(feature = "report")]
+pub use report::{Report, ReportOptions, report};
+pub use report::{audit_summary, optimality_warnings};
+pub use table::{DateOrder, DecimalMark, LogOptions, Table};
+pub use text::with_flags;
 
-/// What the command line needs of the library. This is no API: it can change in any release.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::calibrate::{CalibrateOptions, Calibration, Remark, calibrate};
-    pub use crate::device::{Board, Device};
-    pub use crate::export::c_source;
-    pub use crate::files::{check_output_path, write_atomically};
-    pub use crate::fit::{Layout, Placement, audit_file, place};
-    pub use crate::log::LogOptions;
-    pub use crate::map::{map_inputs, map_json, map_summary};
-    pub use crate::problem::{problem_text_with_sites, site_labels, source_files};
-    pub use crate::replay::{Backtest, Prediction, RowEvaluator, backtest};
-    pub use crate::report::{Report, ReportOptions, optimality_warnings, report, witness_table};
-    pub use crate::text::{counted, figure, probable_notice, table};
-}
+/// The examples of the manual's page run as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/library.md")]
+struct LibraryPage;
 
 /// Bring a convex set of your own as the model.
 pub mod convex {

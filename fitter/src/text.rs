@@ -1,4 +1,4 @@
-//! Numbers and tables as the command line shows them.
+//! Numbers, sentences and tables for people to read.
 
 /// `1 input`, `2 inputs`.
 pub fn counted(count: usize, noun: &str) -> String {
@@ -7,9 +7,51 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 /// What a table of bounds says below it when some noise is Gaussian.
 pub fn probable_notice(confidence: f64) -> String {
-    format!(
-        "The bounds are only probable: with Gaussian noise, each holds with confidence {confidence}."
-    )
+    only_probable("The bounds", GAUSSIAN_NOISE, confidence)
+}
+
+/// The `reason` of [`only_probable`], for where the text around it does not give one.
+pub const GAUSSIAN_NOISE: &str = "with Gaussian noise, ";
+
+/// The one sentence which says that the bounds called `subject` are not certain.
+pub fn only_probable(subject: &str, reason: &str, confidence: f64) -> String {
+    format!("{subject} are only probable: {reason}each holds with confidence {confidence}.")
+}
+
+/// Spells the options in a message as the command line does.
+///
+/// The library's errors and warnings name an option by its field or parameter.
+///
+/// ```
+/// assert_eq!(mixbound::with_flags("pass option `date_order` dmy"), "pass --date-order dmy");
+/// ```
+pub fn with_flags(message: &str) -> String {
+    const OPENING: &str = "option `";
+    let is_field = |name: &str| name.chars().all(|c| c.is_ascii_lowercase() || c == '_');
+    let spelled = |piece: &str| match piece.split_once('`') {
+        Some((name, rest)) if is_field(name) => format!("--{}{rest}", name.replace('_', "-")),
+        _ => format!("{OPENING}{piece}"),
+    };
+    let mut pieces = message.split(OPENING);
+    let first = pieces.next().map(str::to_owned);
+    first.into_iter().chain(pieces.map(spelled)).collect()
+}
+
+/// Lines of at most `width` characters, where words allow. No control character survives.
+pub fn wrapped(text: &str, width: usize) -> Vec<String> {
+    let mut lines = Vec::<String>::new();
+    for word in text
+        .split(|c: char| c == ' ' || c.is_control())
+        .filter(|word| !word.is_empty())
+    {
+        match lines.last_mut() {
+            Some(line) if line.chars().count() + word.chars().count() < width => {
+                *line += &format!(" {word}")
+            }
+            _ => lines.push(word.to_owned()),
+        }
+    }
+    lines
 }
 
 /// `number` to so many digits. A bound is rounded up, so that what is shown is a bound too.
@@ -23,6 +65,15 @@ pub fn figure(number: f64, digits: i32, round: fn(f64) -> f64) -> String {
     match (1e-4..1e9).contains(&rounded.abs()) {
         true => rounded.to_string(),
         false => format!("{rounded:e}"),
+    }
+}
+
+/// All the digits that `number` needs to be read back, with an exponent if it is tiny or huge.
+pub fn exact_digits(number: f64) -> String {
+    match number.abs() {
+        0.0 => "0".to_owned(),
+        1e-4..1e12 => number.to_string(),
+        _ => format!("{number:e}"),
     }
 }
 

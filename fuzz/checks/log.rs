@@ -3,8 +3,7 @@
 use std::io::Write;
 use std::sync::LazyLock;
 
-use mixbound::Map;
-use mixbound::internal::{LogOptions, Prediction};
+use mixbound::{Map, Table, predict};
 
 static MAP: LazyLock<Map> = LazyLock::new(|| Map::from_bytes(super::FLOAT_MAP).unwrap());
 
@@ -13,8 +12,8 @@ pub fn check(input: &[u8]) -> bool {
     let mut file = tempfile::NamedTempFile::new().unwrap();
     file.write_all(input).unwrap();
     let mut table = Vec::new();
-    let outcome = Prediction::open(&MAP, file.path(), &LogOptions::default())
-        .and_then(|prediction| prediction.write(&mut MAP.evaluator(), &mut table));
+    let outcome = predict(&MAP, &Table::from_path(file.path()))
+        .and_then(|mut predictions| predictions.write_csv(&mut table));
     if let Err(error) = outcome {
         assert!(!error.to_string().contains('\u{1b}'));
     }

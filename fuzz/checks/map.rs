@@ -1,6 +1,5 @@
 //! The map loader: what it accepts can be evaluated, shown and exported.
 
-use mixbound::internal::{c_source, map_json, map_summary};
 use mixbound::runtime::format::{Contents, HEADER_BYTES, Word, checksum};
 use mixbound::runtime::{Estimate, Map, Number, Window};
 
@@ -94,7 +93,7 @@ fn on_host(map: &mixbound::Map) {
         .evaluate(&readings)
         .map(|(_, status)| status);
     assert!(!map.describe(outcome).is_empty());
-    assert!(!map_summary(map).contains('\u{1b}'));
-    assert!(map_json(map).starts_with('{'));
-    assert!(map.to_rust_source().is_ascii() && c_source(map, "map").unwrap().is_ascii());
+    assert!(!map.summary().contains('\u{1b}'));
+    assert!(map.to_json().starts_with('{'));
+    assert!(map.to_rust_source().is_ascii() && map.to_c_source("map").unwrap().is_ascii());
 }

@@ -1,5 +1,7 @@
 //! Numbers cut to the digits that a person wants to read.
 
+use crate::text::exact_digits;
+
 /// The nearest number with this many significant digits.
 pub(super) fn round(value: f64, digits: usize) -> f64 {
     format!("{value:.0$e}", digits - 1).parse().unwrap_or(value)
@@ -19,18 +21,9 @@ pub(super) fn round_down(value: f64, digits: usize) -> f64 {
     -round_up(-value, digits)
 }
 
-/// All the digits that `value` needs, in a form that TOML reads.
-pub(super) fn written(value: f64) -> String {
-    match value.abs() {
-        0.0 => "0".to_owned(),
-        1e-4..1e12 => value.to_string(),
-        _ => format!("{value:e}"),
-    }
-}
-
 /// Four digits, for a sentence or a table.
 pub(super) fn shown(value: f64) -> String {
-    written(round(value, 4))
+    exact_digits(round(value, 4))
 }
 
 #[cfg(test)]

@@ -1,26 +1,35 @@
 //! Numbers such as -200 that a logger writes where it has no value.
 
-use super::samples::{Column, Samples, extent};
-use crate::log::{is_common_mark, listed};
+use super::column::{Column, extent};
+use crate::table::{is_common_mark, listed};
+
+/// A mark stands apart if it is further from the other values than this share of their spread.
+const APART: f64 = 0.25;
+
+pub(super) struct Marks {
+    /// The numbers that were taken to mean "no value".
+    pub blanked: Vec<f64>,
+    pub warnings: Vec<String>,
+}
 
 /// Whether `mark` lies well outside values that reach from `low` to `high`.
 fn stands_apart(mark: f64, [low, high]: [f64; 2]) -> bool {
-    let reach = (high - low) / 4.0;
-    mark < low - reach || mark > high + reach || (mark < 0.0 && low > mark / 2.0)
+    let gap = APART * (high - low);
+    // A column with a few high peaks has a wide spread, yet stays far above a negative mark.
+    mark < low - gap || mark > high + gap || (mark < 0.0 && low > mark / 2.0)
 }
 
 /// Takes a common mark as missing in every column if it stands apart from any, and warns either
 /// way.
-pub(super) fn blank(samples: &mut Samples) {
-    let mut marks = Vec::new();
-    for value in samples.columns.iter().flat_map(Column::present) {
+pub(super) fn blank(columns: &mut [Column], lines: &[u64], file: &str) -> Marks {
+    let (mut marks, mut blanked, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+    for value in columns.iter().flat_map(Column::present) {
         if is_common_mark(value) && !marks.contains(&value) {
             marks.push(value);
         }
     }
     for mark in marks {
-        let mut columns: Vec<_> = samples
-            .columns
+        let mut columns: Vec<_> = columns
             .iter_mut()
             .filter(|column| column.values.contains(&mark))
             .collect();
@@ -28,10 +37,9 @@ pub(super) fn blank(samples: &mut Samples) {
         let rows = columns
             .iter()
             .filter_map(|column| column.values.iter().position(|&value| value == mark));
-        let line = samples.lines[rows.min().unwrap_or(0)];
+        let line = lines[rows.min().unwrap_or(0)];
         let found = format!(
-            "{}, line {line}: {mark} comes here first, in {}",
-            samples.file,
+            "{file}, line {line}: {mark} comes here first, in {}",
             listed(&names)
         );
         let others =
@@ -40,9 +48,9 @@ pub(super) fn blank(samples: &mut Samples) {
             .iter()
             .any(|column| stands_apart(mark, others(column)))
         {
-            samples.warnings.push(format!(
+            warnings.push(format!(
                 "{found}. It lies among the other values and counts as a measurement. If it means \
-                 \"no value\", pass --missing {mark}"
+                 \"no value\", pass option `missing` {mark}"
             ));
             continue;
         }
@@ -50,10 +58,12 @@ pub(super) fn blank(samples: &mut Samples) {
         cells
             .filter(|value| **value == mark)
             .for_each(|value| *value = f64::NAN);
-        samples.marks.push(mark);
-        samples.warnings.push(format!(
-            "{found}. It looks like a mark for \"no value\" and counts as missing. Pass --missing \
-             {mark} to every command, or --keep-marks if it is a measurement"
+        blanked.push(mark);
+        warnings.push(format!(
+            "{found}. It looks like a mark for \"no value\" and counts as missing. Pass \
+             option `missing` {mark} to every command, or option `keep_marks` if it is a \
+             measurement"
         ));
     }
+    Marks { blanked, warnings }
 }

@@ -1,9 +1,10 @@
-//! Finds a model in a log, and writes it as a problem file.
+//! Finds a model in a log, and states it as a problem.
 //!
-//! The log's `samples` and the flags give a `job`, and that a `plan` with its `facts`. Each
+//! The log's `samples` and the options give a `job`, and that a `plan` with its `facts`. Each
 //! `family` of models learns from the earlier rows; its `draft` is fitted for a `trial` on the
 //! later ones; and the first in their `ranking` learns again from all of them.
 
+mod column;
 mod digits;
 mod draft;
 mod facts;
@@ -18,33 +19,31 @@ mod samples;
 mod summary;
 mod trial;
 
-pub use options::CalibrateOptions;
+pub use options::{CalibrateOptions, Family, Noise};
+pub use ranking::TriedModel;
+pub use summary::Calibration;
 
-use crate::log::{Log, LogOptions, Source, quoted};
-use crate::{Error, ErrorKind, Problem};
-use clap::ValueEnum;
+use crate::Error;
+use crate::table::{Table, quoted};
 use facts::Facts;
-use family::{Candidate, Study};
-use options::Family;
+use family::Training;
 use plan::{Job, Plan};
-use ranking::Ranking;
 use samples::Samples;
-use std::path::Path;
 use trial::Trial;
 
 /// The share of the cases, from the start of the log, that models learn from before their trial.
 const LEARNING_SHARE: f64 = 0.7;
-const TERMINAL_WIDTH: usize = 100;
+/// In the order in which they are tried. The first wins a tie.
+const FAMILIES: [Family; 4] = [
+    Family::Operator,
+    Family::Lipschitz,
+    Family::Continuous,
+    Family::Hilbert,
+];
 
-/// What `calibrate` found.
-pub struct Calibration {
-    /// The problem file.
-    pub problem: String,
-    /// The comparison of the models, and what to expect of the chosen one.
-    pub summary: String,
-}
-
-/// What `calibrate` has to say while it works.
+/// What [`calibrate_with`] has to say while it works.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub enum Remark<'a> {
     /// Something about the log that the user should know.
     Warning(&'a str),
@@ -52,14 +51,24 @@ pub enum Remark<'a> {
     Trying(&'a str),
 }
 
-/// Learns a problem from the log at `path`, which is `-` for standard input.
-pub fn calibrate(
-    path: &Path,
-    reading: &LogOptions,
+/// Learns a problem from a log: tries each family of models on it, and keeps the best.
+///
+/// The bounds of that problem hold while the process does nothing that the log never saw.
+///
+/// # Errors
+/// If the log cannot be read or has too few usable rows, or the options do not suit it.
+pub fn calibrate(log: &Table, options: &CalibrateOptions) -> Result<Calibration, Error> {
+    calibrate_with(log, options, |_| {})
+}
+
+/// Does as [`calibrate`], and tells `remark` of each step. Warnings can explain a later error.
+pub fn calibrate_with(
+    log: &Table,
     options: &CalibrateOptions,
-    remark: &mut dyn FnMut(Remark<'_>),
+    mut remark: impl FnMut(Remark<'_>),
 ) -> Result<Calibration, Error> {
-    let mut samples = Samples::read(Log::open(Source::open(path)?, reading, &[])?, options)?;
+    options.check()?;
+    let mut samples = Samples::read(log.open(&[])?.as_mut(), options)?;
     let prepared = job::plan(&mut samples, options)
         .and_then(|plan| Ok((Facts::gather(&mut samples, &plan, options)?, plan)));
     samples
@@ -67,76 +76,60 @@ pub fn calibrate(
         .iter()
         .for_each(|warning| remark(Remark::Warning(warning)));
     let (facts, plan) = prepared?;
-    let study = Study {
+    let training = Training {
         samples: &samples,
         facts: &facts,
-        widening: (1.0 + options.margin) * plan.allowance(),
+        widening: (1.0 + options.margin) * plan.akaike_factor(),
     };
 
     let [learning, testing] = split(&plan);
-    let families = options
-        .model
-        .as_ref()
-        .map_or(Family::value_variants(), std::slice::from_ref);
+    let families = (options.model.as_ref()).map_or(&FAMILIES[..], std::slice::from_ref);
     let candidates: Vec<_> = families
         .iter()
-        .flat_map(|&family| study.candidates(family, &plan, learning))
+        .flat_map(|&family| training.candidates(family, &plan, learning))
         .collect();
-    let names: Vec<_> = candidates.iter().map(Candidate::describe).collect();
-    let trials: Vec<_> = (candidates.iter().zip(&names))
-        .inspect(|(_, name)| remark(Remark::Trying(name)))
-        .map(|(candidate, _)| trial::run(&study, candidate, learning, testing))
+    let trials: Vec<_> = (candidates.iter())
+        .inspect(|candidate| remark(Remark::Trying(&candidate.describe())))
+        .map(|candidate| trial::run(&training, candidate, learning, testing))
         .collect();
-    let ranking = Ranking::new(&candidates, &trials).ok_or_else(|| unfitted(&samples, &trials))?;
-    let best = ranking.chosen;
+    let (tried, best) =
+        ranking::rank(&candidates, &trials).ok_or_else(|| unfitted(&samples, &trials))?;
 
     let chosen = &candidates[best];
-    let learned = study.learn(&chosen.settings, &chosen.plan, &plan.cases);
-    let (model, demands) = learned
+    let learned = training.learn(&chosen.settings, &chosen.plan, &plan.cases);
+    let (model, needs) = learned
         .ok_or_else(|| samples.error("the chosen model cannot be learned from the whole log"))?;
     let mut findings: Vec<_> = trials[best]
         .iter()
         .map(|trial| summary::backing(&plan, trial, options.margin))
         .collect();
-    findings.extend(outliers::describe(&study, chosen, &demands));
+    findings.extend(outliers::describe(&training, chosen, &needs));
     findings.extend(facts.suggestions.iter().cloned());
 
-    let file = path
-        .file_name()
-        .filter(|&name| name != "-")
-        .map(|name| quoted(&name.to_string_lossy()));
-    let origin = format!(
-        "Written by `mixbound calibrate` from {}.",
-        file.as_ref().unwrap_or(&samples.file)
-    );
-    let mut preface = vec![format!(
-        "{origin} {} The model is {}.",
-        plan.purpose, names[best]
-    )];
-    preface.extend(findings.iter().cloned());
-    let problem = draft::write(&study, &chosen.plan, &model, &preface);
-    Problem::from_toml(&problem).map_err(|error| {
+    let file = log.path().and_then(|path| path.file_name());
+    let file = file.filter(|&name| name != "-");
+    let file = file.map_or(samples.file.clone(), |name| quoted(&name.to_string_lossy()));
+    let (purpose, name) = (&plan.purpose, &tried[best].name);
+    let origin =
+        format!("Written by `mixbound calibrate` from {file}. {purpose} The model is {name}.");
+    let preface = [&[origin], &findings[..]].concat();
+    let invalid = |error: Error| {
         samples.error(format!(
             "the log gives no valid problem: {}",
             error.message()
         ))
-    })?;
-
-    let paragraph = |text: &String| draft::wrapped(text, TERMINAL_WIDTH).join("\n") + "\n";
-    let opening = format!(
-        "{} {}",
-        plan.purpose,
-        summary::method(&plan, learning.len(), testing.len())
-    );
-    let mut parts = vec![
-        paragraph(&opening),
-        summary::comparison(&names, &trials, &ranking),
-        paragraph(&summary::verdict(&ranking)),
-    ];
-    parts.extend(findings.iter().map(paragraph));
+    };
+    let problem = draft::describe(&training, &chosen.plan, &model).build();
+    let problem_file = draft::problem_file(&training, &chosen.plan, &model, &preface);
+    let method = summary::method(&plan, learning.len(), testing.len());
     Ok(Calibration {
-        problem,
-        summary: parts.join("\n"),
+        problem: problem.map_err(invalid)?,
+        problem_file: problem_file.map_err(invalid)?,
+        method: format!("{purpose} {method}"),
+        tried,
+        chosen: best,
+        findings,
+        warnings: samples.warnings,
     })
 }
 
@@ -154,10 +147,9 @@ fn split(plan: &Plan) -> [&[usize]; 2] {
 fn unfitted(samples: &Samples, trials: &[Result<Trial, String>]) -> Error {
     match trials.first() {
         Some(Err(reason)) => samples.error(format!("no model could be fitted: {reason}")),
-        _ => Error::new(
-            ErrorKind::Usage,
+        _ => Error::usage(
             "that family of models does not suit this job",
-        )
-        .with_cure("leave out --model. Only an operator estimates one column from others"),
+            "leave out option `model`. Only an operator estimates one column from others",
+        ),
     }
 }

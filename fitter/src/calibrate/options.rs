@@ -1,154 +1,133 @@
 //! What the user asks of `calibrate`.
 
+use crate::{Error, Table};
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
 
-/// The flags of `calibrate`.
-#[derive(Clone, Debug, Default, clap::Args)]
+/// Settings for [`calibrate`](crate::calibrate()). Start from the default, and change fields.
+///
+/// The default forecasts every column one row ahead from the last six. It takes a log of a few rows
+/// as the samples of one run, and estimates between them.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct CalibrateOptions {
-    /// How many rows the map is given [default: 6, or 1 with --estimate]
-    #[arg(long, value_name = "ROWS", value_parser = clap::value_parser!(u16).range(1..))]
-    #[arg(help_heading = JOB)]
+    /// How many rows the map is given: by default 6, or 1 with `estimate`.
     pub past: Option<u16>,
-    /// How many rows after those the estimate is for [default: 1, or 0 with --estimate]
-    #[arg(long, value_name = "ROWS", help_heading = JOB)]
+    /// How many rows after those the estimate is for: by default 1, or 0 with `estimate`.
     pub ahead: Option<u16>,
-    /// Fill a gap: the map is also given this many rows after the estimated one
-    #[arg(long, value_name = "ROWS", value_parser = clap::value_parser!(u16).range(1..))]
-    #[arg(help_heading = JOB)]
+    /// Fill a gap: the map is also given this many rows after the estimated one.
     pub after: Option<u16>,
-    /// Estimate this column or site from the others. May be repeated
-    #[arg(long, value_name = "COLUMN", help_heading = JOB)]
+    /// Estimate these columns or sites from the others.
     pub estimate: Vec<String>,
-    /// The log's columns are sites. This CSV file has their names, and x and y or lon and lat
-    #[arg(long, value_name = "CSV", conflicts_with_all = ["past", "ahead", "after", "along"])]
-    #[arg(help_heading = JOB)]
-    pub sites: Option<PathBuf>,
-    /// Estimate at this time or place, such as 90 or 116.3,39.9. May be repeated
-    #[arg(long, value_name = "PLACE", allow_hyphen_values = true, value_parser = parse_place,
-        conflicts_with_all = ["past", "ahead", "after", "estimate"], help_heading = JOB)]
-    pub at: Vec<Place>,
-    /// The rows are samples of one run, at the places in these columns (depth, or x,y)
-    #[arg(long, value_name = "COLUMNS", help_heading = JOB)]
-    #[arg(conflicts_with_all = ["past", "ahead", "after", "estimate"])]
+    /// The log's columns are sites. This table has their names, and `x` and `y` or `lon` and `lat`.
+    pub sites: Option<Table>,
+    /// Estimate at these times or places, each with one coordinate per axis.
+    pub at: Vec<Vec<f64>>,
+    /// The rows are samples of one run, at the places in these columns.
     pub along: Vec<String>,
-
-    /// The columns are nonnegative and sum to this, exactly or roughly
-    #[arg(long, value_name = "SUM", value_parser = parse_positive, help_heading = KNOWN)]
+    /// The columns are nonnegative and sum to this, exactly or roughly.
     pub total: Option<f64>,
-    /// No column is ever below zero
-    #[arg(long, help_heading = KNOWN)]
+    /// No column is ever below zero.
     pub nonnegative: bool,
-    /// The largest error of a reading: 0.5, 2%, or COLUMN=0.5. May be repeated
-    #[arg(long, value_name = "ERROR", value_parser = parse_noise, help_heading = KNOWN)]
+    /// The readings' largest errors. What is said of one column outranks what is said of all.
     pub noise: Vec<Noise>,
-    /// Widen the tolerances by this share: 0.2 or 20%
-    #[arg(long, value_name = "SHARE", default_value = "0", value_parser = parse_margin)]
-    #[arg(help_heading = KNOWN)]
+    /// Widen the tolerances by this share, such as 0.2.
     pub margin: f64,
-    /// Use this family of models, even if another does better
-    #[arg(long, value_name = "FAMILY", help_heading = KNOWN)]
+    /// Use this family of models, even if another does better.
     pub model: Option<Family>,
-
-    /// Use only these columns, separated by commas
-    #[arg(long, value_name = "COLUMNS", help_heading = PART)]
+    /// Use only these columns.
     pub columns: Vec<String>,
-    /// Do not use these columns
-    #[arg(long, value_name = "COLUMNS", help_heading = PART)]
+    /// Do not use these columns.
     pub skip: Vec<String>,
-    /// Do not learn from these lines of the file, such as 17,240-260
-    #[arg(long, value_name = "LINES", value_delimiter = ',', value_parser = parse_lines)]
-    #[arg(help_heading = PART)]
+    /// Do not learn from these lines.
     pub leave_out: Vec<RangeInclusive<u64>>,
-    /// Take a lone value such as -200 or 9999 as a measurement, not as a mark for "no value"
-    #[arg(long, help_heading = PART)]
+    /// Take a lone value such as -200 or 9999 as a measurement, not as a mark for "no value".
     pub keep_marks: bool,
 }
 
-const JOB: &str = "What to estimate";
-const KNOWN: &str = "What you know";
-const PART: &str = "What to learn from";
-
-/// A kind of model that `calibrate` can learn.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+/// A kind of model that can be learned from a log.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Family {
-    /// Limits on weighted sums, learned by regression or kriging
+    /// Limits on weighted sums, learned by regression or kriging.
     Operator,
-    /// A largest rate of change
+    /// A largest rate of change.
     Lipschitz,
-    /// A trend and a tolerance
+    /// A trend and a tolerance.
     Continuous,
-    /// A trend and a smooth part
+    /// A trend and a smooth part.
     Hilbert,
 }
 
-/// One coordinate per axis.
+/// The largest error of a reading, as a datasheet gives it.
 #[derive(Clone, Debug)]
-pub struct Place(pub(super) Vec<f64>);
-
-/// What a datasheet says of one column's readings, or of all.
-#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Noise {
-    pub(super) column: Option<String>,
-    pub(super) size: f64,
-    pub(super) is_percent: bool,
+    /// The column or component that it is said of. `None` stands for all.
+    pub column: Option<String>,
+    /// How large it is.
+    pub size: f64,
+    /// Whether `size` is in percent of the reading, not in the column's unit.
+    pub is_percent: bool,
 }
 
-fn parse_finite(text: &str) -> Result<f64, String> {
-    let number = text
-        .trim()
-        .parse()
-        .ok()
-        .filter(|number: &f64| number.is_finite());
-    number.ok_or_else(|| format!("`{text}` is not a number"))
-}
+impl Noise {
+    /// An error in the columns' own unit.
+    pub fn absolute(size: f64) -> Self {
+        Self {
+            column: None,
+            size,
+            is_percent: false,
+        }
+    }
 
-fn parse_positive(text: &str) -> Result<f64, String> {
-    Some(parse_finite(text)?)
-        .filter(|&number| number > 0.0)
-        .ok_or("it must be above zero".into())
-}
-
-/// A number that is not negative, and whether it has a percent sign.
-fn parse_size(text: &str) -> Result<(f64, bool), String> {
-    let size = parse_finite(text.strip_suffix('%').unwrap_or(text))?;
-    if size < 0.0 {
-        Err("it cannot be negative".into())
-    } else {
-        Ok((size, text.ends_with('%')))
+    /// An error in percent of the reading.
+    pub fn percent(size: f64) -> Self {
+        Self {
+            is_percent: true,
+            ..Self::absolute(size)
+        }
     }
 }
 
-fn parse_margin(text: &str) -> Result<f64, String> {
-    parse_size(text).map(|(size, is_percent)| if is_percent { size / 100.0 } else { size })
-}
-
-fn parse_noise(text: &str) -> Result<Noise, String> {
-    let (column, size) = text
-        .rsplit_once('=')
-        .map_or((None, text), |(name, size)| (Some(name), size));
-    let (size, is_percent) = parse_size(size)?;
-    if is_percent && size >= 100.0 {
-        return Err("a percentage must be below 100".into());
+impl CalibrateOptions {
+    /// Whether the job is stated in rows of the log, not in places.
+    pub(super) fn counts_rows(&self) -> bool {
+        self.past.or(self.ahead).or(self.after).is_some()
     }
-    Ok(Noise {
-        column: column.map(str::to_owned),
-        size,
-        is_percent,
-    })
-}
 
-fn parse_place(text: &str) -> Result<Place, String> {
-    text.split(',')
-        .map(parse_finite)
-        .collect::<Result<_, _>>()
-        .map(Place)
-}
+    pub(super) fn check(&self) -> Result<(), Error> {
+        let require = |holds: bool, option: &str, cure: &str| match holds {
+            true => Ok(()),
+            false => Err(Error::usage(
+                format!("option `{option}` cannot be used as given"),
+                cure,
+            )),
+        };
+        let is_size = |size: f64| (0.0..f64::INFINITY).contains(&size);
+        let is_noise = |it: &Noise| is_size(it.size) && (!it.is_percent || it.size < 100.0);
+        let is_total = |total: f64| total > 0.0 && total.is_finite();
+        let are_places = self.at.iter().flatten().all(|x| x.is_finite());
+        require(self.past != Some(0), "past", "give 1 or more")?;
+        require(self.after != Some(0), "after", "give 1 or more")?;
+        require(
+            self.total.is_none_or(is_total),
+            "total",
+            "give a number above 0",
+        )?;
+        require(is_size(self.margin), "margin", "give 0 or more")?;
+        require(
+            self.noise.iter().all(is_noise),
+            "noise",
+            "give 0 or more, and under 100%",
+        )?;
+        require(are_places, "at", "give finite coordinates")?;
 
-fn parse_lines(text: &str) -> Result<RangeInclusive<u64>, String> {
-    let (first, last) = text.split_once('-').unwrap_or((text, text));
-    match (first.trim().parse(), last.trim().parse()) {
-        (Ok(first), Ok(last)) if first <= last => Ok(first..=last),
-        _ => Err("give a line such as 17, or lines such as 240-260".into()),
+        let is_other_job = self.counts_rows() || !self.estimate.is_empty();
+        let cure = "leave out `past`, `ahead`, `after` and `estimate`";
+        require(self.at.is_empty() || !is_other_job, "at", cure)?;
+        require(self.along.is_empty() || !is_other_job, "along", cure)?;
+        let is_other_job = self.counts_rows() || !self.along.is_empty();
+        let cure = "leave out `past`, `ahead`, `after` and `along`";
+        require(self.sites.is_none() || !is_other_job, "sites", cure)
     }
 }

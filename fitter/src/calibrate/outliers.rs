@@ -1,9 +1,9 @@
 //! The few rows that set a tolerance alone. They are shown, and never dropped unasked.
 
 use super::digits::shown;
-use super::family::{Candidate, Demands, Study};
+use super::family::{Candidate, Nonconformity, Training};
 use super::plan::{Job, Plan, Point, distance};
-use crate::log::quoted;
+use crate::table::quoted;
 use std::collections::BTreeSet;
 
 /// Rows stand alone if each needs this many times the tolerance that all the others do.
@@ -19,13 +19,17 @@ struct Finding {
     share: f64,
 }
 
-/// Sentences that name them and the flag that leaves them out.
-pub(super) fn describe(study: &Study<'_>, chosen: &Candidate, demands: &[Demands]) -> Vec<String> {
+/// Sentences that name them and the option that leaves them out.
+pub(super) fn describe(
+    training: &Training<'_>,
+    chosen: &Candidate,
+    needs: &[Nonconformity],
+) -> Vec<String> {
     let findings: Vec<_> = match chosen.plan.job {
-        Job::Run => in_run(study, chosen, demands),
-        _ => demands
+        Job::Run => in_run(training, chosen, needs),
+        _ => needs
             .iter()
-            .filter_map(|demands| among_cases(study, &chosen.plan, demands))
+            .filter_map(|needs| among_cases(training, &chosen.plan, needs))
             .collect(),
     };
     let join = |lines: &mut dyn Iterator<Item = &u64>, between| {
@@ -48,15 +52,15 @@ pub(super) fn describe(study: &Study<'_>, chosen: &Candidate, demands: &[Demands
     let advice = (!all.is_empty()).then(|| {
         format!(
             "These rows were kept. If they are faults, and not something that the process can \
-             do, pass --leave-out {}",
+             do, pass option `leave_out` {}",
             join(&mut all.into_iter(), ",")
         )
     });
     findings.iter().map(sentence).chain(advice).collect()
 }
 
-fn among_cases(study: &Study<'_>, plan: &Plan, demands: &Demands) -> Option<Finding> {
-    let sizes = &demands.sizes;
+fn among_cases(training: &Training<'_>, plan: &Plan, needs: &Nonconformity) -> Option<Finding> {
+    let sizes = &needs.sizes;
     let mut order: Vec<_> = (0..sizes.len()).collect();
     order.sort_by(|&a, &b| sizes[b].total_cmp(&sizes[a]));
     let most = (sizes.len() / 20).clamp(1, MOST_ROWS);
@@ -64,19 +68,19 @@ fn among_cases(study: &Study<'_>, plan: &Plan, demands: &Demands) -> Option<Find
     let row = plan.targets.first().unwrap_or(&plan.sensors[0]);
     let mut lines: Vec<_> = order[..count]
         .iter()
-        .map(|&index| study.samples.lines[row.position(plan.cases[index])])
+        .map(|&index| training.samples.lines[row.position(plan.cases[index])])
         .collect();
     lines.sort_unstable();
     Some(Finding {
-        name: demands.name.clone(),
+        name: needs.name.clone(),
         lines,
         share: sizes[order[count]] / sizes[order[0]],
     })
 }
 
 /// The places whose values differ most from their nearest neighbours'.
-fn suspects(study: &Study<'_>, plan: &Plan) -> BTreeSet<usize> {
-    let value = |point: &Point| point.value(study.samples, plan.cases[0]);
+fn suspects(training: &Training<'_>, plan: &Plan) -> BTreeSet<usize> {
+    let value = |point: &Point| point.value(training.samples, plan.cases[0]);
     let of_component = |component: usize| {
         let own: Vec<_> = plan
             .sensors
@@ -101,27 +105,30 @@ fn suspects(study: &Study<'_>, plan: &Plan) -> BTreeSet<usize> {
 }
 
 /// A run is one case, so the samples are left out in turn. Among few, any one may seem to matter.
-fn in_run(study: &Study<'_>, chosen: &Candidate, demands: &[Demands]) -> Vec<Finding> {
+fn in_run(training: &Training<'_>, chosen: &Candidate, needs: &[Nonconformity]) -> Vec<Finding> {
     let plan = &chosen.plan;
     let without = |place: usize| {
         let mut rest = plan.holding_out(place);
-        let line = study.samples.lines[rest.targets.drain(..).next()?.position(plan.cases[0])];
-        Some((line, study.learn(&chosen.settings, &rest, &plan.cases)?.1))
+        let line = training.samples.lines[rest.targets.drain(..).next()?.position(plan.cases[0])];
+        Some((
+            line,
+            training.learn(&chosen.settings, &rest, &plan.cases)?.1,
+        ))
     };
-    let trials: Vec<_> = suspects(study, plan)
+    let trials: Vec<_> = suspects(training, plan)
         .into_iter()
         .filter_map(without)
         .collect();
-    let finding = |(component, all): (usize, &Demands)| {
+    let finding = |(component, all): (usize, &Nonconformity)| {
         let sizes = trials
             .iter()
             .map(|(line, rest)| (*line, rest[component].sizes[0]));
         let (line, size) = sizes.min_by(|a, b| a.1.total_cmp(&b.1))?;
-        (all.sizes[0] > APART * plan.allowance().powi(2) * size).then(|| Finding {
+        (all.sizes[0] > APART * plan.akaike_factor().powi(2) * size).then(|| Finding {
             name: all.name.clone(),
             lines: vec![line],
             share: size / all.sizes[0],
         })
     };
-    demands.iter().enumerate().filter_map(finding).collect()
+    needs.iter().enumerate().filter_map(finding).collect()
 }

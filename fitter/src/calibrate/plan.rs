@@ -1,6 +1,7 @@
 //! A job without its model: what is read where, what is estimated, and where the log holds each.
 
 use super::samples::Samples;
+use std::collections::BTreeSet;
 
 /// One component at one place, as the log holds it.
 #[derive(Clone, Copy, Debug)]
@@ -100,15 +101,16 @@ impl Plan {
         plan
     }
 
-    /// Every place with a sensor or a target, once.
+    /// The places at which the log holds a point, in order.
+    pub fn logged_places(&self) -> Vec<usize> {
+        let places: BTreeSet<_> = self.points().map(|point| point.place).collect();
+        places.into_iter().collect()
+    }
+
+    /// Every place with a sensor or a target, once. The logged ones come first.
     pub fn used_places(&self) -> Vec<&[f64]> {
-        let mut logged: Vec<_> = self.points().map(|point| point.place).collect();
-        logged.sort_unstable();
-        logged.dedup();
-        let mut places: Vec<_> = logged
-            .iter()
-            .map(|&place| &self.places[place][..])
-            .collect();
+        let logged = self.logged_places().into_iter();
+        let mut places: Vec<_> = logged.map(|place| &self.places[place][..]).collect();
         for place in &self.unlogged {
             if !places.contains(&&place[..]) {
                 places.push(place);
@@ -124,7 +126,7 @@ impl Plan {
 
     /// A run's samples set its tolerances and choose its settings too, so they look better than new
     /// ones will. This is Akaike's factor for that, with three settings.
-    pub fn allowance(&self) -> f64 {
+    pub fn akaike_factor(&self) -> f64 {
         let count = self.sensor_places().len() as f64;
         match self.job {
             Job::Run => ((count + 3.0) / (count - 3.0)).sqrt(),

@@ -1,40 +1,46 @@
 //! Which candidate to keep, from their trials.
 
-use super::family::{Candidate, Inputs, Settings, least, scores};
+use super::family::{Candidate, Regressors, Settings, least, scores};
 use super::trial::Trial;
+use crate::Score;
 
 /// The full regression holds the other families' maps among its own choices, and improves most from
 /// the rows that the trial held back. So a rival has to score better by this factor.
 pub(super) const LEAD: f64 = 1.05;
 
-pub(super) struct Ranking {
-    /// By candidate. Less is better, and one that was not fitted has infinity.
-    pub scores: Vec<f64>,
-    pub chosen: usize,
+/// How one model fared on rows or places that it had not learned from.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TriedModel {
+    /// Its family and its settings, in words.
+    pub name: String,
+    /// Its errors and its bound as means over the outputs, or why it could not be fitted.
+    pub errors: Result<Score, String>,
+    /// The geometric mean of its outputs' costs, each over the best model's. Less is better, and a
+    /// model that was not fitted has infinity.
+    pub score: f64,
 }
 
-impl Ranking {
-    /// None if no candidate was fitted.
-    pub fn new(candidates: &[Candidate], trials: &[Result<Trial, String>]) -> Option<Self> {
-        let costs: Vec<_> = trials.iter().flatten().map(Trial::costs).collect();
-        let mut fitted = scores(&costs).into_iter();
-        let score = |trial: &Result<_, _>| {
-            trial
-                .as_ref()
-                .ok()
-                .and_then(|_| fitted.next())
-                .unwrap_or(f64::INFINITY)
-        };
-        let scores: Vec<_> = trials.iter().map(score).collect();
-        let weighed =
-            candidates
-                .iter()
-                .zip(&scores)
-                .map(|(candidate, &score)| match candidate.settings {
-                    Settings::Regression(Inputs::All) => score / LEAD,
-                    _ => score,
-                });
-        let chosen = least(weighed).filter(|&chosen| trials[chosen].is_ok())?;
-        Some(Self { scores, chosen })
-    }
+/// Each candidate's result, and the position of the one to keep. None if none was fitted.
+pub(super) fn rank(
+    candidates: &[Candidate],
+    trials: &[Result<Trial, String>],
+) -> Option<(Vec<TriedModel>, usize)> {
+    let costs: Vec<_> = trials.iter().flatten().map(Trial::costs).collect();
+    let mut fitted = scores(&costs).into_iter();
+    let tried = candidates.iter().zip(trials).map(|(candidate, trial)| {
+        let score = trial.as_ref().ok().and_then(|_| fitted.next());
+        TriedModel {
+            name: candidate.describe(),
+            errors: trial.as_ref().map(Trial::overall).map_err(String::clone),
+            score: score.unwrap_or(f64::INFINITY),
+        }
+    });
+    let tried: Vec<_> = tried.collect();
+    let with_lead = |(candidate, tried): (&Candidate, &TriedModel)| match candidate.settings {
+        Settings::Regression(Regressors::All) => tried.score / LEAD,
+        _ => tried.score,
+    };
+    let chosen = least(candidates.iter().zip(&tried).map(with_lead))?;
+    trials[chosen].is_ok().then_some((tried, chosen))
 }

@@ -1,36 +1,20 @@
 //! The log in memory: the columns worth learning from, with NaN where a value is missing.
 
+use super::column::{Column, extent};
 use super::{CalibrateOptions, marks};
-use crate::log::{Log, Pace, Row, listed, usual_step};
+use crate::table::{Log, Pace, Row, TimeScale, listed, usual_step};
 use crate::{Error, ErrorKind};
 
 const MOST_CELLS: usize = 20_000_000;
 /// A column emptier than this would leave few whole rows, so it is used only when asked for.
 const LEAST_FILLED: f64 = 0.6;
-
-pub(super) struct Column {
-    pub name: String,
-    pub values: Vec<f64>,
-}
-
-impl Column {
-    pub fn present(&self) -> impl Iterator<Item = f64> + Clone {
-        self.values.iter().copied().filter(|value| !value.is_nan())
-    }
-}
-
-/// The least and the greatest.
-pub(super) fn extent(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
-    let widen = |[low, high]: [f64; 2], value: f64| [low.min(value), high.max(value)];
-    values
-        .into_iter()
-        .fold([f64::INFINITY, f64::NEG_INFINITY], widen)
-}
+/// No problem can state a larger number, so a value beyond this counts as missing.
+const LARGEST_VALUE: f64 = 1e30;
 
 pub(super) struct Samples {
     pub file: String,
     pub columns: Vec<Column>,
-    /// The columns of `--along`.
+    /// The columns that hold each row's place, in a run.
     pub axes: Vec<Column>,
     pub lines: Vec<u64>,
     pub times: Option<Times>,
@@ -41,8 +25,7 @@ pub(super) struct Samples {
 
 pub(super) struct Times {
     pub column: Column,
-    pub unit_seconds: Option<f64>,
-    pub is_calendar: bool,
+    pub scale: TimeScale,
 }
 
 impl Times {
@@ -52,18 +35,18 @@ impl Times {
 }
 
 impl Samples {
-    pub fn read(mut log: Log, options: &CalibrateOptions) -> Result<Self, Error> {
+    pub fn read(log: &mut dyn Log, options: &CalibrateOptions) -> Result<Self, Error> {
         log.require_times()?;
-        let along = find_columns(&log, &options.along)?;
-        let skipped = find_columns(&log, &options.skip)?;
-        let mut asked = find_columns(&log, &options.columns)?;
+        let along = find_columns(log, &options.along)?;
+        let skipped = find_columns(log, &options.skip)?;
+        let mut asked = find_columns(log, &options.columns)?;
         let mut used = if asked.is_empty() {
             log.numeric_columns()
         } else {
             asked.clone()
         };
         if options.sites.is_none() {
-            asked.extend(find_columns(&log, &options.estimate)?);
+            asked.extend(find_columns(log, &options.estimate)?);
         }
         used.extend(&asked);
         used.sort_unstable();
@@ -71,14 +54,16 @@ impl Samples {
         used.retain(|column| !skipped.contains(column) && !along.contains(column));
         for &column in &used {
             // The map finds its columns by name, so a name must not be there twice.
-            log.column(&log.names.all()[column])?;
+            log.column(&log.names().all()[column])?;
         }
 
-        let mut samples = Self::read_columns(&mut log, [&used[..], &along].concat(), options)?;
+        let mut samples = Self::read_columns(log, [&used[..], &along].concat(), options)?;
         samples.axes = samples.columns.split_off(used.len());
         samples.marks.extend(log.missing_numbers());
         if !options.keep_marks {
-            marks::blank(&mut samples);
+            let found = marks::blank(&mut samples.columns, &samples.lines, &samples.file);
+            samples.marks.extend(found.blanked);
+            samples.warnings.extend(found.warnings);
         }
         samples.drop_useless(
             &used
@@ -88,12 +73,12 @@ impl Samples {
             options,
         );
         if samples.lines.is_empty() {
-            return Err(log.error("there are no rows under the header"));
+            return Err(samples.error("there are no rows under the header"));
         }
         if samples.columns.is_empty() {
             let error = log.error(format!(
                 "no column of {} has numbers that vary",
-                listed(log.names.all())
+                listed(log.names().all())
             ));
             return Err(
                 error.with_cure("check that cells are separated by commas, semicolons or tabs")
@@ -103,7 +88,7 @@ impl Samples {
     }
 
     fn read_columns(
-        log: &mut Log,
+        log: &mut dyn Log,
         selected: Vec<usize>,
         options: &CalibrateOptions,
     ) -> Result<Self, Error> {
@@ -113,7 +98,7 @@ impl Samples {
         };
         let mut columns: Vec<_> = selected
             .iter()
-            .map(|&column| named(&log.names.all()[column]))
+            .map(|&column| named(&log.names().all()[column]))
             .collect();
         let mut times = named(&log.time_names().join(" "));
         let (mut row, mut lines) = (Row::default(), Vec::new());
@@ -134,8 +119,7 @@ impl Samples {
                 .iter()
                 .any(|lines| lines.contains(&row.line));
             for (column, cell) in columns.iter_mut().zip(&row.cells) {
-                // Beyond f32 no device could read it, and its square would overflow here.
-                let usable = !left_out && cell.value().abs() < 1e30;
+                let usable = !left_out && cell.value().abs() < LARGEST_VALUE;
                 column
                     .values
                     .push(if usable { cell.value() } else { f64::NAN });
@@ -143,10 +127,9 @@ impl Samples {
             lines.push(row.line);
             times.values.push(row.time.unwrap_or(f64::NAN));
         }
-        let times = log.has_times().then(|| Times {
+        let times = log.trusted_times().map(|scale| Times {
             column: times,
-            unit_seconds: log.unit_seconds(),
-            is_calendar: log.has_calendar(),
+            scale,
         });
         Ok(Self {
             file: log.file().to_owned(),
@@ -196,7 +179,7 @@ impl Samples {
         for (reason, names) in dropped.iter().filter(|(_, names)| !names.is_empty()) {
             let (file, names) = (&self.file, listed(names));
             self.warnings.push(format!(
-                "{file}: not used, as {reason}: {names}. --columns chooses columns"
+                "{file}: not used, as {reason}: {names}. option `columns` chooses columns"
             ));
         }
     }
@@ -225,8 +208,8 @@ impl Samples {
 }
 
 /// Each of `names` is a column's name, or else several with commas between them.
-fn find_columns(log: &Log, names: &[String]) -> Result<Vec<usize>, Error> {
-    let split = names.iter().flat_map(|name| match log.names.has(name) {
+fn find_columns(log: &dyn Log, names: &[String]) -> Result<Vec<usize>, Error> {
+    let split = names.iter().flat_map(|name| match log.names().has(name) {
         true => vec![name.as_str()],
         false => name.split(',').collect(),
     });

@@ -2,10 +2,12 @@
 
 use super::digits::{round, round_up, shown};
 use super::plan::{Job, Plan};
-use super::ranking::{LEAD, Ranking};
+use super::ranking::{LEAD, TriedModel};
 use super::trial::Trial;
-use crate::text::table;
+use crate::text::{table, with_flags, wrapped};
+use crate::{Problem, Score};
 
+const TERMINAL_WIDTH: usize = 100;
 /// A test's rate of misses is told when it is this many times the rate to expect.
 const SURPRISING: f64 = 3.0;
 
@@ -27,57 +29,73 @@ pub(super) fn method(plan: &Plan, learned: usize, tested: usize) -> String {
     }
 }
 
-/// One line per candidate. Errors and bounds are means over the outputs.
-pub(super) fn comparison(
-    names: &[String],
-    trials: &[Result<Trial, String>],
-    ranking: &Ranking,
-) -> String {
-    let row = |(index, (name, trial)): (usize, (&String, &Result<Trial, String>))| {
-        let name = format!("{} {name}", if index == ranking.chosen { '*' } else { ' ' });
-        match trial {
-            Ok(trial) => {
-                let [rmse, largest, bound] = trial.means().map(shown);
-                let (misses, count) = trial.misses();
-                let score = format!("{:.2}", ranking.scores[index]);
-                [
-                    name,
-                    rmse,
-                    largest,
-                    bound,
-                    format!("{misses} of {count}"),
-                    score,
-                    String::new(),
-                ]
-            }
-            Err(reason) => std::array::from_fn(|column| match column {
-                0 => name.clone(),
-                6 => format!("not fitted: {reason}"),
-                _ => "-".to_owned(),
-            }),
-        }
-    };
-    let heading = ["  model", "RMSE", "largest", "bound", "misses", "score", ""];
-    table(heading, names.iter().zip(trials).enumerate().map(row))
+/// What [`calibrate`](crate::calibrate()) found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Calibration {
+    /// The chosen model, learned from the whole log, with its sensors and targets.
+    pub problem: Problem,
+    /// The same as the text of a problem file, with comments that explain it.
+    pub problem_file: String,
+    /// What the problem estimates and how the models were tested, in two sentences.
+    pub method: String,
+    /// The models that were tried.
+    pub tried: Vec<TriedModel>,
+    /// The position in `tried` of the one that was chosen.
+    pub chosen: usize,
+    /// Paragraphs on how far to trust it, on outlying rows, and on what else the log suggests.
+    pub findings: Vec<String>,
+    /// What the user should know about the log.
+    pub warnings: Vec<String>,
 }
 
-/// How to read the comparison.
-pub(super) fn verdict(ranking: &Ranking) -> String {
-    let mut text = String::from(
-        "The starred model is chosen. A score weighs each output's RMSE and bound, and less is \
-         better.",
-    );
-    if ranking
-        .scores
-        .iter()
-        .any(|&score| score < ranking.scores[ranking.chosen])
-    {
-        text += &format!(
-            " The regression is kept unless a rival scores {:.0}% better.",
-            100.0 * (LEAD - 1.0)
-        );
+impl Calibration {
+    /// The comparison of the models and the findings, as the command prints them.
+    pub fn summary(&self) -> String {
+        let paragraph =
+            |text: &String| wrapped(&with_flags(text), TERMINAL_WIDTH).join("\n") + "\n";
+        let mut parts = vec![
+            paragraph(&self.method),
+            self.comparison(),
+            paragraph(&self.verdict()),
+        ];
+        parts.extend(self.findings.iter().map(paragraph));
+        parts.join("\n")
     }
-    text
+
+    fn comparison(&self) -> String {
+        let row = |(index, model): (usize, &TriedModel)| {
+            let mut cells: [String; 7] = std::array::from_fn(|_| "-".to_owned());
+            let star = if index == self.chosen { '*' } else { ' ' };
+            cells[0] = format!("{star} {}", model.name);
+            match &model.errors {
+                Ok(it) => {
+                    cells[1..4].clone_from_slice(&[it.rmse, it.max_error, it.bound].map(shown));
+                    cells[4] = format!("{} of {}", it.misses, it.count);
+                    cells[5] = format!("{:.2}", model.score);
+                    cells[6].clear();
+                }
+                Err(reason) => cells[6] = format!("not fitted: {reason}"),
+            }
+            cells
+        };
+        let heading = ["  model", "RMSE", "largest", "bound", "misses", "score", ""];
+        table(heading, self.tried.iter().enumerate().map(row))
+    }
+
+    /// How to read the comparison.
+    fn verdict(&self) -> String {
+        let mut text = String::from(
+            "The starred model is chosen. A score weighs each output's RMSE and bound, and less is \
+             better.",
+        );
+        let chosen = self.tried.get(self.chosen).map_or(0.0, |model| model.score);
+        if self.tried.iter().any(|model| model.score < chosen) {
+            let lead = 100.0 * (LEAD - 1.0);
+            text += &format!(" The regression is kept unless a rival scores {lead:.0}% better.");
+        }
+        text
+    }
 }
 
 /// What backs the tolerances, and how often to expect them to fail.
@@ -91,7 +109,7 @@ pub(super) fn backing(plan: &Plan, trial: &Trial, margin: f64) -> String {
                 "{samples} samples back the tolerances, which are {}% wider than those need, since \
                  they chose the model too. Expect a new sample to miss its bound 1 time in {}, or \
                  somewhat more often.",
-                percent(plan.allowance() - 1.0),
+                percent(plan.akaike_factor() - 1.0),
                 samples + 1
             );
             (samples, evidence)
@@ -100,9 +118,8 @@ pub(super) fn backing(plan: &Plan, trial: &Trial, margin: f64) -> String {
             rows,
             format!(
                 "{rows} rows back the tolerances, which are the least that hold them at the \
-                 sites. At \
-             a place like the sites, expect a miss in about 1 row of {}. A place nearer to a \
-             source than they are can be missed far more often.",
+                 sites. At a place like the sites, expect a miss in about 1 row of {}. A place \
+                 nearer to a source than they are can be missed far more often.",
                 rows + 1
             ),
         ),
@@ -110,28 +127,27 @@ pub(super) fn backing(plan: &Plan, trial: &Trial, margin: f64) -> String {
             rows,
             format!(
                 "{rows} rows back the tolerances, which are the least that hold them. While the \
-             process behaves as it did in the log, expect each output to miss its bound in about \
-             1 row of {} ({}%). If it does what the log never saw, misses can be far more \
-             frequent and far larger.",
+                 process behaves as it did in the log, expect each output to miss its bound in \
+                 about 1 row of {} ({}%). If it does what the log never saw, misses can be far \
+                 more frequent and far larger.",
                 rows + 1,
                 percent(1.0 / (rows + 1) as f64)
             ),
         ),
     };
     let mut sentences = vec![evidence];
-    let (misses, count) = trial.misses();
+    let Score { misses, count, .. } = trial.overall();
     let rate = misses as f64 / count as f64;
     if misses > 1 && rate * (backers + 1) as f64 > SURPRISING {
         sentences.push(format!(
             "In its test this model had {misses} misses in {count} ({}%), with errors of up to \
-             {} times the \
-             bound. That is more than chance explains, so plan for that rate.",
+             {} times the bound. That is more than chance explains, so plan for that rate.",
             percent(rate),
             shown(round_up(trial.excess(), 2))
         ));
     }
     sentences.push(match margin {
-        0.0 => "--margin widens the tolerances.".to_owned(),
+        0.0 => "option `margin` widens the tolerances.".to_owned(),
         _ => format!(
             "On top of that, the tolerances were widened by {}%.",
             shown(100.0 * margin)

@@ -1,79 +1,72 @@
-//! Puts a candidate to the test: its problem file is really fitted, and its map really run.
+//! Puts a candidate to the test: its problem is really fitted, and its map really run.
 
 use super::draft;
-use super::family::{Candidate, Study, cost};
+use super::family::{Candidate, Training, cost};
 use super::plan::{Plan, Point};
-use crate::{AlarmChecks, FitOptions, Map, Problem};
+use crate::{AlarmChecks, FitOptions, Map, Score};
+use mixbound_runtime::Estimate;
 
 /// One output's errors. With sites or samples held out in turn, an output is a component.
-#[derive(Clone, Default)]
-struct Tally {
-    count: u64,
-    squares: f64,
-    largest: f64,
-    bounds: f64,
-    misses: u64,
-    /// The largest error of a miss, in bounds.
+#[derive(Clone)]
+struct OutputTrial {
+    /// Its `bound` is the mean of the estimates' bounds, which differ from place to place.
+    score: Score,
+    sum_of_bounds: f64,
+    /// The largest error of a miss over its bound, or else 1.
     excess: f64,
 }
 
-impl Tally {
-    /// The RMSE, the largest error and the mean bound.
-    fn figures(&self) -> [f64; 3] {
-        let count = self.count as f64;
-        [
-            (self.squares / count).sqrt(),
-            self.largest,
-            self.bounds / count,
-        ]
+impl OutputTrial {
+    fn add(&mut self, estimate: &Estimate<f64>, truth: f64) {
+        if self.score.add(estimate, truth) {
+            self.excess = (self.excess).max((estimate.value - truth).abs() / estimate.bound);
+        }
+        self.sum_of_bounds += estimate.bound;
+        self.score.bound = self.sum_of_bounds / self.score.count as f64;
     }
 }
 
-pub(super) struct Trial(Vec<Tally>);
+pub(super) struct Trial(Vec<OutputTrial>);
 
 impl Trial {
-    /// The RMSE, the largest error and the bound, each a mean over the outputs.
-    pub fn means(&self) -> [f64; 3] {
-        [0, 1, 2].map(|figure| {
-            self.0
-                .iter()
-                .map(|tally| tally.figures()[figure])
-                .sum::<f64>()
-                / self.0.len() as f64
-        })
-    }
-
-    /// How many estimates missed, and how many there were.
-    pub fn misses(&self) -> (u64, u64) {
-        self.0.iter().fold((0, 0), |(misses, count), tally| {
-            (misses + tally.misses, count + tally.count)
-        })
+    /// The errors and the bound as means over the outputs, and the counts as sums.
+    pub fn overall(&self) -> Score {
+        let scores = || self.0.iter().map(|output| &output.score);
+        let mean = |of: fn(&Score) -> f64| scores().map(of).sum::<f64>() / self.0.len() as f64;
+        let mut overall = Score::new(mean(|score| score.bound));
+        overall.rmse = mean(|score| score.rmse);
+        overall.max_error = mean(|score| score.max_error);
+        overall.count = scores().map(|score| score.count).sum();
+        overall.misses = scores().map(|score| score.misses).sum();
+        overall
     }
 
     /// How many times its bound the worst miss erred.
     pub fn excess(&self) -> f64 {
-        self.0.iter().map(|tally| tally.excess).fold(1.0, f64::max)
+        self.0.iter().map(|it| it.excess).fold(1.0, f64::max)
     }
 
     /// A bound that was broken gets no credit for being small.
     pub fn costs(&self) -> Vec<f64> {
-        let of_output = |tally: &Tally| {
-            let [rmse, _, bound] = tally.figures();
-            cost(rmse, bound * tally.excess.max(1.0))
-        };
+        let of_output = |it: &OutputTrial| cost(it.score.rmse, it.score.bound * it.excess);
         self.0.iter().map(of_output).collect()
     }
 }
 
 /// The error is a reason to show beside the candidate's name.
 pub(super) fn run(
-    study: &Study<'_>,
+    training: &Training<'_>,
     candidate: &Candidate,
     learning: &[usize],
     testing: &[usize],
 ) -> Result<Trial, String> {
     let plan = &candidate.plan;
-    let mut tallies = vec![Tally::default(); plan.targets.len().max(plan.components.len())];
+    let untried = OutputTrial {
+        score: Score::new(f64::NAN),
+        sum_of_bounds: 0.0,
+        excess: 1.0,
+    };
+    let mut outputs = vec![untried; plan.targets.len().max(plan.components.len())];
     if plan.targets.is_empty() {
         for place in plan.trial_places() {
             let tested = plan.holding_out(place);
@@ -81,35 +74,43 @@ pub(super) fn run(
                 targets: Vec::new(),
                 ..tested.clone()
             };
-            let map = fit(study, candidate, &known, &tested, learning)?;
-            score(study, &map, &tested, testing, &mut tallies, |_, point| {
-                point.component
-            })?;
+            let map = fit(training, candidate, &known, &tested, learning)?;
+            score(
+                training,
+                &map,
+                &tested,
+                testing,
+                &mut outputs,
+                |_, point| point.component,
+            )?;
         }
     } else {
-        let map = fit(study, candidate, plan, plan, learning)?;
-        score(study, &map, plan, testing, &mut tallies, |output, _| output)?;
+        let map = fit(training, candidate, plan, plan, learning)?;
+        score(training, &map, plan, testing, &mut outputs, |output, _| {
+            output
+        })?;
     }
-    tallies.retain(|tally| tally.count > 0);
-    Ok(Trial(tallies))
+    outputs.retain(|output| output.score.count > 0);
+    Ok(Trial(outputs))
 }
 
 /// Learns from the points of `known`, and fits the map for those of `tested`.
 fn fit(
-    study: &Study<'_>,
+    training: &Training<'_>,
     candidate: &Candidate,
     known: &Plan,
     tested: &Plan,
     cases: &[usize],
 ) -> Result<Map, String> {
-    let (model, _) = study
+    let (model, _) = training
         .learn(&candidate.settings, known, cases)
         .ok_or("too few places pin its trend down")?;
     let options = FitOptions {
         alarm: AlarmChecks::Off,
         ..FitOptions::default()
     };
-    let fitted = Problem::from_toml(&draft::write(study, tested, &model, &[]))
+    let fitted = draft::describe(training, tested, &model)
+        .build()
         .and_then(|problem| crate::fit(&problem, &options))
         .map(|fit| fit.map().clone());
     fitted.map_err(|error| error.message().to_owned())
@@ -117,36 +118,25 @@ fn fit(
 
 /// The draft lists sensors and targets in the plan's order, so the map has them in that order too.
 fn score(
-    study: &Study<'_>,
+    training: &Training<'_>,
     map: &Map,
     plan: &Plan,
     cases: &[usize],
-    tallies: &mut [Tally],
-    tally_of: impl Fn(usize, &Point) -> usize,
+    outputs: &mut [OutputTrial],
+    index_of: impl Fn(usize, &Point) -> usize,
 ) -> Result<(), String> {
     let mut evaluator = map.evaluator();
     for &case in cases {
         let readings: Vec<_> = plan
             .sensors
             .iter()
-            .map(|point| point.value(study.samples, case))
+            .map(|point| point.value(training.samples, case))
             .collect();
         let (estimates, _) = evaluator
             .evaluate(&readings)
             .map_err(|error| error.to_string())?;
         for (output, (estimate, point)) in estimates.iter().zip(&plan.targets).enumerate() {
-            let truth = point.value(study.samples, case);
-            let tally = &mut tallies[tally_of(output, point)];
-            tally.count += 1;
-            tally.squares += (estimate.value - truth).powi(2);
-            tally.largest = tally.largest.max((estimate.value - truth).abs());
-            tally.bounds += estimate.bound;
-            if !(estimate.low..=estimate.high).contains(&truth) {
-                tally.misses += 1;
-                tally.excess = tally
-                    .excess
-                    .max((estimate.value - truth).abs() / estimate.bound);
-            }
+            outputs[index_of(output, point)].add(estimate, point.value(training.samples, case));
         }
     }
     Ok(())

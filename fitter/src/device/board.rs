@@ -1,14 +1,13 @@
 //! The boards that the firmware runs on.
 
 /// A board that QEMU can emulate and the example firmware has a binary for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Board {
     /// A Cortex-M4F with room for maps of 6 MiB
     #[default]
-    #[value(name = "mps2-an386")]
     Mps2,
     /// An STM32F405
-    #[value(name = "netduinoplus2", alias = "stm32f405")]
     Stm32f405,
     /// A Cortex-M0, for fixed-point maps only
     Microbit,

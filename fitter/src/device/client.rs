@@ -11,10 +11,9 @@ use mixbound_runtime::protocol::wire::{
 use mixbound_runtime::{Estimate, EvalError, LoadError, Status};
 
 use super::exchange::Exchange;
-use super::line::open_serial_port;
 use super::qemu::{self, Qemu};
 use super::{Board, firmware};
-use crate::replay::RowEvaluator;
+use crate::replay::{Predictions, RowEvaluator};
 use crate::{Error, ErrorKind, Map};
 
 /// The bits of each estimate's value, low end, high end and bound; and the status.
@@ -32,6 +31,8 @@ pub struct Device {
 
 impl Device {
     /// Starts `firmware`, or else the example firmware, under QEMU. `note` is told of a build.
+    ///
+    /// `timeout` is how long the firmware may take over one request.
     pub fn emulated(
         board: Board,
         firmware: Option<&Path>,
@@ -46,7 +47,8 @@ impl Device {
         let mut device = Self {
             exchange: Exchange::new(Box::new(Qemu::start(board, &firmware)?), timeout),
             name: format!("the emulated {}", board.machine()),
-            silence_cure: "check that the firmware was built for this --board, or raise --timeout",
+            silence_cure: "check that the firmware was built for this option `board`, or \
+                raise option `timeout`",
             map: MapId::of(&[]),
         };
         let greeting = device.exchange.await_greeting();
@@ -54,24 +56,31 @@ impl Device {
         Ok(device)
     }
 
-    /// Opens the serial port of a board that runs the firmware.
+    /// Opens the serial port of a board that runs the firmware. Needs the cargo feature `serial`.
+    #[cfg(feature = "serial")]
     pub fn on_port(path: &Path, baud: u32, timeout: Duration) -> Result<Self, Error> {
+        let port = super::serial_port::open_serial_port(path, baud)?;
         Ok(Self {
-            exchange: Exchange::new(Box::new(open_serial_port(path, baud)?), timeout),
+            exchange: Exchange::new(Box::new(port), timeout),
             name: format!("the device on {}", path.display()),
-            silence_cure: "check the wiring, the --baud rate, and that the firmware is running",
+            silence_cure: "check the wiring, the option `baud` rate, and that the firmware is \
+                running",
             map: MapId::of(&[]),
         })
     }
 
-    /// Sends the map, unless the device holds it already. `note` is told which.
-    pub fn load<'a>(
+    /// Has this device, in place of the host, evaluate the remaining rows of `predictions`.
+    ///
+    /// It is sent the map, unless it holds it already. `note` is told which.
+    pub fn take_over(
         mut self,
-        map: &'a Map,
+        predictions: &mut Predictions,
         note: &dyn Fn(&str),
-    ) -> Result<LoadedDevice<'a>, Error> {
+    ) -> Result<(), Error> {
+        let map = predictions.map;
         self.upload(map.bytes(), note)?;
-        Ok(LoadedDevice { device: self, map })
+        predictions.evaluator = Box::new(LoadedDevice { device: self, map });
+        Ok(())
     }
 
     fn upload(&mut self, file: &[u8], note: &dyn Fn(&str)) -> Result<(), Error> {
@@ -181,7 +190,7 @@ impl Device {
 }
 
 /// A device that holds a map.
-pub struct LoadedDevice<'a> {
+struct LoadedDevice<'a> {
     device: Device,
     map: &'a Map,
 }

@@ -7,12 +7,18 @@ use mixbound_runtime::protocol::wire::{
     Deframer, MOST_FRAME_BYTES, Reply, Request, VERSION, encode,
 };
 
-use super::line::Line;
-
 /// How long the first try waits. Each further one waits twice as long, for slow lines.
 const FIRST_PATIENCE: Duration = Duration::from_millis(500);
 const LONGEST_PATIENCE: Duration = Duration::from_secs(2);
 const GREETING_SEQUENCE: u8 = 0;
+
+/// A two-way stream that may lose or damage bytes.
+pub(super) trait Line {
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()>;
+
+    /// The next bytes to arrive, or none once `patience` has run out.
+    fn receive(&mut self, patience: Duration) -> io::Result<Vec<u8>>;
+}
 
 pub(super) struct Exchange {
     line: Box<dyn Line>,

@@ -88,8 +88,9 @@ fn unpack(folder: &Path) -> io::Result<()> {
 
 fn no_rust(tool: &str, cause: &io::Error) -> Error {
     let message = format!("building the firmware needs {tool}, which cannot be run: {cause}");
-    Error::new(ErrorKind::Unavailable, message)
-        .with_cure("install Rust from https://rustup.rs, or name a built firmware with --firmware")
+    Error::new(ErrorKind::Unavailable, message).with_cure(
+        "install Rust from https://rustup.rs, or name a built firmware with option `firmware`",
+    )
 }
 
 /// Asks in the folder of the build, because rustup picks the toolchain by folder.

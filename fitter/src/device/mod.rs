@@ -4,8 +4,9 @@ mod board;
 mod client;
 mod exchange;
 mod firmware;
-mod line;
 mod qemu;
+#[cfg(feature = "serial")]
+mod serial_port;
 
 pub use board::Board;
 pub use client::Device;

@@ -9,7 +9,7 @@ use std::thread;
 use std::time::Duration;
 
 use super::Board;
-use super::line::Line;
+use super::exchange::Line;
 use crate::{Error, ErrorKind};
 
 const PROGRAM: &str = "qemu-system-arm";

@@ -2,22 +2,28 @@
 
 use super::identifiers::identifiers;
 use super::{byte_lines, caveat, name_lists};
-use crate::{Error, ErrorKind, Map};
+use crate::{Error, Map};
 
-/// Every name that the header defines starts with `prefix`.
-pub fn c_source(map: &Map, prefix: &str) -> Result<String, Error> {
-    let is_plain = |letter: char| letter.is_ascii_alphanumeric() || letter == '_';
-    if !prefix.starts_with(|first: char| first.is_ascii_alphabetic())
-        || !prefix.chars().all(is_plain)
-    {
-        let message = format!("--name {prefix:?} cannot start a name in C");
-        return Err(Error::new(ErrorKind::Usage, message)
-            .with_cure("use a letter, then letters, digits and underscores"));
-    }
-    let upper = prefix.to_ascii_uppercase();
-    let lists = name_lists(map).map(|(side, names)| list(prefix, side, &names));
-    Ok(format!(
-        "\
+impl Map {
+    /// A header for the C library, with the map's bytes and an index for each input and output.
+    ///
+    /// # Errors
+    /// If `name`, with which all that it defines starts, cannot start a name in C.
+    pub fn to_c_source(&self, name: &str) -> Result<String, Error> {
+        let is_plain = |letter: char| letter.is_ascii_alphanumeric() || letter == '_';
+        if !name.starts_with(|first: char| first.is_ascii_alphabetic())
+            || !name.chars().all(is_plain)
+        {
+            let message = format!("option `name` {name:?} cannot start a name in C");
+            return Err(Error::usage(
+                message,
+                "use a letter, then letters, digits and underscores",
+            ));
+        }
+        let upper = name.to_ascii_uppercase();
+        let lists = name_lists(self).map(|(side, names)| list(name, side, &names));
+        Ok(format!(
+            "\
 /* A map for mixbound.h, written by `mixbound export`. Do not edit. */
 {caveat}#ifndef {upper}_EXPORTED_H
 #define {upper}_EXPORTED_H
@@ -29,17 +35,18 @@ pub fn c_source(map: &Map, prefix: &str) -> Result<String, Error> {
 #define {upper}_IS_FIXED_POINT {is_fixed_point}
 
 {lists}\
-alignas(4) static const uint8_t {prefix}_bytes[{length}] = {{
+alignas(4) static const uint8_t {name}_bytes[{length}] = {{
 {bytes}}};
 
 #endif
 ",
-        caveat = caveat(map),
-        is_fixed_point = u8::from(map.is_fixed_point()),
-        lists = lists.concat(),
-        length = map.bytes().len(),
-        bytes = byte_lines(map.bytes(), "    "),
-    ))
+            caveat = caveat(self),
+            is_fixed_point = u8::from(self.is_fixed_point()),
+            lists = lists.concat(),
+            length = self.bytes().len(),
+            bytes = byte_lines(self.bytes(), "    "),
+        ))
+    }
 }
 
 fn list(prefix: &str, side: &str, names: &[&str]) -> String {

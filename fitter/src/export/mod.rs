@@ -7,7 +7,7 @@ mod c;
 mod identifiers;
 mod rust;
 
-pub use c::c_source;
+use crate::text::only_probable;
 
 const BYTES_PER_LINE: usize = 16;
 
@@ -23,7 +23,7 @@ fn byte_lines(bytes: &[u8], indent: &str) -> String {
 /// A line of comment, alike in C and Rust, if the bounds are not certain.
 fn caveat(map: &crate::Map) -> String {
     map.confidence().map_or(String::new(), |confidence| {
-        format!("/* Its bounds are only probable: each holds with confidence {confidence}. */\n")
+        format!("/* {} */\n", only_probable("Its bounds", "", confidence))
     })
 }
 

@@ -5,7 +5,7 @@ use super::{byte_lines, caveat, name_lists};
 use crate::Map;
 
 impl Map {
-    /// Source for `mod` or `include!`, as `mixbound export --to rust` prints it.
+    /// Rust source for `mod` or `include!`.
     ///
     /// It defines `BYTES`, which are aligned; `IS_FIXED_POINT`; the counts `INPUTS` and `OUTPUTS`;
     /// `INPUT_NAMES` and `OUTPUT_NAMES`; and the modules `input` and `output`, with an index for

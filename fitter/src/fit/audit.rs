@@ -9,7 +9,7 @@ use crate::certificate::{CertifiedRow, Goal};
 use crate::error::Error;
 use crate::numeric::enclosure::Enclosure;
 use crate::problem::Problem;
-use std::path::Path;
+use crate::table::Table;
 
 /// How one output of another map fares under a problem's model. Errors are in exact arithmetic.
 #[derive(Clone, Debug)]
@@ -50,9 +50,11 @@ pub fn audit(
     audit_row(&Context::new(problem, None), output, weights, offset)
 }
 
-/// Audits each output that a CSV file has weights for.
-pub fn audit_file(problem: &Problem, path: &Path) -> Result<Vec<Audited>, Error> {
-    let rows = read_weights(problem, path)?;
+/// Audits each output that a table has weights for.
+///
+/// Its rows are labelled with outputs, and it has a column for each input in use and for `offset`.
+pub fn audit_table(problem: &Problem, weights: &Table) -> Result<Vec<Audited>, Error> {
+    let rows = read_weights(problem, weights)?;
     let context = Context::new(problem, None);
     in_parallel(&rows, |row| {
         audit_row(&context, row.output, &row.weights, row.offset)

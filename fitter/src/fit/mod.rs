@@ -16,9 +16,9 @@ mod thinning;
 mod weights_file;
 mod witnesses;
 
-pub use audit::{Audited, audit, audit_file};
+pub use audit::{Audited, audit, audit_table};
 pub use options::{AlarmChecks, FitOptions, Method};
-pub use placement::{Layout, Placement, place};
+pub use placement::{Layout, PlaceOptions, Placement, place};
 pub use witnesses::Witnesses;
 
 use crate::certificate::{CertifiedMap, CertifiedOutput, output_relations};

@@ -12,7 +12,7 @@ pub struct FitOptions {
     pub survive: usize,
     /// Write a map for chips without floating point.
     pub fixed_point: bool,
-    /// Leave out the names and figures that only the host reads.
+    /// Leave out the names, units and log columns, which only the host reads.
     pub strip_names: bool,
     /// Let no output use more inputs than this, at some cost in its bound.
     pub max_inputs: Option<usize>,

@@ -8,13 +8,25 @@ use crate::certificate::Goal;
 use crate::error::Error;
 use crate::model::geometry::{self, Place};
 use crate::problem::Problem;
+use std::sync::Arc;
 use std::time::Duration;
 
 /// Among layouts with one worst bound, the mean bound decides. This is its weight.
 const TIE_BREAK: f64 = 2e-4;
 
+/// Settings for [`place`]. Start from the default, and change fields.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct PlaceOptions {
+    /// Fail once the search has taken this long.
+    pub time_limit: Option<Duration>,
+    /// Called with how many steps are done and how many there are.
+    pub progress: Option<Arc<dyn Fn(usize, usize) + Send + Sync>>,
+}
+
 /// The best layout found for each number of sensors.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Placement {
     /// By rising number, from the fewest that bound every output to the budget.
     pub layouts: Vec<Layout>,
@@ -28,10 +40,11 @@ pub struct Placement {
 
 /// Some of the candidate places.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Layout {
     /// How many were allowed. Fewer are chosen if more would not help.
     pub count: usize,
-    /// Their numbers among the problem's places.
+    /// Their numbers among [`Problem::site_labels`].
     pub sites: Vec<usize>,
     /// The largest `model_error` of any output.
     pub bound: f64,
@@ -41,14 +54,9 @@ pub struct Layout {
     pub exhaustive: bool,
 }
 
-/// Searches for the best `budget` or fewer places. `progress` is told how many of the counts are done.
-pub fn place(
-    problem: &Problem,
-    budget: usize,
-    time_limit: Option<Duration>,
-    progress: &dyn Fn(usize, usize),
-) -> Result<Placement, Error> {
-    let context = Context::new(problem, time_limit);
+/// Searches for the best `budget` or fewer places.
+pub fn place(problem: &Problem, budget: usize, options: &PlaceOptions) -> Result<Placement, Error> {
+    let context = Context::new(problem, options.time_limit);
     let mut first_inputs = std::collections::BTreeMap::new();
     for (number, input) in problem.inputs.iter().enumerate() {
         first_inputs.entry(input.site).or_insert(number);
@@ -72,7 +80,9 @@ pub fn place(
     let mut larger = all.clone();
     let most = budget.min(sites.pool.len());
     for count in (1..=most).rev() {
-        progress(most - count, most);
+        if let Some(progress) = &options.progress {
+            progress(most - count, most);
+        }
         let even = sites.judge(sites.evenly_spread(count), None)?;
         let choices = sites.every_choice(count);
         let best = match &choices {

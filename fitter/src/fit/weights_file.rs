@@ -1,10 +1,9 @@
-//! Someone else's affine map, as a CSV table in any of the three shapes that people write.
+//! Someone else's affine map, as a table in any of the three shapes that people write.
 
 use crate::error::{Error, nearest_name};
-use crate::log::{Record, SmallTable, listed, quoted};
 use crate::problem::Problem;
+use crate::table::{Record, SmallTable, Table, listed, quoted};
 use std::collections::{BTreeMap, HashMap};
-use std::path::Path;
 
 const OFFSET_NAMES: [&str; 2] = ["offset", "intercept"];
 const SHAPES: &str =
@@ -102,8 +101,8 @@ impl Reader<'_> {
 }
 
 /// Inputs that the table leaves out have no weight, and outputs that it leaves out are skipped.
-pub(super) fn read_weights(problem: &Problem, path: &Path) -> Result<Vec<GivenRow>, Error> {
-    let table = SmallTable::read(path)?;
+pub(super) fn read_weights(problem: &Problem, weights: &Table) -> Result<Vec<GivenRow>, Error> {
+    let table = weights.read_whole()?;
     let mut reader = Reader {
         table: &table,
         outputs: Lookup::new("output", problem.output_names().collect(), &[]),
@@ -130,7 +129,9 @@ pub(super) fn read_weights(problem: &Problem, path: &Path) -> Result<Vec<GivenRo
             None if table.rows.len() == problem.outputs.len() => &problem.outputs[number].name,
             None => {
                 let message = "nothing says which output each row is for";
-                return Err(Error::invalid(message).in_file(path).with_cure(SHAPES));
+                return Err(Error::invalid(message)
+                    .in_file(&table.file)
+                    .with_cure(SHAPES));
             }
         };
         for (column, name) in header
@@ -146,7 +147,7 @@ pub(super) fn read_weights(problem: &Problem, path: &Path) -> Result<Vec<GivenRo
     }
     if reader.cells.is_empty() {
         return Err(Error::invalid("the table holds no weights")
-            .in_file(path)
+            .in_file(&table.file)
             .with_cure(SHAPES));
     }
     let count = problem.inputs.len();

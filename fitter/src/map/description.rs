@@ -121,7 +121,7 @@ impl Map {
         self.is_fixed_point
     }
 
-    /// The `K` of `fit --survive K`.
+    /// For how many lost sensors it holds fallbacks.
     pub fn survives(&self) -> usize {
         self.survives
     }

@@ -79,7 +79,6 @@ impl Evaluator<'_> {
 
 impl MapInput {
     /// The bits of the f32 or the count that the device takes for a real reading.
-    #[doc(hidden)]
     pub fn device_bits(&self, reading: f64) -> u32 {
         let Some(counts) = self.counts else {
             return (reading as f32).to_bits();
@@ -107,7 +106,6 @@ impl Map {
     }
 
     /// The exact meaning of the bits of a device's value, low end, high end and bound.
-    #[doc(hidden)]
     pub fn real_estimate(&self, output: usize, bits: [u32; 4]) -> Estimate<f64> {
         let exponent = self.outputs.get(output).and_then(|output| output.exponent);
         let [value, low, high, bound] = bits.map(|bits| real(bits.to_le_bytes(), exponent));
@@ -120,7 +118,6 @@ impl Map {
     }
 
     /// An estimate or an end in the fewest digits that give the device's number back.
-    #[doc(hidden)]
     pub fn digits(&self, number: f64) -> impl fmt::Display + use<> {
         let is_fixed_point = self.is_fixed_point;
         let is_plain = number == 0.0 || (1e-5..1e16).contains(&number.abs());

@@ -5,10 +5,12 @@ use crate::problem::LogCell;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Value, json};
 
-/// Everything that the map holds, ending in a newline. JSON has no infinity: `null` stands for it.
-pub fn map_json(map: &Map) -> String {
-    let text = serde_json::to_string_pretty(&Document(map));
-    text.expect("every key is a string") + "\n"
+impl Map {
+    /// Everything that it holds, ending in a newline. JSON has no infinity: `null` stands for it.
+    pub fn to_json(&self) -> String {
+        let text = serde_json::to_string_pretty(&Document(self));
+        text.expect("every key is a string") + "\n"
+    }
 }
 
 struct Document<'a>(&'a Map);

@@ -12,8 +12,6 @@ mod summary;
 pub use description::{Map, MapCounts, MapInput, MapOutput, MapRow};
 pub(crate) use encode::{EncodeOptions, encode};
 pub use evaluator::Evaluator;
-pub use json::map_json;
-pub use summary::{map_inputs, map_summary};
 
 #[cfg(test)]
 mod tests;

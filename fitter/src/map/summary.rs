@@ -6,65 +6,67 @@ use crate::text::{counted, figure, printable, probable_notice, table};
 /// More names than this are counted, not listed.
 const LISTED_NAMES: usize = 8;
 
-/// The outputs with their bounds, then a line on each thing that the file holds.
-pub fn map_summary(map: &Map) -> String {
-    let bound = if map.confidence.is_some() {
-        "probable bound"
-    } else {
-        "bound"
-    };
-    let header = [
-        "output",
-        bound,
-        "unit",
-        "model error",
-        "rounding",
-        "lower bound",
-        "from optimal",
-        "inputs",
-        "fallbacks",
-        "widest fallback",
-    ];
-    let mut text = table(header, map.outputs.iter().map(output_row));
-    text.push('\n');
-    for line in notes(map) {
-        text += &printable(&line);
+impl Map {
+    /// The outputs with their bounds, then a line on each thing that the file holds.
+    pub fn summary(&self) -> String {
+        let bound = if self.confidence.is_some() {
+            "probable bound"
+        } else {
+            "bound"
+        };
+        let header = [
+            "output",
+            bound,
+            "unit",
+            "model error",
+            "rounding",
+            "lower bound",
+            "from optimal",
+            "inputs",
+            "fallbacks",
+            "widest fallback",
+        ];
+        let mut text = table(header, self.outputs.iter().map(output_row));
         text.push('\n');
+        for line in notes(self) {
+            text += &printable(&line);
+            text.push('\n');
+        }
+        text
     }
-    text
-}
 
-/// The inputs with their ranges, and the digest of the problem.
-pub fn map_inputs(map: &Map) -> String {
-    let header = [
-        "input",
-        "from",
-        "to",
-        "unit",
-        "used",
-        "counts",
-        "count scale",
-        "count offset",
-    ];
-    let rows = map.inputs.iter().map(|input| {
-        let of_counts =
-            |show: fn(super::MapCounts) -> String| input.counts.map(show).unwrap_or_default();
-        [
-            input.name.clone(),
-            figure(input.range[0], 6, f64::round),
-            figure(input.range[1], 6, f64::round),
-            input.unit.clone().unwrap_or_default(),
-            if input.used { "yes" } else { "no" }.to_owned(),
-            of_counts(|counts| format!("{} to {}", counts.range[0], counts.range[1])),
-            of_counts(|counts| format!("{:e}", counts.scale)),
-            of_counts(|counts| counts.offset.to_string()),
-        ]
-    });
-    format!(
-        "{}\nProblem digest: {}\n",
-        table(header, rows),
-        map.digest_in_hex()
-    )
+    /// The inputs with their ranges, and the digest of the problem.
+    pub fn input_summary(&self) -> String {
+        let header = [
+            "input",
+            "from",
+            "to",
+            "unit",
+            "used",
+            "counts",
+            "count scale",
+            "count offset",
+        ];
+        let rows = self.inputs.iter().map(|input| {
+            let of_counts =
+                |show: fn(super::MapCounts) -> String| input.counts.map(show).unwrap_or_default();
+            [
+                input.name.clone(),
+                figure(input.range[0], 6, f64::round),
+                figure(input.range[1], 6, f64::round),
+                input.unit.clone().unwrap_or_default(),
+                if input.used { "yes" } else { "no" }.to_owned(),
+                of_counts(|counts| format!("{} to {}", counts.range[0], counts.range[1])),
+                of_counts(|counts| format!("{:e}", counts.scale)),
+                of_counts(|counts| counts.offset.to_string()),
+            ]
+        });
+        format!(
+            "{}\nProblem digest: {}\n",
+            table(header, rows),
+            self.digest_in_hex()
+        )
+    }
 }
 
 fn output_row(output: &MapOutput) -> [String; 10] {

@@ -4,7 +4,7 @@ use super::geometry::{self, Nodes, Place};
 use crate::numeric::enclosure::Enclosure;
 use crate::numeric::linear::{add_scaled, largest_magnitude};
 use crate::numeric::special::gauss_legendre;
-use crate::problem::{Basis, Polyline, Problem, Region, Trend};
+use crate::problem::{Basis, Polyline, Problem, Region, Relation, Trend};
 use std::f64::consts::PI;
 
 pub(crate) struct Functions<'a> {
@@ -23,14 +23,15 @@ pub(crate) struct Functions<'a> {
 impl<'a> Functions<'a> {
     /// Enough functions for every component's trend and every relation's right side.
     pub fn new(problem: &'a Problem, trend: &'a Trend) -> Self {
-        let axes = problem.domain.len();
+        Self::on(&problem.domain, &problem.relations, trend)
+    }
+
+    pub fn on(domain: &'a [[f64; 2]], relations: &[Relation], trend: &'a Trend) -> Self {
+        let axes = domain.len();
         let count =
             |degree: usize| (1..=axes).fold(1, |count, axis| count * (degree + axis) / axis);
         let free: Vec<usize> = trend.degree.iter().map(|&degree| count(degree)).collect();
-        let sides = problem
-            .relations
-            .iter()
-            .map(|relation| relation.equals.len());
+        let sides = relations.iter().map(|relation| relation.equals.len());
         let needed = sides.chain(free.iter().copied()).max().unwrap_or(1);
         let highest = (0..needed)
             .find(|&degree| count(degree) >= needed)
@@ -63,7 +64,7 @@ impl<'a> Functions<'a> {
             .collect();
         let rule = gauss_legendre(highest / 2 + 1);
         Self {
-            domain: &problem.domain,
+            domain,
             basis: &trend.basis,
             degrees,
             errors,

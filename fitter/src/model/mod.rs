@@ -1,10 +1,10 @@
 //! The sets of functions that a problem allows, each kind behind one trait.
 
-mod basis;
+pub(crate) mod basis;
 mod continuous;
 mod custom;
 pub(crate) mod geometry;
-mod hilbert;
+pub(crate) mod hilbert;
 mod lipschitz;
 mod mesh;
 #[cfg(feature = "sdp")]

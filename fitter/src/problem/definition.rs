@@ -1,12 +1,15 @@
 //! A checked problem. Places and values are in the user's units.
 
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use mixbound_checker::problem::{
     Counts, Quantity, ReadingError, Region, Relation, SharedOffset, Term,
 };
 
+use super::fault::Fault;
 use super::{Model, Origin};
+use crate::{Error, ErrorKind};
 
 /// A problem that has passed every check: the model, the sensors and the targets.
 #[derive(Clone, Debug)]
@@ -43,6 +46,43 @@ impl Problem {
     /// The names of the numbers that the device estimates, in the order in which it gives them.
     pub fn output_names(&self) -> impl ExactSizeIterator<Item = &str> {
         self.outputs.iter().map(|output| output.name.as_str())
+    }
+
+    /// The files that it was read from: the problem file, and any files of sites.
+    pub fn source_files(&self) -> Vec<&Path> {
+        let files = self.origin.path.iter().chain(&self.origin.site_files);
+        files.map(PathBuf::as_path).collect()
+    }
+
+    /// The name that the inputs of one sensor place share.
+    pub(crate) fn site_name(&self, site: usize) -> &str {
+        &self.origin.sites[site].name
+    }
+
+    /// An `Unbounded` error that points at the target of an output.
+    pub(crate) fn error_at_output(
+        &self,
+        index: usize,
+        message: impl Into<String>,
+        cure: impl Into<String>,
+    ) -> Error {
+        let fault = Fault::of_kind(ErrorKind::Unbounded, message).cure(cure);
+        let output = self.outputs.get(index);
+        let target = output.and_then(|output| self.origin.target_of.get(&output.name));
+        self.origin.locate(match target {
+            Some(&target) => fault.under("name").under(target).under("target"),
+            None => fault,
+        })
+    }
+
+    /// A `Contradictory` error that points at the model.
+    pub(crate) fn error_at_model(
+        &self,
+        message: impl Into<String>,
+        cure: impl Into<String>,
+    ) -> Error {
+        let fault = Fault::of_kind(ErrorKind::Contradictory, message).cure(cure);
+        self.origin.locate(fault.under("model"))
     }
 }
 

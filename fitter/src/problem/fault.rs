@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use toml::de::{DeTable, DeValue};
 
-use super::Problem;
+use super::builder::ProblemBuilder;
 use crate::error::nearest_name;
 use crate::{Error, ErrorKind};
 
@@ -136,7 +136,10 @@ impl<T> Under for Checked<T> {
 /// Where a problem came from.
 #[derive(Debug, Default)]
 pub(crate) struct Origin {
+    /// The problem file, if it was read from one.
     pub(super) text: Option<String>,
+    /// What the builder was given, if there is no text.
+    pub(super) description: Option<ProblemBuilder>,
     pub(super) path: Option<PathBuf>,
     pub(super) site_files: Vec<PathBuf>,
     /// The sensor places, as `Input::site` counts them.
@@ -160,7 +163,7 @@ impl Origin {
     }
 
     pub(super) fn locate(&self, fault: Fault) -> Error {
-        if fault.error.has_file() {
+        if fault.error.file().is_some() {
             return fault.error;
         }
         let error = match &self.text {
@@ -178,43 +181,4 @@ impl Origin {
             None => error,
         }
     }
-}
-
-impl Problem {
-    /// The name that the inputs of one sensor place share.
-    pub(crate) fn site_name(&self, site: usize) -> &str {
-        &self.origin.sites[site].name
-    }
-
-    /// An `Unbounded` error that points at the target of an output.
-    pub(crate) fn error_at_output(
-        &self,
-        index: usize,
-        message: impl Into<String>,
-        cure: impl Into<String>,
-    ) -> Error {
-        let fault = Fault::of_kind(ErrorKind::Unbounded, message).cure(cure);
-        let output = self.outputs.get(index);
-        let target = output.and_then(|output| self.origin.target_of.get(&output.name));
-        self.origin.locate(match target {
-            Some(&target) => fault.under("name").under(target).under("target"),
-            None => fault,
-        })
-    }
-
-    /// A `Contradictory` error that points at the model.
-    pub(crate) fn error_at_model(
-        &self,
-        message: impl Into<String>,
-        cure: impl Into<String>,
-    ) -> Error {
-        let fault = Fault::of_kind(ErrorKind::Contradictory, message).cure(cure);
-        self.origin.locate(fault.under("model"))
-    }
-}
-
-/// The files that a problem was read from, which no command may overwrite.
-pub fn source_files(problem: &Problem) -> Vec<&Path> {
-    let files = problem.origin.path.iter().chain(&problem.origin.site_files);
-    files.map(PathBuf::as_path).collect()
 }

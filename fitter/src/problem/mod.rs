@@ -1,7 +1,7 @@
 //! What the user knows and wants: the model, the sensors and the targets.
 //!
-//! `file` reads TOML into the description that `builder` also makes. `check` turns a description
-//! into a `Problem`, whose parts are in `definition` and `assumptions`.
+//! `builder` makes a description, which `file` reads from TOML and writes back. `check` turns a
+//! description into a `Problem`, whose parts are in `definition` and `assumptions`.
 
 mod assumptions;
 pub mod builder;
@@ -13,11 +13,11 @@ mod file;
 mod limits;
 
 pub(crate) use assumptions::*;
+pub(crate) use check::function_count;
 pub use definition::Problem;
 pub(crate) use definition::*;
 pub(crate) use fault::Origin;
-pub use fault::source_files;
-pub use file::{problem_text_with_sites, site_labels};
+pub(crate) use file::{kernel_name, writer};
 
 #[cfg(test)]
 mod tests;

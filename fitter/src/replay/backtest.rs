@@ -1,70 +1,77 @@
 //! Replays a log through the runtime, against the truth that the log holds.
 
-use super::binding::Tap;
-use super::feed::Feed;
+use super::binding::CellOffset;
+use super::outcome::RowOutcome;
 use super::scores::{Backtest, Miss};
-use super::step::Step;
+use super::window::SlidingWindow;
 use crate::Error;
-use crate::log::{LogOptions, Row, Source, is_common_mark, listed};
 use crate::map::{Map, MapOutput};
+use crate::table::{Row, Table, is_common_mark, listed};
 use mixbound_runtime::Estimate;
-use std::path::Path;
 
-/// One output of one evaluated row, as a plot needs it.
-pub(crate) struct Replayed<'a> {
+/// One estimate beside its true value, as a plot needs them.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Scored {
+    /// The output's index in the map.
     pub output: usize,
-    /// The row that holds the truth: its line, and its time as a number and as written.
-    pub row: &'a Row,
-    /// Whether that time is in seconds since 1970, or since midnight.
-    pub has_calendar: bool,
+    /// The line of the row that holds the truth.
+    pub line: u64,
+    /// That row's time, if it has one.
+    pub time: Option<f64>,
+    /// Whether the time is in seconds since 1970 or since midnight, not in the log's own unit.
+    pub is_calendar: bool,
+    /// The value in the log.
     pub truth: f64,
+    /// What the device gives for it.
     pub estimate: Estimate<f64>,
 }
 
-/// Scores a map on the log at `path`, which is `-` for standard input.
-pub fn backtest(map: &Map, path: &Path, options: &LogOptions) -> Result<Backtest, Error> {
-    backtest_with(map, path, options, |_| {})
+/// Replays a log through a map, and scores the estimates against the true values in the log.
+///
+/// # Errors
+/// If the log lacks a column that the map reads, or no row has both an estimate and a true value.
+pub fn backtest(map: &Map, log: &Table) -> Result<Backtest, Error> {
+    backtest_with(map, log, |_| {})
 }
 
-/// The same, and shows `watch` each estimate that is scored, in the log's order.
-pub(crate) fn backtest_with(
+/// Does as [`backtest`], and shows `watch` each estimate that is scored, in the log's order.
+pub fn backtest_with(
     map: &Map,
-    path: &Path,
-    options: &LogOptions,
-    mut watch: impl FnMut(&Replayed<'_>),
+    log: &Table,
+    mut watch: impl FnMut(&Scored),
 ) -> Result<Backtest, Error> {
-    let mut feed = Feed::open(map, Source::open(path)?, options, true)?;
-    let absent = find_absent_truths(map, &feed)?;
-    let (mut evaluator, mut step, mut scores) =
-        (map.evaluator(), Step::new(map), Backtest::new(map));
-    let mut holders: Vec<_> = map
+    let mut window = SlidingWindow::open(map, log, true)?;
+    let is_calendar = window.log.time_scale().is_some_and(|it| it.is_calendar);
+    let absent = find_absent_truths(map, &window)?;
+    let (mut evaluator, mut outcome, mut scores) =
+        (map.evaluator(), RowOutcome::new(map), Backtest::new(map));
+    let mut last_values: Vec<_> = map
         .outputs()
         .iter()
-        .map(|output| Holder::new(map, output))
+        .map(|output| LastValue::new(map, output))
         .collect();
     let mut marks = 0u64;
-    while feed.advance()? {
-        step.take(map, &feed, &mut evaluator)?;
-        scores.count_row(step.status);
-        for (output, tap) in feed.binding.truths.iter().enumerate() {
-            let Some((row, truth)) = tap.and_then(|tap| truth_at(&feed, tap)) else {
+    while window.advance()? {
+        outcome.evaluate(map, &window, &mut evaluator)?;
+        scores.count_row(outcome.status);
+        for (output, offset) in window.binding.truths.iter().enumerate() {
+            let Some((row, truth)) = offset.and_then(|offset| truth_at(&window, offset)) else {
                 continue;
             };
-            let estimate = step.estimates[output];
-            let is_held = step.status.is_some() && (estimate.low..=estimate.high).contains(&truth);
-            if is_common_mark(truth) && !is_held {
+            let estimate = outcome.estimates[output];
+            let is_inside =
+                outcome.status.is_some() && (estimate.low..=estimate.high).contains(&truth);
+            if is_common_mark(truth) && !is_inside {
                 marks += 1;
                 continue;
             }
-            let last = holders[output].last_value(&step.readings, truth);
-            let Some(status) = step.status else { continue };
-            scores.count_estimate(
-                output,
-                estimate.value - truth,
-                !is_held,
-                last.map(|last| last - truth),
-            );
-            if !is_held {
+            let last = last_values[output].last_value(&outcome.readings, truth);
+            let Some(status) = outcome.status else {
+                continue;
+            };
+            scores.outputs[output].add(&estimate, truth, last);
+            if !is_inside {
                 scores.count_miss(status.alarm.is_some(), || Miss {
                     line: row.line,
                     time: (!row.time_cells.is_empty()).then(|| row.time_cells.join(" ")),
@@ -76,18 +83,19 @@ pub(crate) fn backtest_with(
                     alarm: status.alarm.is_some(),
                 });
             }
-            watch(&Replayed {
+            watch(&Scored {
                 output,
-                row,
-                has_calendar: feed.log.has_calendar(),
+                line: row.line,
+                time: row.time,
+                is_calendar,
                 truth,
                 estimate,
             });
         }
     }
-    scores.warnings = absent.into_iter().chain(feed.warnings()).collect();
+    scores.warnings = absent.into_iter().chain(window.warnings()).collect();
     if marks > 0 {
-        let file = feed.log.file();
+        let file = window.log.file();
         scores.warnings.push(format!(
             "{file}: {marks} true values were not scored, as they look like marks for \"no value\""
         ));
@@ -98,10 +106,12 @@ pub(crate) fn backtest_with(
             rows => format!(
                 "none of its {rows} rows has both an estimate and a true value; the last row's \
                  status is `{}`",
-                step.words
+                outcome.words
             ),
         };
-        let error = feed.log.error(format!("nothing could be scored: {reason}"));
+        let error = window
+            .log
+            .error(format!("nothing could be scored: {reason}"));
         return Err(scores
             .warnings
             .last()
@@ -111,18 +121,18 @@ pub(crate) fn backtest_with(
     Ok(scores)
 }
 
-fn truth_at(feed: &Feed, tap: Tap) -> Option<(&Row, f64)> {
-    let row = feed.row(tap)?;
-    Some((row, row.cells[tap.cell].value())).filter(|(_, truth)| !truth.is_nan())
+fn truth_at(window: &SlidingWindow, offset: CellOffset) -> Option<(&Row, f64)> {
+    let row = window.row(offset)?;
+    Some((row, row.cells[offset.cell].value())).filter(|(_, truth)| !truth.is_nan())
 }
 
 /// A warning if the log lacks some outputs' truth, and an error if it lacks all.
-fn find_absent_truths(map: &Map, feed: &Feed) -> Result<Option<String>, Error> {
+fn find_absent_truths(map: &Map, window: &SlidingWindow) -> Result<Option<String>, Error> {
     let absent = map
         .outputs()
         .iter()
-        .zip(&feed.binding.truths)
-        .filter(|(_, tap)| tap.is_none());
+        .zip(&window.binding.truths)
+        .filter(|(_, offset)| offset.is_none());
     let names: Vec<_> = absent
         .map(|(output, _)| {
             output
@@ -132,7 +142,7 @@ fn find_absent_truths(map: &Map, feed: &Feed) -> Result<Option<String>, Error> {
         })
         .collect();
     if names.len() == map.outputs().len() {
-        let error = feed.log.error(format!(
+        let error = window.log.error(format!(
             "no column holds a true value: the map needs one of {}",
             listed(&names)
         ));
@@ -143,20 +153,20 @@ fn find_absent_truths(map: &Map, feed: &Feed) -> Result<Option<String>, Error> {
     Ok((!names.is_empty()).then(|| {
         format!(
             "{}: not scored, as no column holds them: {}",
-            feed.log.file(),
+            window.log.file(),
             listed(&names)
         )
     }))
 }
 
-/// The rival that every map should beat: an output's last known value.
-struct Holder {
+/// The persistence forecast, which every map should beat: an output's last known value.
+struct LastValue {
     /// The newest input that reads the output's own column before the output's row.
     input: Option<usize>,
     previous_truth: Option<f64>,
 }
 
-impl Holder {
+impl LastValue {
     fn new(map: &Map, output: &MapOutput) -> Self {
         let earlier = map
             .inputs()

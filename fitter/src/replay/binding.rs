@@ -1,13 +1,13 @@
 //! Where a log holds each of a map's inputs, and the truth of each output.
 
 use crate::Error;
-use crate::log::{Log, LogOptions, Source, quoted};
 use crate::map::Map;
 use crate::problem::LogCell;
+use crate::table::{Log, Table, quoted};
 
 /// A cell of a row near the current one.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Tap {
+pub(super) struct CellOffset {
     /// Among the selected columns.
     pub cell: usize,
     pub row: isize,
@@ -16,18 +16,17 @@ pub(super) struct Tap {
 pub(super) struct Binding {
     /// The log's columns that are read.
     pub columns: Vec<usize>,
-    pub inputs: Vec<Tap>,
+    pub inputs: Vec<CellOffset>,
     /// One per output if the truth was asked for.
-    pub truths: Vec<Option<Tap>>,
+    pub truths: Vec<Option<CellOffset>>,
 }
 
 /// Opens the log. It may have one column per input, or the columns that the map's windows run over.
 pub(super) fn open(
     map: &Map,
-    source: Source,
-    options: &LogOptions,
+    table: &Table,
     with_truth: bool,
-) -> Result<(Log, Binding), Error> {
+) -> Result<(Box<dyn Log>, Binding), Error> {
     let by_name = |name: &String| LogCell {
         column: name.clone(),
         row: 0,
@@ -43,12 +42,12 @@ pub(super) fn open(
         .map(|input| input.cell.clone().unwrap_or_else(|| by_name(&input.name)))
         .collect();
     let names = |cells: &[LogCell]| cells.iter().map(|cell| cell.column.clone()).collect();
-    let log = Log::open(source, options, &[names(&plain), names(&logged)])?;
+    let log = table.open(&[names(&plain), names(&logged)])?;
 
     let found = |cells: &[LogCell]| {
         cells
             .iter()
-            .filter(|cell| log.names.has(&cell.column))
+            .filter(|cell| log.names().has(&cell.column))
             .count()
     };
     // An input may be named as the column that it is read from, in an earlier row.
@@ -56,21 +55,21 @@ pub(super) fn open(
     let is_plain =
         !only_rows_differ && (found(&plain) == plain.len() || found(&plain) > found(&logged));
     let mut columns = Vec::new();
-    let mut positions = vec![None; log.names.all().len()];
-    let mut tap = |cell: &LogCell| -> Result<Tap, Error> {
+    let mut positions = vec![None; log.names().all().len()];
+    let mut offset = |cell: &LogCell| -> Result<CellOffset, Error> {
         let column = log.column(&cell.column)?;
         let position = *positions[column].get_or_insert_with(|| {
             columns.push(column);
             columns.len() - 1
         });
-        Ok(Tap {
+        Ok(CellOffset {
             cell: position,
             row: cell.row as isize,
         })
     };
     let inputs = (if is_plain { &plain } else { &logged })
         .iter()
-        .map(&mut tap)
+        .map(&mut offset)
         .collect::<Result<_, _>>();
     let inputs = inputs.map_err(|error| {
         match (
@@ -95,8 +94,8 @@ pub(super) fn open(
         truths.push(
             choices
                 .iter()
-                .find(|cell| log.names.has(&cell.column))
-                .map(&mut tap)
+                .find(|cell| log.names().has(&cell.column))
+                .map(&mut offset)
                 .transpose()?,
         );
     }

@@ -3,7 +3,8 @@
 use crate::map::Map;
 use std::fmt::Write;
 
-/// More than nine digits can round away, and together with that less than half an f32's last bit.
+/// The share by which an end is moved outwards before it is printed to nine digits. Printing takes
+/// back at most 5e-9, and the two together stay below half an f32's last bit, 3e-8.
 const NUDGE: f64 = 1.1e-8;
 
 #[derive(Clone, Copy)]

@@ -1,15 +1,14 @@
-//! Runs a map over a log: `predict` prints its estimates, and `backtest` scores them.
+//! Runs a map over a log: `predict` gives its estimates, and `backtest` scores them.
 
 mod backtest;
 mod binding;
 mod decimal;
-mod feed;
+mod outcome;
 mod predict;
 mod scores;
-mod step;
+mod window;
 
-pub use backtest::backtest;
-pub(crate) use backtest::{Replayed, backtest_with};
-pub use predict::Prediction;
-pub use scores::Backtest;
-pub use step::RowEvaluator;
+pub use backtest::{Scored, backtest, backtest_with};
+pub(crate) use outcome::RowEvaluator;
+pub use predict::{Prediction, Predictions, predict};
+pub use scores::{Backtest, Miss, OutputScore, Score};

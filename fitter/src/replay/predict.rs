@@ -1,67 +1,104 @@
-//! The table of `predict` and `emulate`: one line per row of the log.
+//! A map's estimates for each row of a log, one at a time or as a CSV table.
 
 use super::decimal::{End, push_end};
-use super::feed::Feed;
-use super::step::{RowEvaluator, Step};
+use super::outcome::{RowEvaluator, RowOutcome};
+use super::window::SlidingWindow;
 use crate::Error;
-use crate::log::{LogOptions, Source, csv_text};
 use crate::map::Map;
+use crate::table::{Table, csv_text};
+use mixbound_runtime::{Estimate, Status};
 use std::fmt::Write as _;
 use std::io::{BufWriter, Write};
-use std::path::Path;
 
-/// A log whose columns have been matched to a map's inputs.
-pub struct Prediction<'a> {
-    map: &'a Map,
-    feed: Feed,
+/// Matches a table's columns to a map's inputs, ready to give the device's numbers for each row.
+///
+/// The table has a column for each input, or it is a log with the columns that the map's windows
+/// run over. Rows are read as they are asked for.
+///
+/// # Errors
+/// If the table cannot be opened, or lacks a column that the map reads.
+pub fn predict<'a>(map: &'a Map, table: &Table) -> Result<Predictions<'a>, Error> {
+    Ok(Predictions {
+        map,
+        evaluator: Box::new(map.evaluator()),
+        window: SlidingWindow::open(map, table, false)?,
+        outcome: RowOutcome::new(map),
+        rows: 0,
+        rows_without_estimates: 0,
+        alarms: 0,
+    })
 }
 
-impl<'a> Prediction<'a> {
-    /// Opens the log at `path`, which is `-` for standard input.
-    pub fn open(map: &'a Map, path: &Path, options: &LogOptions) -> Result<Self, Error> {
-        Ok(Self {
-            map,
-            feed: Feed::open(map, Source::open(path)?, options, false)?,
-        })
+/// The rows that [`predict`] has yet to evaluate.
+pub struct Predictions<'a> {
+    pub(crate) map: &'a Map,
+    pub(crate) evaluator: Box<dyn RowEvaluator + 'a>,
+    window: SlidingWindow,
+    outcome: RowOutcome,
+    rows: u64,
+    rows_without_estimates: u64,
+    alarms: u64,
+}
+
+/// What the map made of one row.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Prediction<'a> {
+    /// The row's line.
+    pub line: u64,
+    /// One per output, or none if the row could not be evaluated.
+    pub estimates: &'a [Estimate<f64>],
+    /// The runtime's verdict, if there are estimates.
+    pub status: Option<Status>,
+    /// That verdict in words, or why there are no estimates. It is `ok` only if nothing was amiss.
+    pub description: &'a str,
+}
+
+impl Predictions<'_> {
+    /// Evaluates the next row. `None` after the last.
+    ///
+    /// # Errors
+    /// If the file or a device fails. A bad row is no error: it has no estimates.
+    pub fn next_row(&mut self) -> Result<Option<Prediction<'_>>, Error> {
+        if !self.window.advance()? {
+            return Ok(None);
+        }
+        (self.outcome).evaluate(self.map, &self.window, self.evaluator.as_mut())?;
+        let (row, status) = (self.window.current(), self.outcome.status);
+        self.rows += 1;
+        self.rows_without_estimates += u64::from(status.is_none());
+        self.alarms += u64::from(status.is_some_and(|status| status.alarm.is_some()));
+        Ok(Some(Prediction {
+            line: row.line,
+            estimates: status.map_or(&[], |_| &self.outcome.estimates),
+            status,
+            description: &self.outcome.words,
+        }))
     }
 
-    /// Writes the table as CSV, and returns warnings for the user.
-    pub fn write(
-        mut self,
-        evaluator: &mut dyn RowEvaluator,
-        out: impl Write,
-    ) -> Result<Vec<String>, Error> {
+    /// Writes a header and the remaining rows: the times, each output and its ends, and the status.
+    pub fn write_csv(&mut self, out: impl Write) -> Result<(), Error> {
         let mut out = BufWriter::with_capacity(1 << 16, out);
         let mut line = self.header();
         out.write_all(line.as_bytes())?;
-        let mut step = Step::new(self.map);
-        let (mut rows, mut empty, mut alarms) = (0u64, 0u64, 0u64);
-        while self.feed.advance()? {
-            step.take(self.map, &self.feed, evaluator)?;
-            self.format_row(&step, &mut line);
+        while self.next_row()?.is_some() {
+            self.format_row(&mut line);
             out.write_all(line.as_bytes())?;
             // A logger at the other end of a pipe gets each answer before it sends the next row.
-            if self.feed.log.is_drained() {
+            if self.window.log.is_drained() {
                 out.flush()?;
             }
-            rows += 1;
-            empty += u64::from(step.status.is_none());
-            alarms += u64::from(step.status.is_some_and(|status| status.alarm.is_some()));
         }
-        out.flush()?;
+        Ok(out.flush()?)
+    }
 
-        let (file, mut warnings) = (self.feed.log.file(), self.feed.warnings());
-        let filling = self
-            .feed
-            .binding
-            .inputs
-            .iter()
-            .map(|tap| tap.row.unsigned_abs() as u64)
-            .max()
-            .unwrap_or(0);
+    /// What the user should know about the table, once its rows have been evaluated.
+    pub fn warnings(&self) -> Vec<String> {
+        let (file, mut warnings) = (self.window.log.file(), self.window.warnings());
+        let (rows, empty, alarms) = (self.rows, self.rows_without_estimates, self.alarms);
         if rows == 0 {
             warnings.push(format!("{file}: there are no rows under the header"));
-        } else if empty > filling || empty == rows {
+        } else if empty > self.window.inputs_behind as u64 || empty == rows {
             warnings.push(format!(
                 "{file}: {empty} of {rows} rows got no estimates; their status says why"
             ));
@@ -72,11 +109,11 @@ impl<'a> Prediction<'a> {
                  guaranteed"
             ));
         }
-        Ok(warnings)
+        warnings
     }
 
     fn header(&self) -> String {
-        let times = self.feed.log.time_names().into_iter().map(str::to_owned);
+        let times = self.window.log.time_names().into_iter().map(str::to_owned);
         let outputs = self.map.outputs().iter();
         let outputs = outputs
             .flat_map(|output| ["", ".low", ".high"].map(|end| format!("{}{end}", output.name)));
@@ -87,14 +124,14 @@ impl<'a> Prediction<'a> {
             + "status\n"
     }
 
-    fn format_row(&self, step: &Step, line: &mut String) {
+    fn format_row(&self, line: &mut String) {
         line.clear();
-        for time in &self.feed.current().time_cells {
+        for time in &self.window.current().time_cells {
             line.push_str(&csv_text(time));
             line.push(',');
         }
-        for estimate in &step.estimates {
-            if step.status.is_none() {
+        for estimate in &self.outcome.estimates {
+            if self.outcome.status.is_none() {
                 line.push_str(",,,");
                 continue;
             }
@@ -104,7 +141,7 @@ impl<'a> Prediction<'a> {
                 line.push(',');
             }
         }
-        line.push_str(&csv_text(&step.words));
+        line.push_str(&csv_text(&self.outcome.words));
         line.push('\n');
     }
 }

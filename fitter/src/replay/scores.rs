@@ -1,68 +1,109 @@
-//! What a backtest found, as JSON and as a table.
+//! What a backtest found.
 
 use crate::map::Map;
-use crate::text::{figure, table};
-use mixbound_runtime::Status;
+use mixbound_runtime::{Estimate, Status};
 use serde::Serialize;
-use std::fmt;
 
-/// How many misses are kept, and how many of those the table shows.
-const MOST_KEPT: usize = 1000;
-const MOST_SHOWN: usize = 20;
-
-/// A map's errors on a log.
-#[derive(Debug, Default, Serialize)]
+/// A map's errors on a log. It serialises to the JSON that the command prints.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
 pub struct Backtest {
-    pub(crate) outputs: Vec<OutputScore>,
-    pub(crate) rows: u64,
-    pub(crate) evaluated_rows: u64,
-    pub(crate) rows_with_lost_readings: u64,
-    pub(crate) alarms: u64,
+    /// In the map's order.
+    pub outputs: Vec<OutputScore>,
+    /// How many rows the log has.
+    pub rows: u64,
+    /// How many of them got estimates.
+    pub evaluated_rows: u64,
+    /// How many of those lacked a reading.
+    pub rows_with_lost_readings: u64,
+    /// How many of those that got estimates raised the alarm.
+    pub alarms: u64,
     /// How many true values lay outside their intervals.
     pub misses: u64,
-    pub(crate) misses_with_alarm: u64,
-    /// The first of them.
-    pub(crate) missed: Vec<Miss>,
-    pub(crate) confidence: Option<f64>,
+    /// How many of those came with the alarm.
+    pub misses_with_alarm: u64,
+    /// The first [`MOST_KEPT`](Self::MOST_KEPT) misses.
+    pub missed: Vec<Miss>,
+    /// With Gaussian noise, the chance that each bound holds.
+    pub confidence: Option<f64>,
     /// What the user should know about the log.
     #[serde(skip)]
     pub warnings: Vec<String>,
 }
 
-#[derive(Debug, Serialize)]
-pub(crate) struct OutputScore {
+/// How one output fared.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct OutputScore {
+    /// The output's name.
     pub name: String,
+    /// The map's errors.
     #[serde(flatten)]
-    pub errors: Errors,
-    pub hold_last: Errors,
+    pub errors: Score,
+    /// Those of repeating the last known value, which misses where it errs by more than the bound.
+    pub hold_last: Score,
 }
 
-/// With nothing counted the errors are NaN, which JSON has as null.
+/// The errors of some estimates. With nothing counted they are NaN, which JSON has as null.
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct Errors {
+#[non_exhaustive]
+pub struct Score {
+    /// How many estimates were compared with a true value.
     pub count: u64,
+    /// The root of their errors' mean square.
     pub rmse: f64,
+    /// The size of the largest error.
     pub max_error: f64,
+    /// The bound that the errors should keep to.
     pub bound: f64,
+    /// How many true values lay outside their intervals.
     pub misses: u64,
     #[serde(skip)]
     squares: f64,
 }
 
-#[derive(Debug, Serialize)]
-pub(crate) struct Miss {
+/// A true value outside its interval.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Miss {
+    /// The line of the row that holds the truth.
     pub line: u64,
+    /// That row's time, as the log has it.
     pub time: Option<String>,
+    /// The output's name.
     pub output: String,
+    /// The value in the log.
     pub truth: f64,
+    /// The device's value.
     pub estimate: f64,
+    /// The interval's low end.
     pub low: f64,
+    /// The interval's high end.
     pub high: f64,
+    /// Whether the device raised the alarm.
     pub alarm: bool,
 }
 
-impl Errors {
-    fn add(&mut self, error: f64, is_miss: bool) {
+impl Score {
+    pub(crate) fn new(bound: f64) -> Self {
+        Self {
+            count: 0,
+            rmse: f64::NAN,
+            max_error: f64::NAN,
+            bound,
+            misses: 0,
+            squares: 0.0,
+        }
+    }
+
+    /// Counts one estimate, and says whether it missed.
+    pub(crate) fn add(&mut self, estimate: &Estimate<f64>, truth: f64) -> bool {
+        let is_miss = !(estimate.low..=estimate.high).contains(&truth);
+        self.add_error(estimate.value - truth, is_miss);
+        is_miss
+    }
+
+    fn add_error(&mut self, error: f64, is_miss: bool) {
         self.count += 1;
         self.squares += error * error;
         self.rmse = (self.squares / self.count as f64).sqrt();
@@ -71,23 +112,25 @@ impl Errors {
     }
 }
 
+impl OutputScore {
+    pub(super) fn add(&mut self, estimate: &Estimate<f64>, truth: f64, last_value: Option<f64>) {
+        self.errors.add(estimate, truth);
+        if let Some(error) = last_value.map(|last| last - truth) {
+            let is_miss = error.abs() > self.hold_last.bound;
+            self.hold_last.add_error(error, is_miss);
+        }
+    }
+}
+
 impl Backtest {
+    /// The most misses that are kept, so that memory does not grow with the log.
+    pub const MOST_KEPT: usize = 1000;
+
     pub(super) fn new(map: &Map) -> Self {
-        let outputs = map.outputs().iter().map(|output| {
-            let bound = output.row.bound;
-            let errors = Errors {
-                count: 0,
-                rmse: f64::NAN,
-                max_error: f64::NAN,
-                bound,
-                misses: 0,
-                squares: 0.0,
-            };
-            OutputScore {
-                name: output.name.clone(),
-                hold_last: errors.clone(),
-                errors,
-            }
+        let outputs = map.outputs().iter().map(|output| OutputScore {
+            name: output.name.clone(),
+            errors: Score::new(output.row.bound),
+            hold_last: Score::new(output.row.bound),
         });
         Self {
             outputs: outputs.collect(),
@@ -105,120 +148,11 @@ impl Backtest {
         }
     }
 
-    pub(super) fn count_estimate(
-        &mut self,
-        output: usize,
-        error: f64,
-        is_miss: bool,
-        held_error: Option<f64>,
-    ) {
-        let OutputScore {
-            errors, hold_last, ..
-        } = &mut self.outputs[output];
-        errors.add(error, is_miss);
-        if let Some(error) = held_error {
-            hold_last.add(error, error.abs() > hold_last.bound);
-        }
-    }
-
     pub(super) fn count_miss(&mut self, alarm: bool, miss: impl FnOnce() -> Miss) {
         self.misses += 1;
         self.misses_with_alarm += u64::from(alarm);
-        if self.missed.len() < MOST_KEPT {
+        if self.missed.len() < Self::MOST_KEPT {
             self.missed.push(miss());
         }
-    }
-
-    fn write_misses(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let scored: u64 = self.outputs.iter().map(|output| output.errors.count).sum();
-        if self.misses == 0 {
-            return writeln!(out, "All {scored} true values lay in their intervals.");
-        }
-        writeln!(
-            out,
-            "{} of {scored} true values lay outside their intervals, and the alarm caught {}.",
-            self.misses, self.misses_with_alarm
-        )?;
-        match self.confidence {
-            Some(_) => writeln!(
-                out,
-                "Gaussian noise explains a few. Any more, and the process left the model.\n"
-            )?,
-            None => writeln!(
-                out,
-                "In those rows the process or a sensor did what the model rules out.\n"
-            )?,
-        }
-        let heading = ["output", "line", "time", "truth", "low", "high", "alarm"];
-        let row = |miss: &Miss| {
-            [
-                miss.output.clone(),
-                miss.line.to_string(),
-                miss.time.clone().unwrap_or_default(),
-                figure(miss.truth, 6, f64::round),
-                figure(miss.low, 6, f64::round),
-                figure(miss.high, 6, f64::round),
-                if miss.alarm { "yes" } else { "no" }.to_owned(),
-            ]
-        };
-        out.write_str(&table(
-            heading,
-            self.missed.iter().take(MOST_SHOWN).map(row),
-        ))?;
-        match self.misses.saturating_sub(MOST_SHOWN as u64) {
-            0 => Ok(()),
-            more => writeln!(out, "and {more} more; --json lists the first {MOST_KEPT}"),
-        }
-    }
-}
-
-impl fmt::Display for Backtest {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let heading = [
-            "output",
-            "count",
-            "RMSE",
-            "largest",
-            "bound",
-            "misses",
-            "held: RMSE",
-            "largest",
-            "misses",
-        ];
-        let error = |size: f64| match size.is_nan() {
-            true => "-".to_owned(),
-            false => figure(size, 4, f64::round),
-        };
-        let row = |score: &OutputScore| {
-            let (errors, held) = (&score.errors, &score.hold_last);
-            [
-                score.name.clone(),
-                errors.count.to_string(),
-                error(errors.rmse),
-                error(errors.max_error),
-                figure(errors.bound, 4, f64::ceil),
-                errors.misses.to_string(),
-                error(held.rmse),
-                error(held.max_error),
-                held.misses.to_string(),
-            ]
-        };
-        out.write_str(&table(heading, self.outputs.iter().map(row)))?;
-        writeln!(
-            out,
-            "\n\"held\" is holding the last known value, against the same bound."
-        )?;
-        if let Some(confidence) = self.confidence {
-            writeln!(
-                out,
-                "The bounds are only probable: each holds with confidence {confidence}."
-            )?;
-        }
-        writeln!(
-            out,
-            "{} of {} rows got estimates. Of those, {} lacked a reading and {} raised the alarm.",
-            self.evaluated_rows, self.rows, self.rows_with_lost_readings, self.alarms
-        )?;
-        self.write_misses(out)
     }
 }

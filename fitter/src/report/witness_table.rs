@@ -2,49 +2,61 @@
 
 use std::fmt::Write;
 
-use crate::log::csv_text;
-use crate::{Fit, Problem};
+use crate::table::csv_text;
+use crate::{Error, Fit, Problem};
 
-/// Per output: the two `truth`s, each `reading` that both can give, and each component's `value`s.
-pub fn witness_table(problem: &Problem, fit: &Fit) -> String {
-    let axes = problem.domain.len();
-    let mut table = format!(
-        "output,kind,name,{},upper,lower\n",
-        ["x", "y", "z"][..axes].join(",")
-    );
-    for (index, output) in problem.outputs.iter().enumerate() {
-        let Some(witnesses) = fit.witnesses(index) else {
-            continue;
-        };
-        let output = csv_text(&output.name);
-        let mut row = |kind: &str, name: &str, place: &[f64], [upper, lower]: [f64; 2]| {
-            let place: Vec<String> = (0..axes)
-                .map(|axis| place.get(axis).map_or(String::new(), f64::to_string))
-                .collect();
-            let _ = writeln!(
-                table,
-                "{output},{kind},{},{},{upper:?},{lower:?}",
-                csv_text(name),
-                place.join(",")
-            );
-        };
-        row("truth", &problem.outputs[index].name, &[], witnesses.truths);
-        for (input, &reading) in problem.inputs.iter().zip(&witnesses.readings) {
-            row("reading", &input.name, &[], [reading; 2]);
+impl Fit {
+    /// The witnesses as CSV. Per output: the two `truth`s, each `reading` that both can give, and
+    /// each component's `value`s.
+    ///
+    /// # Errors
+    /// If `problem` is not the one that was fitted.
+    pub fn witness_table(&self, problem: &Problem) -> Result<String, Error> {
+        if problem.digest != self.map().digest() {
+            return Err(Error::usage(
+                "the map is of another problem",
+                "give the one that was fitted",
+            ));
         }
-        for (component, name) in problem.components.iter().enumerate() {
-            for (sample, place) in witnesses.places.iter().enumerate() {
-                row(
-                    "value",
-                    name,
-                    place,
-                    witnesses
-                        .values
-                        .each_ref()
-                        .map(|values| values[sample][component]),
+        let axes = problem.domain.len();
+        let mut table = format!(
+            "output,kind,name,{},upper,lower\n",
+            ["x", "y", "z"][..axes].join(",")
+        );
+        for (index, output) in problem.outputs.iter().enumerate() {
+            let Some(witnesses) = self.witnesses(index) else {
+                continue;
+            };
+            let output = csv_text(&output.name);
+            let mut row = |kind: &str, name: &str, place: &[f64], [upper, lower]: [f64; 2]| {
+                let place: Vec<String> = (0..axes)
+                    .map(|axis| place.get(axis).map_or(String::new(), f64::to_string))
+                    .collect();
+                let _ = writeln!(
+                    table,
+                    "{output},{kind},{},{},{upper:?},{lower:?}",
+                    csv_text(name),
+                    place.join(",")
                 );
+            };
+            row("truth", &problem.outputs[index].name, &[], witnesses.truths);
+            for (input, &reading) in problem.inputs.iter().zip(&witnesses.readings) {
+                row("reading", &input.name, &[], [reading; 2]);
+            }
+            for (component, name) in problem.components.iter().enumerate() {
+                for (sample, place) in witnesses.places.iter().enumerate() {
+                    row(
+                        "value",
+                        name,
+                        place,
+                        witnesses
+                            .values
+                            .each_ref()
+                            .map(|values| values[sample][component]),
+                    );
+                }
             }
         }
+        Ok(table)
     }
-    table
 }

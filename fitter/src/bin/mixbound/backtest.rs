@@ -2,10 +2,13 @@
 
 use std::path::PathBuf;
 
-use mixbound::internal::{LogOptions, backtest};
-use mixbound::{Error, ErrorKind, Map};
+use mixbound::{Backtest, Error, ErrorKind, Map, backtest};
 
+use crate::log_flags::LogFlags;
 use crate::terminal;
+
+/// How many misses the table shows.
+const LISTED_MISSES: usize = 20;
 
 /// Replay a log through a map, and score the estimates against the truth in the log
 #[derive(clap::Args)]
@@ -26,18 +29,18 @@ pub struct Arguments {
     #[arg(long, value_name = "COUNT", conflicts_with = "fail_on_miss")]
     max_misses: Option<u64>,
     #[command(flatten)]
-    reading: LogOptions,
+    reading: LogFlags,
 }
 
 pub fn run(arguments: Arguments) -> Result<(), Error> {
     let map = Map::from_path(&arguments.map)?;
-    let scores = backtest(&map, &arguments.log, &arguments.reading)?;
+    let scores = backtest(&map, &arguments.reading.table(&arguments.log))?;
     scores.warnings.iter().for_each(terminal::warn);
     let printed = match arguments.json {
         true => terminal::print(
             serde_json::to_string_pretty(&scores).map_err(std::io::Error::from)? + "\n",
         ),
-        false => terminal::print(&scores),
+        false => terminal::print(as_text(&scores)),
     };
     // The verdict comes before a closed pipe, which would exit with 0.
     match arguments.max_misses.or(arguments.fail_on_miss.then_some(0)) {
@@ -46,5 +49,13 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
             Err(Error::new(ErrorKind::CheckFailed, message).in_file(&arguments.log))
         }
         _ => printed,
+    }
+}
+
+fn as_text(scores: &Backtest) -> String {
+    let (summary, kept) = (scores.summary(LISTED_MISSES), Backtest::MOST_KEPT);
+    match scores.misses.saturating_sub(LISTED_MISSES as u64) {
+        0 => summary,
+        more => format!("{summary}and {more} more; --json lists the first {kept}\n"),
     }
 }

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use mixbound::Error;
-use mixbound::internal::{Board, Device};
+use mixbound::{Board, Device, Error};
 
-use crate::predict::Table;
+use crate::choice::{one_of, word};
+use crate::predict::Files;
 use crate::terminal;
 
 /// Print the table of `predict`, computed by the firmware under QEMU
@@ -18,7 +18,11 @@ It needs qemu-system-arm and the Rust target thumbv7em-none-eabihf. The first ru
 firmware in ~/.cache/mixbound, or in MIXBOUND_CACHE_DIR.")]
 pub struct Arguments {
     /// The board to emulate
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, default_value = "mps2-an386", value_parser = one_of([
+        (Board::Mps2, word("mps2-an386", "A Cortex-M4F with room for maps of 6 MiB")),
+        (Board::Stm32f405, word("netduinoplus2", "An STM32F405").alias("stm32f405")),
+        (Board::Microbit, word("microbit", "A Cortex-M0, for fixed-point maps only")),
+    ]))]
     board: Board,
     /// Run this firmware, which speaks the serial protocol, in place of the example
     #[arg(long, value_name = "ELF")]
@@ -27,12 +31,12 @@ pub struct Arguments {
     #[arg(long, value_name = "SECONDS", default_value_t = 30, value_parser = clap::value_parser!(u64).range(1..))]
     timeout: u64,
     #[command(flatten)]
-    table: Table,
+    files: Files,
 }
 
 pub fn run(arguments: Arguments) -> Result<(), Error> {
     let (board, firmware) = (arguments.board, arguments.firmware.as_deref());
     let timeout = Duration::from_secs(arguments.timeout);
     let start = || Device::emulated(board, firmware, timeout, &|text| terminal::note(text));
-    arguments.table.print(|| start().map(Some))
+    arguments.files.print(|| start().map(Some))
 }

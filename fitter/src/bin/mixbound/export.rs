@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use mixbound::internal::{c_source, check_output_path, map_json, write_atomically};
-use mixbound::{Error, Map};
+use mixbound::{Error, Map, check_output_path, write_atomically};
 
 use crate::terminal;
 
@@ -42,8 +41,8 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
     let map = Map::from_path(&arguments.map)?;
     let source = match arguments.to {
         Language::Rust => map.to_rust_source(),
-        Language::C => c_source(&map, &arguments.name)?,
-        Language::Json => map_json(&map).to_string(),
+        Language::C => map.to_c_source(&arguments.name)?,
+        Language::Json => map.to_json(),
     };
     match &arguments.output {
         Some(output) => write_atomically(output, source.as_bytes()),

@@ -3,12 +3,10 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use mixbound::internal::{
-    check_output_path, map_summary, optimality_warnings, source_files, witness_table,
-    write_atomically,
-};
 use mixbound::{AlarmChecks, Error, ErrorKind, FitOptions, Method, Problem};
+use mixbound::{check_output_path, optimality_warnings, write_atomically};
 
+use crate::choice::{one_of, word};
 use crate::{progress, terminal};
 
 /// Find the map with the smallest error bound, prove the bound, and write the map file
@@ -33,9 +31,14 @@ pub struct Arguments {
     #[arg(long, value_name = "K")]
     max_inputs: Option<usize>,
     /// Which contradictions between readings the device can detect
-    #[arg(long, value_enum, default_value_t = Alarm::Auto)]
-    alarm: Alarm,
-    /// Leave out the names and figures that only the host reads, to save flash
+    #[arg(long, default_value = "auto", value_parser = one_of([
+        (AlarmChecks::Auto, word("auto", "`full` for up to 64 inputs, and `relations` for more")),
+        (AlarmChecks::Full, word("full", "Each reading against what the others predict of it")),
+        (AlarmChecks::Relations, word("relations", "Only the readings at one place against each other and the relations")),
+        (AlarmChecks::Off, word("off", "None")),
+    ]))]
+    alarm: AlarmChecks,
+    /// Leave out the names, units and log columns, which only the host reads, to save flash
     #[arg(long)]
     strip_names: bool,
     /// Also bound the errors of all outputs together, in the l1 and l2 norms
@@ -61,18 +64,6 @@ pub struct Arguments {
 const DEFAULT_GRID: usize = 501;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Alarm {
-    /// `full` for up to 64 inputs, and `relations` for more
-    Auto,
-    /// Each reading against what the others predict of it
-    Full,
-    /// Only the readings at one place against each other and the relations
-    Relations,
-    /// None
-    Off,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
 enum MethodName {
     /// Refine until the map is within 0.1% of optimal
     Refined,
@@ -95,12 +86,7 @@ fn options(arguments: &Arguments) -> Result<FitOptions, Error> {
     options.norms = arguments.norms;
     options.witnesses = arguments.witnesses.is_some();
     options.time_limit = arguments.time_limit;
-    options.alarm = match arguments.alarm {
-        Alarm::Auto => AlarmChecks::Auto,
-        Alarm::Full => AlarmChecks::Full,
-        Alarm::Relations => AlarmChecks::Relations,
-        Alarm::Off => AlarmChecks::Off,
-    };
+    options.alarm = arguments.alarm;
     options.method = match (arguments.method, arguments.level, arguments.grid) {
         (MethodName::Moments, Some(level), grid) => Method::Moments {
             level,
@@ -120,7 +106,7 @@ fn options(arguments: &Arguments) -> Result<FitOptions, Error> {
 pub fn run(arguments: Arguments) -> Result<(), Error> {
     let mut options = options(&arguments)?;
     let problem = Problem::from_path(&arguments.problem)?;
-    let mut taken = source_files(&problem);
+    let mut taken = problem.source_files();
     for output in [&arguments.output].into_iter().chain(&arguments.witnesses) {
         check_output_path(output, &taken)?;
         taken.push(output);
@@ -131,10 +117,10 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
     });
     let fit = fit.map_err(|error| error.in_file(&arguments.problem))?;
     if let Some(path) = &arguments.witnesses {
-        write_atomically(path, witness_table(&problem, &fit).as_bytes())?;
+        write_atomically(path, fit.witness_table(&problem)?.as_bytes())?;
     }
     fit.save(&arguments.output)?;
-    let printed = terminal::print(map_summary(fit.map()));
+    let printed = terminal::print(fit.map().summary());
     optimality_warnings(fit.map())
         .iter()
         .for_each(terminal::warn);

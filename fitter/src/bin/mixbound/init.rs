@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use mixbound::internal::{check_output_path, write_atomically};
-use mixbound::{Error, ErrorKind};
+use mixbound::{Error, ErrorKind, check_output_path, write_atomically};
 
 use crate::terminal;
 

@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use mixbound::internal::{map_inputs, map_json, map_summary};
 use mixbound::{Error, Map};
 
 use crate::terminal;
@@ -23,7 +22,7 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Result<(), Error> {
     let map = Map::from_path(&arguments.map)?;
     if arguments.json {
-        return terminal::print(map_json(&map));
+        return terminal::print(map.to_json());
     }
-    terminal::print(format_args!("{}\n{}", map_summary(&map), map_inputs(&map)))
+    terminal::print(format_args!("{}\n{}", map.summary(), map.input_summary()))
 }

@@ -3,12 +3,14 @@
 mod audit;
 mod backtest;
 mod calibrate;
+mod choice;
 mod completions;
 mod emulate;
 mod export;
 mod fit;
 mod init;
 mod inspect;
+mod log_flags;
 mod place;
 mod predict;
 mod progress;

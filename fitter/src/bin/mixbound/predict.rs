@@ -4,9 +4,9 @@ use std::io;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use mixbound::internal::{Device, LogOptions, Prediction, RowEvaluator};
-use mixbound::{Error, Map};
+use mixbound::{Device, Error, Map, predict};
 
+use crate::log_flags::LogFlags;
 use crate::terminal;
 
 /// A board answers within a second, even while it checks a map.
@@ -25,39 +25,38 @@ pub struct Arguments {
     #[arg(long, requires = "port", default_value_t = 115_200, value_parser = clap::value_parser!(u32).range(1..))]
     baud: u32,
     #[command(flatten)]
-    table: Table,
+    files: Files,
 }
 
 /// What `predict` and `emulate` share.
 #[derive(clap::Args)]
-pub struct Table {
+pub struct Files {
     /// The map file
     map: PathBuf,
     /// A log, or a table with one column per input; `-` is standard input
     csv: PathBuf,
     #[command(flatten)]
-    reading: LogOptions,
+    reading: LogFlags,
 }
 
-impl Table {
+impl Files {
     /// Computes on the device that `connect` gives, or else here. The files are checked first.
     pub fn print(
-        &self,
+        self,
         connect: impl FnOnce() -> Result<Option<Device>, Error>,
     ) -> Result<(), Error> {
         let map = Map::from_path(&self.map)?;
-        let prediction = Prediction::open(&map, &self.csv, &self.reading)?;
-        let evaluator: &mut dyn RowEvaluator = match connect()? {
-            Some(device) => &mut device.load(&map, &|text| terminal::note(text))?,
-            None => &mut map.evaluator(),
-        };
-        let warnings = prediction.write(evaluator, io::stdout().lock())?;
-        warnings.iter().for_each(terminal::warn);
+        let mut predictions = predict(&map, &self.reading.table(&self.csv))?;
+        if let Some(device) = connect()? {
+            device.take_over(&mut predictions, &|text| terminal::note(text))?;
+        }
+        predictions.write_csv(io::stdout().lock())?;
+        predictions.warnings().iter().for_each(terminal::warn);
         Ok(())
     }
 }
 
 pub fn run(arguments: Arguments) -> Result<(), Error> {
     let open = |port: &PathBuf| Device::on_port(port, arguments.baud, PORT_TIMEOUT);
-    (arguments.table).print(|| arguments.port.as_ref().map(open).transpose())
+    (arguments.files).print(|| arguments.port.as_ref().map(open).transpose())
 }

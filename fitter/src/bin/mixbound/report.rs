@@ -2,11 +2,9 @@
 
 use std::path::PathBuf;
 
-use mixbound::internal::{
-    LogOptions, ReportOptions, check_output_path, report, source_files, write_atomically,
-};
-use mixbound::{Error, Problem};
+use mixbound::{Error, Problem, ReportOptions, check_output_path, report, write_atomically};
 
+use crate::log_flags::LogFlags;
 use crate::{progress, terminal};
 
 /// Draw a problem's bounds, weights and witnesses on one self-contained web page
@@ -26,33 +24,22 @@ pub struct Arguments {
     #[arg(long, value_name = "NAME")]
     show: Vec<String>,
     #[command(flatten)]
-    reading: LogOptions,
+    reading: LogFlags,
 }
 
 pub fn run(arguments: Arguments) -> Result<(), Error> {
     let problem = Problem::from_path(&arguments.problem)?;
-    let mut inputs = source_files(&problem);
+    let mut inputs = problem.source_files();
     inputs.extend(arguments.log.as_deref());
     check_output_path(&arguments.output, &inputs)?;
-    let title = arguments
-        .problem
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy();
+    let title = arguments.problem.file_name().unwrap_or_default();
+    let mut options = ReportOptions::default();
+    options.title = title.to_string_lossy().into_owned();
+    options.show = arguments.show;
+    options.log = arguments.log.map(|log| arguments.reading.table(&log));
     let report = progress::show("Drawing", |reporter| {
-        let log = arguments
-            .log
-            .as_deref()
-            .map(|log| (log, &arguments.reading));
-        report(
-            &problem,
-            &ReportOptions {
-                title: &title,
-                show: &arguments.show,
-                log,
-                progress: &*reporter,
-            },
-        )
+        options.progress = Some(reporter);
+        report(&problem, &options)
     })?;
     write_atomically(&arguments.output, report.html.as_bytes())?;
     report.warnings.iter().for_each(terminal::warn);

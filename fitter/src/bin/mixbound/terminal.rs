@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use mixbound::Error;
+use mixbound::{Error, with_flags};
 
 /// Writes a result to standard output, as it is.
 pub fn print(text: impl Display) -> Result<(), Error> {
@@ -12,9 +12,10 @@ pub fn print(text: impl Display) -> Result<(), Error> {
     Ok(out.flush()?)
 }
 
-/// Writes a line to standard error. If that fails there is nobody left to tell.
+/// Writes a line to standard error, with the library's options spelled as flags.
 pub fn note(text: impl Display) {
-    let _ = writeln!(io::stderr(), "{text}");
+    // If this fails there is nobody left to tell.
+    let _ = writeln!(io::stderr(), "{}", with_flags(&text.to_string()));
 }
 
 /// Writes a warning to standard error.

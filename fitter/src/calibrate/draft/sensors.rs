@@ -1,154 +1,106 @@
-//! The `[[sensor]]` and `[[target]]` tables.
+//! A plan's sensors and targets in the builder's terms.
 
-use super::{Draft, by_component, list, numbers, place, string};
-use crate::calibrate::digits::written;
-use crate::calibrate::facts::Instrument;
-use crate::calibrate::family::Study;
+use super::by_component;
+use crate::builder::{Location, Mix, Sensor, Target};
+use crate::calibrate::family::Training;
 use crate::calibrate::plan::{Job, Plan, Point};
 
-const SENSOR_COMMENT: &str = "`range` is what the device accepts. It is far wider than the log, \
-    since a new record is no error. `noise`, the largest error of a reading, is 0 unless given.";
-
-pub(super) fn write(draft: &mut Draft, study: &Study<'_>, plan: &Plan) {
-    let mut tables = Tables {
-        draft,
-        study,
-        plan,
-        comment: SENSOR_COMMENT,
-    };
+pub(super) fn sensors(training: &Training, plan: &Plan) -> Vec<Sensor> {
     let by_place: Vec<_> = plan.sensors.chunk_by(|a, b| a.place == b.place).collect();
     let is_one_row = plan.sensors.iter().all(|point| point.row == 0);
-    match plan.job {
-        Job::Sites | Job::VirtualSensor if is_one_row => {
-            for point in &plan.sensors {
-                tables.single("[[sensor]]", "measures", point);
-                tables.instruments(&[*point]);
-            }
-        }
-        Job::Run => {
-            for points in by_place {
-                tables.sensor(&format!("sample_{}", points[0].place + 1), &[points]);
-            }
-        }
-        _ if by_place
-            .windows(2)
-            .all(|pair| pair[1][0].row == pair[0][0].row + 1) =>
-        {
-            tables.sensor("past", &by_place);
-        }
-        _ => {
-            for (index, points) in by_place.into_iter().enumerate() {
-                tables.sensor(&format!("around_{}", index + 1), &[points]);
-            }
-        }
-    }
-    tables.comment = "";
-    tables.targets();
-}
-
-struct Tables<'a> {
-    draft: &'a mut Draft,
-    study: &'a Study<'a>,
-    plan: &'a Plan,
-    /// For the next table only.
-    comment: &'a str,
-}
-
-impl Tables<'_> {
-    fn begin(&mut self, heading: &str, name: &str) {
-        self.draft.table(heading, std::mem::take(&mut self.comment));
-        self.draft.key("name", string(name));
-    }
-
-    /// Rows count from the newest that a sensor uses, which changes when a sample is held out.
-    fn row(&mut self, point: &Point) {
-        let newest = self.plan.sensors.last().map_or(0, |sensor| sensor.row);
-        self.draft.key("row", (point.row - newest).to_string());
-    }
-
-    /// A table for one point, named after its column.
-    fn single(&mut self, heading: &str, key: &str, point: &Point) {
-        self.begin(heading, &self.study.samples.columns[point.column].name);
-        self.draft.key("at", place(&self.plan.places[point.place]));
-        self.draft
-            .key(key, string(&self.plan.components[point.component]));
-        if point.row != 0 {
-            self.row(point);
-        }
-    }
-
-    /// A sensor that reads the same components in each of one or more rows.
-    fn sensor(&mut self, name: &str, frames: &[&[Point]]) {
-        self.begin("[[sensor]]", name);
+    let is_unbroken = (by_place.windows(2)).all(|pair| pair[1][0].row == pair[0][0].row + 1);
+    let single = |point: &Point| {
+        let name = &training.samples.columns[point.column].name;
+        let sensor = Sensor::new(name, location(plan, point));
+        let sensor = sensor.measures(&*plan.components[point.component]);
+        with_errors(sensor, training, plan, &[*point])
+    };
+    let over_rows = |name: String, frames: &[&[Point]]| {
         let newest = frames[frames.len() - 1];
-        let [from, to] = [frames[0], newest].map(|frame| place(&self.plan.places[frame[0].place]));
-        match frames.len() {
-            1 => self.draft.key("at", to),
-            count => self.draft.key(
-                "window",
-                format!("{{ from = {from}, to = {to}, count = {count} }}"),
-            ),
-        }
-        self.components("measures", newest);
-        if frames.len() == 1 {
-            self.row(&newest[0]);
-        }
-        self.instruments(newest);
-    }
-
-    fn components(&mut self, key: &str, points: &[Point]) {
-        if points.len() < self.plan.components.len() {
-            self.draft.key(
-                key,
-                list(
-                    points
-                        .iter()
-                        .map(|point| string(&self.plan.components[point.component])),
-                ),
-            );
-        }
-    }
-
-    fn instruments(&mut self, points: &[Point]) {
-        let value = |text: fn(&Instrument) -> String| {
-            let entry = |point: &Point| {
-                (
-                    &self.plan.components[point.component],
-                    text(&self.study.facts.instruments[point.column]),
-                )
-            };
-            by_component(points.iter().map(entry))
+        let [from, to] = [frames[0], newest].map(|frame| plan.places[frame[0].place][0]);
+        let mut sensor = match frames.len() {
+            1 => Sensor::new(name, location(plan, &newest[0])).row(row(plan, &newest[0])),
+            count => Sensor::new(name, Location::window(from, to, count)),
         };
-        let entries = [
-            ("noise", value(|it| written(it.noise))),
-            ("noise_percent", value(|it| written(it.noise_percent))),
-            ("range", value(|it| numbers(&it.range))),
-        ];
-        for (key, value) in entries.iter().filter(|(_, value)| value != "0") {
-            self.draft.key(key, value);
+        if let Some(mix) = some_components(plan, newest) {
+            sensor = sensor.measures(mix);
         }
+        with_errors(sensor, training, plan, newest)
+    };
+    match plan.job {
+        Job::Sites | Job::VirtualSensor if is_one_row => plan.sensors.iter().map(single).collect(),
+        Job::Run => (by_place.iter())
+            .map(|points| over_rows(format!("sample_{}", points[0].place + 1), &[points]))
+            .collect(),
+        _ if is_unbroken => vec![over_rows("past".to_owned(), &by_place)],
+        _ => (by_place.iter().zip(1..))
+            .map(|(points, number)| over_rows(format!("around_{number}"), &[points]))
+            .collect(),
     }
+}
 
-    fn targets(&mut self) {
-        let plan = self.plan;
-        match (plan.job, plan.targets.first()) {
-            (Job::Forecast | Job::Run, Some(first)) => {
-                self.begin("[[target]]", if first.row > 0 { "next" } else { "gap" });
-                self.draft.key("at", place(&plan.places[first.place]));
-                self.components("estimates", &plan.targets);
-                self.row(first);
-            }
-            _ => plan
-                .targets
-                .iter()
-                .for_each(|point| self.single("[[target]]", "estimates", point)),
+pub(super) fn targets(training: &Training, plan: &Plan) -> Vec<Target> {
+    let single = |point: &Point| {
+        let name = &training.samples.columns[point.column].name;
+        let target = Target::new(name, location(plan, point));
+        let target = target.estimates(&*plan.components[point.component]);
+        match point.row {
+            0 => target,
+            _ => target.row(row(plan, point)),
         }
-        for (index, coordinates) in plan.unlogged.iter().enumerate() {
-            self.begin("[[target]]", &format!("place_{}", index + 1));
-            self.draft.key("at", place(coordinates));
-            if let (Job::Sites, [only]) = (plan.job, &plan.components[..]) {
-                self.draft.key("estimates", string(only));
-            }
+    };
+    let mut targets = match (plan.job, plan.targets.first()) {
+        (Job::Forecast | Job::Run, Some(first)) => {
+            let name = if first.row > 0 { "next" } else { "gap" };
+            let target = Target::new(name, location(plan, first)).row(row(plan, first));
+            let mix = some_components(plan, &plan.targets);
+            vec![mix.into_iter().fold(target, Target::estimates)]
         }
+        _ => plan.targets.iter().map(single).collect(),
+    };
+    targets.extend(plan.unlogged.iter().zip(1..).map(|(place, number)| {
+        let target = Target::new(format!("place_{number}"), Location::at(&place[..]));
+        match (plan.job, &plan.components[..]) {
+            (Job::Sites, [only]) => target.estimates(&**only),
+            _ => target,
+        }
+    }));
+    targets
+}
+
+fn location(plan: &Plan, point: &Point) -> Location {
+    Location::at(&plan.places[point.place][..])
+}
+
+/// Rows count from the newest that a sensor uses, which changes when a sample is held out.
+fn row(plan: &Plan, point: &Point) -> i32 {
+    point.row - plan.sensors.last().map_or(0, |sensor| sensor.row)
+}
+
+/// The components of `points`, unless that is all of them.
+fn some_components(plan: &Plan, points: &[Point]) -> Option<Mix> {
+    let names = points.iter().map(|point| &plan.components[point.component]);
+    (points.len() < plan.components.len()).then(|| Mix::each(names))
+}
+
+/// Adds the noise and the ranges of the columns that a sensor reads.
+fn with_errors(mut sensor: Sensor, training: &Training, plan: &Plan, points: &[Point]) -> Sensor {
+    let instruments = || {
+        points.iter().map(|point| {
+            let name = &plan.components[point.component];
+            (name, training.facts.instruments[point.column])
+        })
+    };
+    if instruments().any(|(_, it)| it.noise > 0.0) {
+        sensor = sensor.noise(by_component(
+            instruments().map(|(name, it)| (name, it.noise)),
+        ));
     }
+    if instruments().any(|(_, it)| it.noise_percent > 0.0) {
+        let percentages = instruments().map(|(name, it)| (name, it.noise_percent));
+        sensor = sensor.noise_percent(by_component(percentages));
+    }
+    sensor.range(by_component(
+        instruments().map(|(name, it)| (name, it.range)),
+    ))
 }

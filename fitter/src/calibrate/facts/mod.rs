@@ -6,7 +6,7 @@ mod sum;
 use super::CalibrateOptions;
 use super::plan::{Plan, Point};
 use super::samples::Samples;
-use crate::log::{listed, quoted};
+use crate::table::{listed, quoted};
 use crate::{Error, ErrorKind};
 use range::{generous_range, without_marks};
 use sum::{Sum, measure_sum, mixtures, suggest_sum};
@@ -90,14 +90,14 @@ impl Facts {
                 self.nonnegative = false;
                 samples.warnings.push(format!(
                     "{}, {found}, so the model does not say that values are nonnegative. If \
-                     that is the sensor's error, give it with --noise",
+                     that is the sensor's error, give it with option `noise`",
                     samples.file
                 ));
             }
             None if has_percent => self.nonnegative = true,
             None if !self.nonnegative => self.suggestions.push(
-                "No value is negative. If none can be, pass --nonnegative: no estimate will be \
-                 either."
+                "No value is negative. If none can be, pass option `nonnegative`: no estimate \
+                 will be either."
                     .to_owned(),
             ),
             _ => {}
@@ -132,7 +132,7 @@ fn given_noise(
         if let (Some(name), []) = (&noise.column, &columns[..]) {
             let names: Vec<_> = samples.columns.iter().map(|column| &column.name).collect();
             let message = format!(
-                "--noise names {}, but the columns in use are {}",
+                "option `noise` names {}, but the columns in use are {}",
                 quoted(name),
                 listed(&names)
             );

@@ -1,8 +1,8 @@
 //! The readings that the device is to accept.
 
 use super::{Instrument, Sum};
+use crate::calibrate::column::{Column, extent};
 use crate::calibrate::digits::{round_down, round_up};
-use crate::calibrate::samples::{Column, extent};
 
 /// A range reaches this many times the column's own spread beyond it on each side.
 const RANGE_REACH: f64 = 5.0;

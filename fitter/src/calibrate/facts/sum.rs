@@ -1,10 +1,11 @@
 //! A constant sum: how closely the rows keep one that is given, and whether they suggest one.
 
 use crate::Error;
+use crate::calibrate::column::extent;
 use crate::calibrate::digits::{round_up, shown};
 use crate::calibrate::plan::{Job, Plan};
-use crate::calibrate::samples::{Samples, extent};
-use crate::log::{listed, quoted};
+use crate::calibrate::samples::Samples;
+use crate::table::{listed, quoted};
 use std::collections::BTreeMap;
 
 /// A rough sum may stray this many times as far as it ever did in the log.
@@ -54,9 +55,8 @@ pub(super) fn measure_sum(
 ) -> Result<Sum, Error> {
     let sums = sums(samples, mixtures);
     let Some(&(usual, _)) = sums.get(sums.len() / 2) else {
-        return Err(
-            samples.error("no row has a value in every column, so --total cannot be checked")
-        );
+        return Err(samples
+            .error("no row has a value in every column, so option `total` cannot be checked"));
     };
     if (usual - total).abs() > 0.1 * total {
         let names: Vec<_> = mixtures[0]
@@ -68,9 +68,9 @@ pub(super) fn measure_sum(
             listed(&names),
             shown(usual)
         );
-        return Err(samples
-            .error(message)
-            .with_cure("correct --total, or choose the mixture's columns with --columns"));
+        return Err(samples.error(message).with_cure(
+            "correct option `total`, or choose the mixture's columns with option `columns`",
+        ));
     }
     let [lowest, highest] = [sums[0], sums[sums.len() - 1]];
     let (sum, row) = if total - lowest.0 > highest.0 - total {
@@ -83,7 +83,7 @@ pub(super) fn measure_sum(
         let (file, line, sum) = (&samples.file, samples.lines[row], shown(sum));
         samples.warnings.push(format!(
             "{file}, line {line}: the row sums to {sum}, and the model allows for that. If it \
-             is a fault, pass --leave-out {line}"
+             is a fault, pass option `leave_out` {line}"
         ));
     }
     // Less than this comes from adding decimals in binary.
@@ -136,7 +136,7 @@ pub(super) fn suggest_sum(
         };
         let name = left_out.map(|column| quoted(&samples.columns[column].name));
         let (but, skip) = name.map_or_else(Default::default, |name| {
-            (format!(" but {name}"), format!(" --skip {name}"))
+            (format!(" but {name}"), format!(" option `skip` {name}"))
         });
         let (low, high) = (shown(low), shown(high));
         let sum = if low == high {
@@ -145,7 +145,7 @@ pub(super) fn suggest_sum(
             format!("between {low} and {high}")
         };
         Some(format!(
-            "The columns{but} sum to {sum}. If they must, pass --total {total}{skip}."
+            "The columns{but} sum to {sum}. If they must, pass option `total` {total}{skip}."
         ))
     })
 }

@@ -1,15 +1,17 @@
 //! Learns a model of one family from some of a log's cases.
 
+mod functions;
 mod kriging;
 mod moments;
 mod operator;
 mod ridge;
+mod screening;
 mod shape;
-mod shaped;
 
+pub(super) use functions::TrendBasis;
 pub(super) use kriging::kriged_rows;
-pub(super) use operator::{Inputs, LearnedOperator, Limit, neighbours};
-pub(super) use shape::{Kernel, Shape, Trend};
+pub(super) use operator::{LearnedOperator, Regressors, ResidualBound, neighbours};
+pub(super) use shape::Shape;
 
 use super::Family;
 use super::facts::Facts;
@@ -18,7 +20,7 @@ use super::samples::Samples;
 use crate::text::counted;
 
 /// What every model is learned from.
-pub(super) struct Study<'a> {
+pub(super) struct Training<'a> {
     pub samples: &'a Samples,
     pub facts: &'a Facts,
     /// Each tolerance is multiplied by this.
@@ -28,7 +30,7 @@ pub(super) struct Study<'a> {
 /// A family with all its settings but the tolerances.
 #[derive(Clone, Debug)]
 pub(super) enum Settings {
-    Regression(Inputs),
+    Regression(Regressors),
     /// One per component, all of one family.
     Shaped(Vec<Shape>),
 }
@@ -40,18 +42,18 @@ pub(super) struct Candidate {
     pub plan: Plan,
 }
 
-pub(super) enum Model {
+pub(super) enum LearnedModel {
     Regression(LearnedOperator),
     Shaped(Vec<(Shape, f64)>),
 }
 
 /// The least tolerance that each case would need by itself, for one component or target.
-pub(super) struct Demands {
+pub(super) struct Nonconformity {
     pub name: String,
     pub sizes: Vec<f64>,
 }
 
-impl Study<'_> {
+impl Training<'_> {
     /// The most promising settings of a family, judged on `cases` alone. None if it does not suit
     /// the job.
     pub fn candidates(&self, family: Family, plan: &Plan, cases: &[usize]) -> Vec<Candidate> {
@@ -60,14 +62,16 @@ impl Study<'_> {
             plan: plan.clone(),
         };
         match (family, plan.job) {
-            (Family::Operator, Job::VirtualSensor) => [Inputs::All, Inputs::BestOne, Inputs::None]
-                .map(regression)
-                .into(),
+            (Family::Operator, Job::VirtualSensor) => {
+                [Regressors::All, Regressors::BestOne, Regressors::None]
+                    .map(regression)
+                    .into()
+            }
             // The other families say nothing of how one component goes with another.
             (_, Job::VirtualSensor) => Vec::new(),
             // A regression needs the truth of every target.
-            (Family::Operator, _) if plan.unlogged.is_empty() => vec![regression(Inputs::All)],
-            _ => shaped::screen(self, family, plan, cases)
+            (Family::Operator, _) if plan.unlogged.is_empty() => vec![regression(Regressors::All)],
+            _ => screening::screen(self, family, plan, cases)
                 .into_iter()
                 .collect(),
         }
@@ -79,10 +83,10 @@ impl Study<'_> {
         settings: &Settings,
         plan: &Plan,
         cases: &[usize],
-    ) -> Option<(Model, Vec<Demands>)> {
+    ) -> Option<(LearnedModel, Vec<Nonconformity>)> {
         match settings {
             Settings::Regression(inputs) => operator::learn(self, *inputs, plan, cases),
-            Settings::Shaped(shapes) => shaped::learn(self, shapes, plan, cases),
+            Settings::Shaped(shapes) => screening::learn(self, shapes, plan, cases),
         }
     }
 
@@ -95,13 +99,13 @@ impl Study<'_> {
 impl Candidate {
     pub fn describe(&self) -> String {
         let shapes = match &self.settings {
-            Settings::Regression(Inputs::All) => {
+            Settings::Regression(Regressors::All) => {
                 return "operator: regression on all inputs".to_owned();
             }
-            Settings::Regression(Inputs::BestOne) => {
+            Settings::Regression(Regressors::BestOne) => {
                 return "operator: the best single input".to_owned();
             }
-            Settings::Regression(Inputs::None) => return "operator: the mean alone".to_owned(),
+            Settings::Regression(Regressors::None) => return "operator: the mean alone".to_owned(),
             Settings::Shaped(shapes) => shapes,
         };
         let mut text = match shapes.iter().all(|shape| *shape == shapes[0]) {

@@ -8,13 +8,13 @@ use nalgebra::{DMatrix, DVector};
 const BATCH: usize = 512;
 
 #[derive(Clone)]
-pub(super) struct Moments {
+pub(super) struct SampleMoments {
     pub count: f64,
     pub mean: DVector<f64>,
     pub covariance: DMatrix<f64>,
 }
 
-impl Moments {
+impl SampleMoments {
     fn of(samples: &Samples, points: &[Point], cases: &[usize]) -> Self {
         let (size, count) = (points.len(), cases.len() as f64);
         let sum = |point: &Point| {
@@ -59,13 +59,13 @@ impl Moments {
 /// A stretch of time, and all the others.
 pub(super) struct Fold<'a> {
     pub cases: &'a [usize],
-    pub held_out: Moments,
-    pub rest: Moments,
+    pub held_out: SampleMoments,
+    pub rest: SampleMoments,
 }
 
 pub(super) struct Folds<'a> {
     pub folds: Vec<Fold<'a>>,
-    pub whole: Moments,
+    pub whole: SampleMoments,
 }
 
 impl<'a> Folds<'a> {
@@ -75,19 +75,19 @@ impl<'a> Folds<'a> {
         let stretch =
             |index: usize| &cases[index * cases.len() / count..(index + 1) * cases.len() / count];
         let parts: Vec<_> = (0..count)
-            .map(|index| Moments::of(samples, points, stretch(index)))
+            .map(|index| SampleMoments::of(samples, points, stretch(index)))
             .collect();
         let fold = |index: usize| Fold {
             cases: stretch(index),
             held_out: parts[index].clone(),
-            rest: Moments::pooled(
+            rest: SampleMoments::pooled(
                 parts[..index].iter().chain(&parts[index + 1..]),
                 points.len(),
             ),
         };
         Self {
             folds: (0..count).map(fold).collect(),
-            whole: Moments::pooled(parts.iter(), points.len()),
+            whole: SampleMoments::pooled(parts.iter(), points.len()),
         }
     }
 }

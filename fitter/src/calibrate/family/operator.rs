@@ -4,9 +4,9 @@
 //! limits tie the inputs to each other. They hold no target, so they leave that map as it is, but
 //! they give the alarm and the fallback maps something to work with.
 
-use super::moments::{Folds, Moments};
+use super::moments::{Folds, SampleMoments};
 use super::ridge::{Regression, regress};
-use super::{Demands, Model, Study};
+use super::{LearnedModel, Nonconformity, Training};
 use crate::calibrate::digits::round;
 use crate::calibrate::plan::{Plan, Point};
 use nalgebra::DVector;
@@ -21,14 +21,14 @@ pub(super) const MOST_CROSS_CHECKS: usize = 40;
 
 /// Which inputs the regression may use.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Inputs {
+pub(crate) enum Regressors {
     All,
     BestOne,
     None,
 }
 
 /// `|weights · values - centre| <= tolerance`, with one weight per point of the plan.
-pub(crate) struct Limit {
+pub(crate) struct ResidualBound {
     /// The point that has weight 1.
     pub subject: Point,
     pub weights: Vec<f64>,
@@ -37,42 +37,42 @@ pub(crate) struct Limit {
 }
 
 pub(crate) struct LearnedOperator {
-    pub targets: Vec<Limit>,
+    pub targets: Vec<ResidualBound>,
     /// Each input of the newest row against the others of that row.
-    pub cross_checks: Vec<Limit>,
+    pub cross_checks: Vec<ResidualBound>,
     /// Per component with several rows: its largest step from one row to the next.
     pub steps: Vec<(usize, f64)>,
 }
 
 pub(super) fn learn(
-    study: &Study<'_>,
-    inputs: Inputs,
+    training: &Training<'_>,
+    inputs: Regressors,
     plan: &Plan,
     cases: &[usize],
-) -> Option<(Model, Vec<Demands>)> {
+) -> Option<(LearnedModel, Vec<Nonconformity>)> {
     let points: Vec<_> = plan.points().copied().collect();
     let fold_count = if points.len() > MANY_POINTS {
         FOLDS / 2
     } else {
         FOLDS
     };
-    let folds = Folds::new(study.samples, &points, cases, fold_count);
+    let folds = Folds::new(training.samples, &points, cases, fold_count);
     let sensors: Vec<_> = (0..plan.sensors.len()).collect();
     let targets: Vec<_> = (sensors.len()..points.len()).collect();
     let one_by_one = |regression: &dyn Fn(usize) -> Vec<Regression>| {
         targets.iter().flat_map(|&t| regression(t)).collect()
     };
     let mut regressions: Vec<_> = match inputs {
-        Inputs::All => regress(&folds, &points, &sensors, &targets),
-        Inputs::BestOne => one_by_one(&|target| {
+        Regressors::All => regress(&folds, &points, &sensors, &targets),
+        Regressors::BestOne => one_by_one(&|target| {
             regress(
                 &folds,
                 &points,
-                &[likest(&folds.whole, &sensors, target)],
+                &[most_correlated(&folds.whole, &sensors, target)],
                 &[target],
             )
         }),
-        Inputs::None => one_by_one(&|target| {
+        Regressors::None => one_by_one(&|target| {
             let whole = DVector::from_fn(points.len(), |point, _| f64::from(point == target));
             vec![Regression {
                 by_fold: vec![whole.clone(); folds.folds.len()],
@@ -80,13 +80,13 @@ pub(super) fn learn(
             }]
         }),
     };
-    if let Some(sum) = study.facts.sum
+    if let Some(sum) = training.facts.sum
         && targets.len() == plan.components.len()
     {
-        share_out(&mut regressions, &folds.whole, sensors.len(), sum.within);
+        reconcile(&mut regressions, &folds.whole, sensors.len(), sum.within);
     }
     let learner = Learner {
-        study,
+        training,
         points: &points,
         folds: &folds,
     };
@@ -94,21 +94,21 @@ pub(super) fn learn(
         .iter()
         .zip(&regressions)
         .map(|(&target, regression)| learner.limit(target, regression, 1.0));
-    let (targets, demands): (Vec<_>, _) = limited.unzip();
+    let (targets, needs): (Vec<_>, _) = limited.unzip();
     let finite = targets
         .iter()
         .all(|limit| limit.centre.is_finite() && limit.tolerance.is_finite());
     let operator = LearnedOperator {
         targets,
         cross_checks: learner.cross_checks(plan),
-        steps: steps(study, plan, cases),
+        steps: steps(training, plan, cases),
     };
-    finite.then_some((Model::Regression(operator), demands))
+    finite.then_some((LearnedModel::Regression(operator), needs))
 }
 
 /// Makes the estimates of a whole mixture sum to its total. Each takes a share of their excess that
 /// goes with its own variance. A sum that strays as far as the estimates err says too little.
-fn share_out(regressions: &mut [Regression], moments: &Moments, inputs: usize, within: f64) {
+fn reconcile(regressions: &mut [Regression], moments: &SampleMoments, inputs: usize, within: f64) {
     let variance = |it: &Regression| it.whole.dot(&(&moments.covariance * &it.whole)).max(0.0);
     let variances: Vec<_> = regressions.iter().map(variance).collect();
     let total: f64 = variances.iter().sum();
@@ -136,7 +136,7 @@ fn share_out(regressions: &mut [Regression], moments: &Moments, inputs: usize, w
 }
 
 /// The input most correlated with the target.
-fn likest(moments: &Moments, inputs: &[usize], target: usize) -> usize {
+fn most_correlated(moments: &SampleMoments, inputs: &[usize], target: usize) -> usize {
     let explained = |input: usize| {
         moments.covariance[(input, target)].powi(2)
             / moments.covariance[(input, input)].max(f64::MIN_POSITIVE)
@@ -149,7 +149,7 @@ fn likest(moments: &Moments, inputs: &[usize], target: usize) -> usize {
 }
 
 struct Learner<'a> {
-    study: &'a Study<'a>,
+    training: &'a Training<'a>,
     points: &'a [Point],
     folds: &'a Folds<'a>,
 }
@@ -157,8 +157,13 @@ struct Learner<'a> {
 impl Learner<'_> {
     /// The tolerance covers each case twice: under the weights as written, and under weights that
     /// were learned without it.
-    fn limit(&self, subject: usize, regression: &Regression, slack: f64) -> (Limit, Demands) {
-        let samples = self.study.samples;
+    fn limit(
+        &self,
+        subject: usize,
+        regression: &Regression,
+        slack: f64,
+    ) -> (ResidualBound, Nonconformity) {
+        let samples = self.training.samples;
         let weights = regression.whole.map(|weight| round(weight, 7));
         let centre = round(weights.dot(&self.folds.whole.mean), 9);
         let mut sizes = Vec::new();
@@ -178,22 +183,24 @@ impl Learner<'_> {
             }
         }
         let subject = self.points[subject];
-        let tolerance = self.study.tolerance(sizes.iter().map(|size| size * slack));
+        let tolerance = self
+            .training
+            .tolerance(sizes.iter().map(|size| size * slack));
         let name = samples.columns[subject.column].name.clone();
         (
-            Limit {
+            ResidualBound {
                 subject,
                 weights: weights.data.into(),
                 centre,
                 tolerance,
             },
-            Demands { name, sizes },
+            Nonconformity { name, sizes },
         )
     }
 
     /// Only a map of one row needs these: in a window, each reading is checked against its
     /// neighbours.
-    fn cross_checks(&self, plan: &Plan) -> Vec<Limit> {
+    fn cross_checks(&self, plan: &Plan) -> Vec<ResidualBound> {
         let count = plan.sensors.len();
         if !(2..=MOST_CROSS_CHECKS).contains(&count)
             || plan.sensors.iter().any(|point| point.row != 0)
@@ -226,18 +233,18 @@ pub(crate) fn neighbours(plan: &Plan, component: usize) -> Vec<[Point; 2]> {
         .collect()
 }
 
-fn steps(study: &Study<'_>, plan: &Plan, cases: &[usize]) -> Vec<(usize, f64)> {
+fn steps(training: &Training<'_>, plan: &Plan, cases: &[usize]) -> Vec<(usize, f64)> {
     let largest = |component: usize| {
         let pairs = neighbours(plan, component);
         let step = |[from, to]: &[Point; 2], case| {
-            to.value(study.samples, case) - from.value(study.samples, case)
+            to.value(training.samples, case) - from.value(training.samples, case)
         };
         let sizes = pairs.iter().flat_map(|pair| {
             cases
                 .iter()
                 .map(move |&case| step(pair, case).abs() * ALARM_SLACK)
         });
-        (!pairs.is_empty()).then(|| (component, study.tolerance(sizes)))
+        (!pairs.is_empty()).then(|| (component, training.tolerance(sizes)))
     };
     (0..plan.components.len()).filter_map(largest).collect()
 }

@@ -5,7 +5,7 @@
 //! *guess* and a *penalty* gets its best strength by cross-validation, and the best few are
 //! averaged.
 
-use super::moments::{Folds, Moments};
+use super::moments::{Folds, SampleMoments};
 use crate::calibrate::plan::Point;
 use nalgebra::{DMatrix, DVector};
 
@@ -30,7 +30,7 @@ pub(super) fn regress(
     targets: &[usize],
 ) -> Vec<Regression> {
     let penalties = penalties(&folds.whole, points, inputs);
-    let solve_for = |moments| Solver::new(moments, points, inputs, &penalties);
+    let solve_for = |moments| RidgePaths::new(moments, points, inputs, &penalties);
     let solvers: Vec<_> = folds
         .folds
         .iter()
@@ -78,7 +78,11 @@ pub(super) fn regress(
 }
 
 /// For each column of error weights, centred on `learned`, the sum of squares over `tested`.
-fn squared_errors(weights: &DMatrix<f64>, learned: &Moments, tested: &Moments) -> DVector<f64> {
+fn squared_errors(
+    weights: &DMatrix<f64>,
+    learned: &SampleMoments,
+    tested: &SampleMoments,
+) -> DVector<f64> {
     let bias = weights.tr_mul(&(&tested.mean - &learned.mean));
     let variance = (&tested.covariance * weights)
         .component_mul(weights)
@@ -87,7 +91,7 @@ fn squared_errors(weights: &DMatrix<f64>, learned: &Moments, tested: &Moments) -
 }
 
 /// Each matrix's columns are features, as weights of the inputs, that get one penalty alike.
-fn penalties(moments: &Moments, points: &[Point], inputs: &[usize]) -> Vec<DMatrix<f64>> {
+fn penalties(moments: &SampleMoments, points: &[Point], inputs: &[usize]) -> Vec<DMatrix<f64>> {
     let covariance = moments
         .covariance
         .select_rows(inputs)
@@ -133,17 +137,17 @@ fn penalties(moments: &Moments, points: &[Point], inputs: &[usize]) -> Vec<DMatr
 }
 
 /// All the regressions on one set of cases.
-struct Solver<'a> {
-    moments: &'a Moments,
+struct RidgePaths<'a> {
+    moments: &'a SampleMoments,
     points: &'a [Point],
     inputs: &'a [usize],
     /// Per penalty: uncorrelated features, as weights of all the points, and their variances.
     spectra: Vec<(DMatrix<f64>, DVector<f64>)>,
 }
 
-impl<'a> Solver<'a> {
+impl<'a> RidgePaths<'a> {
     fn new(
-        moments: &'a Moments,
+        moments: &'a SampleMoments,
         points: &'a [Point],
         inputs: &'a [usize],
         penalties: &[DMatrix<f64>],

@@ -1,40 +1,25 @@
 //! The families that limit each component's shape, and what each makes of values at given places.
 
-use crate::calibrate::digits::shown;
+use super::functions::{Matern, TrendBasis};
 use crate::calibrate::plan::distance;
 use crate::numeric::simplex::{Outcome, SmallProgram};
-use crate::text::counted;
 use nalgebra::{DMatrix, DVector};
 
 /// A pivot below this means that f32 readings could not carry the weights.
 const LEAST_PIVOT: f64 = 1e-4;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Trend {
-    Polynomial(usize),
-    /// A constant and one decay for each rate.
-    Decay(Vec<f64>),
-}
-
-/// The Matérn kernel with this many derivatives: 0, 1 or 2.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Kernel {
-    pub derivatives: usize,
-    pub length: f64,
-}
-
-#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Shape {
     Lipschitz,
-    Continuous(Trend),
-    Hilbert(Trend, Kernel),
+    Continuous(TrendBasis),
+    Hilbert(TrendBasis, Matern),
     /// Each value stays near its kriging estimate from the others. The number is the variance of
     /// the samples' own scatter, against 1 for the smooth part.
-    Kriging(Trend, Kernel, f64),
+    Kriging(TrendBasis, Matern, f64),
 }
 
 /// A shape at fixed places.
-pub(super) enum Placed {
+pub(super) enum ShapeAtPlaces {
     /// The distances between the places.
     Lipschitz(DMatrix<f64>),
     /// Orthonormal columns that span the trends.
@@ -52,78 +37,16 @@ pub(super) struct Predictor {
     pub bound_per_tolerance: f64,
 }
 
-impl Trend {
-    pub fn function_count(&self, axes: usize) -> usize {
-        match self {
-            Self::Polynomial(degree) => {
-                (1..=axes).fold(1, |count, axis| count * (degree + axis) / axis)
-            }
-            Self::Decay(rates) => 1 + rates.len(),
-        }
-    }
-
-    /// Orthonormal columns that span it at `places`, unless those are too few to pin it down.
-    fn span(&self, places: &[&[f64]], domain: &[[f64; 2]]) -> Option<DMatrix<f64>> {
-        let functions = |place: &&[f64]| match self {
-            Self::Decay(rates) => {
-                let decays = rates
-                    .iter()
-                    .map(|rate| libm::exp(-rate * (place[0] - domain[0][0])));
-                [1.0].into_iter().chain(decays).collect::<Vec<_>>()
-            }
-            Self::Polynomial(degree) => {
-                let mut monomials = vec![(0, 1.0)];
-                for (x, [low, high]) in place.iter().zip(domain) {
-                    let centred = 2.0 * (x - low) / (high - low) - 1.0;
-                    let raise = |(used, value): (usize, f64)| {
-                        (0..=degree - used)
-                            .map(move |power| (used + power, value * centred.powi(power as i32)))
-                    };
-                    monomials = monomials.into_iter().flat_map(raise).collect();
-                }
-                monomials.into_iter().map(|(_, value)| value).collect()
-            }
-        };
-        let rows: Vec<_> = places.iter().map(functions).collect();
-        let count = Some(rows.first()?.len()).filter(|&count| count < rows.len())?;
-        let factors =
-            DMatrix::from_fn(rows.len(), count, |place, function| rows[place][function]).qr();
-        let independent = factors
-            .r()
-            .diagonal()
-            .iter()
-            .all(|pivot| pivot.abs() > LEAST_PIVOT);
-        independent.then(|| factors.q())
-    }
-
-    fn describe(&self) -> String {
-        match self {
-            Self::Polynomial(degree) => format!("degree {degree}"),
-            Self::Decay(rates) => counted(rates.len(), "decay"),
-        }
-    }
-}
-
-impl Kernel {
-    pub const KINDS: [&str; 3] = ["matern12", "matern32", "matern52"];
-
-    pub fn kind(self) -> &'static str {
-        Self::KINDS[self.derivatives]
-    }
-
-    fn at(self, distance: f64) -> f64 {
-        let scaled = distance / self.length * ((2 * self.derivatives + 1) as f64).sqrt();
-        let terms = [1.0, scaled, scaled * scaled / 3.0];
-        terms[..=self.derivatives].iter().sum::<f64>() * libm::exp(-scaled)
-    }
-
-    fn describe(self) -> String {
-        format!("{} of length {}", self.kind(), shown(self.length))
-    }
+/// Orthonormal columns that span a trend at `places`, unless those are too few to pin it down.
+fn span(trend: &TrendBasis, places: &[&[f64]], domain: &[[f64; 2]]) -> Option<DMatrix<f64>> {
+    let values = trend.values(places, domain);
+    let factors = (values.ncols() < values.nrows()).then(|| values.qr())?;
+    let pivots = factors.r().diagonal();
+    (pivots.iter().all(|pivot| pivot.abs() > LEAST_PIVOT)).then(|| factors.q())
 }
 
 impl Shape {
-    pub fn trend(&self) -> Option<&Trend> {
+    pub fn trend(&self) -> Option<&TrendBasis> {
         match self {
             Self::Lipschitz => None,
             Self::Continuous(trend) | Self::Hilbert(trend, _) | Self::Kriging(trend, ..) => {
@@ -147,33 +70,33 @@ impl Shape {
         }
     }
 
-    pub(super) fn at(&self, places: &[&[f64]], domain: &[[f64; 2]]) -> Option<Placed> {
+    pub(super) fn at(&self, places: &[&[f64]], domain: &[[f64; 2]]) -> Option<ShapeAtPlaces> {
         let count = places.len();
         let distances =
             DMatrix::from_fn(count, count, |from, to| distance(places[from], places[to]));
-        let whitening = |trend: &Trend, kernel: &Kernel, scatter: f64| {
+        let whitening = |trend: &TrendBasis, kernel: &Matern, nugget: f64| {
             let identity = DMatrix::identity(count, count);
-            let covariance = distances.map(|distance| kernel.at(distance)) + &identity * scatter;
+            let covariance = kernel.values(&distances) + &identity * nugget;
             let root = covariance.cholesky()?.l();
             if root.diagonal().min() < LEAST_PIVOT {
                 return None;
             }
             let whitening = root.solve_lower_triangular(&identity)?;
-            let free = (&whitening * trend.span(places, domain)?).qr().q();
+            let free = (&whitening * span(trend, places, domain)?).qr().q();
             Some(&whitening - &free * free.tr_mul(&whitening))
         };
         Some(match self {
-            Self::Lipschitz => Placed::Lipschitz(distances),
-            Self::Continuous(trend) => Placed::Continuous(trend.span(places, domain)?),
-            Self::Hilbert(trend, kernel) => Placed::Hilbert(whitening(trend, kernel, 0.0)?),
-            Self::Kriging(trend, kernel, scatter) => {
-                Placed::Kriging(whitening(trend, kernel, *scatter)?)
+            Self::Lipschitz => ShapeAtPlaces::Lipschitz(distances),
+            Self::Continuous(trend) => ShapeAtPlaces::Continuous(span(trend, places, domain)?),
+            Self::Hilbert(trend, kernel) => ShapeAtPlaces::Hilbert(whitening(trend, kernel, 0.0)?),
+            Self::Kriging(trend, kernel, nugget) => {
+                ShapeAtPlaces::Kriging(whitening(trend, kernel, *nugget)?)
             }
         })
     }
 }
 
-impl Placed {
+impl ShapeAtPlaces {
     /// A tolerance with which the model holds these values: the least, but in the continuous
     /// family, where it is that of the least-squares trend moved to the middle of its residuals.
     pub fn size(&self, values: &DVector<f64>) -> f64 {
@@ -263,12 +186,13 @@ fn least_absolute_weights(trends: &DMatrix<f64>, target: usize) -> Option<DVecto
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::problem::KernelKind;
 
     const PLACES: [&[f64]; 3] = [&[0.0], &[1.0], &[2.0]];
 
     #[test]
     fn a_line_is_extended_with_four_times_the_tolerance() {
-        let placed = Shape::Continuous(Trend::Polynomial(1))
+        let placed = Shape::Continuous(TrendBasis::Polynomial(1))
             .at(&PLACES, &[[0.0, 2.0]])
             .unwrap();
         let predictor = placed.predictor(2).unwrap();
@@ -279,11 +203,11 @@ mod tests {
 
     #[test]
     fn scatter_alone_gives_the_mean_of_the_others() {
-        let kernel = Kernel {
-            derivatives: 0,
+        let kernel = Matern {
+            kind: KernelKind::Matern12,
             length: 1e-3,
         };
-        let placed = Shape::Kriging(Trend::Polynomial(0), kernel, 3.0)
+        let placed = Shape::Kriging(TrendBasis::Polynomial(0), kernel, 3.0)
             .at(&PLACES, &[[0.0, 2.0]])
             .unwrap();
         // Each value has variance 1 + 3, and the mean of two others half of that.
@@ -297,9 +221,9 @@ mod tests {
     #[test]
     fn two_places_have_the_closed_form_of_ordinary_kriging() {
         let shape = Shape::Hilbert(
-            Trend::Polynomial(0),
-            Kernel {
-                derivatives: 0,
+            TrendBasis::Polynomial(0),
+            Matern {
+                kind: KernelKind::Matern12,
                 length: 2.0,
             },
         );

@@ -1,4 +1,4 @@
-//! Turns the flags and the log into a plan, for each of the jobs.
+//! Turns the options and the log into a plan, for each of the jobs.
 
 mod rows;
 mod run;
@@ -6,9 +6,10 @@ mod site_list;
 mod sites;
 
 use super::CalibrateOptions;
+use super::column::extent;
 use super::plan::Plan;
-use super::samples::{Samples, extent};
-use crate::log::quoted;
+use super::samples::Samples;
+use crate::table::quoted;
 use crate::text::counted;
 use crate::{Error, ErrorKind};
 
@@ -18,19 +19,14 @@ const MOST_INPUTS: usize = 1000;
 const FEWEST_CASES: usize = 12;
 
 pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<Plan, Error> {
-    let asks_for_rows =
-        options.past.or(options.ahead).or(options.after).is_some() || !options.estimate.is_empty();
-    if let Some(path) = &options.sites {
-        sites::plan(samples, path, options)
+    let asks_for_rows = options.counts_rows() || !options.estimate.is_empty();
+    if let Some(list) = &options.sites {
+        sites::plan(samples, list, options)
     } else if !asks_for_rows && run::choose_axes(samples, options)? {
         run::plan(samples, options)
     } else {
         rows::plan(samples, options)
     }
-}
-
-fn usage(message: &str, cure: &str) -> Error {
-    Error::new(ErrorKind::Usage, message).with_cure(cure)
 }
 
 fn check_size(samples: &Samples, inputs: usize) -> Result<(), Error> {
@@ -40,7 +36,7 @@ fn check_size(samples: &Samples, inputs: usize) -> Result<(), Error> {
     let message =
         format!("the map would have {inputs} inputs, and calibrate learns at most {MOST_INPUTS}");
     let error = Error::new(ErrorKind::TooLarge, message).in_file(&samples.file);
-    Err(error.with_cure("use fewer rows, or choose columns with --columns"))
+    Err(error.with_cure("use fewer rows, or choose columns with option `columns`"))
 }
 
 /// Refuses a plan with too few cases, naming the likeliest cause.
@@ -56,18 +52,18 @@ fn check_cases(samples: &Samples, plan: &Plan, breaks: Option<String>) -> Result
         .min();
     let cure = match (breaks, emptiest) {
         (Some(breaks), _) => format!(
-            "{breaks}. Sort the rows by time, or pass --ignore-time; for one run at uneven \
-             times, pass --at and not --past"
+            "{breaks}. Sort the rows by time, or pass option `ignore_time`; for one run at uneven \
+             times, pass option `at` and not option `past`"
         ),
         (_, Some((filled, name))) if filled < rows => {
             format!(
-                "{} has a value in {filled} rows; --skip leaves a column out",
+                "{} has a value in {filled} rows; option `skip` leaves a column out",
                 quoted(name)
             )
         }
-        _ => {
-            "log for longer or lower --past; for one short run, pass --at and not --past".to_owned()
-        }
+        _ => "log for longer or lower option `past`; for one short run, pass option `at` \
+              and not option `past`"
+            .to_owned(),
     };
     let message = format!(
         "only {} of the {rows} rows have all the values around them that the job needs; it \
@@ -77,16 +73,16 @@ fn check_cases(samples: &Samples, plan: &Plan, breaks: Option<String>) -> Result
     Err(samples.error(message).with_cure(cure))
 }
 
-/// The places of `--at`, which must have this many axes.
+/// The places in `options.at`, which must have this many axes.
 fn asked_places(options: &CalibrateOptions, axes: usize) -> Result<Vec<Vec<f64>>, Error> {
-    if options.at.iter().any(|place| place.0.len() != axes) {
+    if options.at.iter().any(|place| place.len() != axes) {
         let message = format!("a place here has {}", counted(axes, "coordinate"));
-        return Err(usage(
+        return Err(Error::usage(
             &message,
-            "give --at once for each place, with commas between its coordinates",
+            "give option `at` once for each place, with commas between its coordinates",
         ));
     }
-    Ok(options.at.iter().map(|place| place.0.clone()).collect())
+    Ok(options.at.clone())
 }
 
 /// The smallest box around the places. An axis on which they agree gets a width of 1.

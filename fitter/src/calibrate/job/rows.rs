@@ -1,11 +1,11 @@
 //! The next value, a gap, or a virtual sensor: the places are rows of the log.
 
-use super::{bounding_box, check_cases, check_size, usage};
+use super::{bounding_box, check_cases, check_size};
 use crate::Error;
 use crate::calibrate::CalibrateOptions;
 use crate::calibrate::plan::{Job, Plan, Point};
 use crate::calibrate::samples::Samples;
-use crate::log::listed;
+use crate::table::listed;
 use crate::text::counted;
 
 const USUAL_PAST: u16 = 6;
@@ -24,9 +24,10 @@ pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<
     );
     let after = i32::from(options.after.unwrap_or(0));
     if ahead == 0 && (!is_virtual || after > 0) {
-        let cure = "pass --ahead 1 or more, or name a column with --estimate and leave out --after";
-        return Err(usage(
-            "with --ahead 0 the estimated row is one that the map is given",
+        let cure = "pass option `ahead` 1 or more, or name a column with option `estimate` and \
+            leave out option `after`";
+        return Err(Error::usage(
+            "with option `ahead` 0 the estimated row is one that the map is given",
             cure,
         ));
     }
@@ -64,7 +65,7 @@ pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<
     let step = samples
         .times
         .as_ref()
-        .and_then(|times| Some(times.step()? * times.unit_seconds?));
+        .and_then(|times| Some(times.step()? * times.scale.unit_seconds?));
     let mut plan = Plan {
         job: if is_virtual {
             Job::VirtualSensor
@@ -124,7 +125,9 @@ fn split_columns(
     let (estimated, read): (Vec<_>, Vec<_>) = all.partition(|column| named.contains(column));
     if read.is_empty() {
         let error = samples.error("no other column is left to estimate from");
-        return Err(error.with_cure("to estimate a column from its own past, leave out --estimate"));
+        return Err(
+            error.with_cure("to estimate a column from its own past, leave out option `estimate`")
+        );
     }
     Ok((estimated, read))
 }

@@ -1,15 +1,16 @@
 //! One run at uneven times, or one survey: each row is a sample at its own place.
 
-use super::{asked_places, bounding_box, check_size, usage};
+use super::{asked_places, bounding_box, check_size};
 use crate::Error;
 use crate::calibrate::CalibrateOptions;
+use crate::calibrate::column::Column;
 use crate::calibrate::digits::round;
 use crate::calibrate::plan::{Job, Plan, Point};
-use crate::calibrate::samples::{Column, Samples};
-use crate::log::{listed, quoted};
+use crate::calibrate::samples::Samples;
+use crate::table::{listed, quoted};
 use crate::text::counted;
 
-/// With no flag to say otherwise, a log is a run if it is this short,
+/// With no option to say otherwise, a log is a run if it is this short,
 const SHORT: usize = 30;
 /// or at most this long with uneven steps.
 const LONGEST_UNEVEN: usize = 200;
@@ -34,7 +35,7 @@ pub(super) fn choose_axes(
         }
         let Column { name, values } = &times.column;
         let start = times.column.present().fold(f64::INFINITY, f64::min);
-        samples.axes.push(match times.is_calendar {
+        samples.axes.push(match times.scale.is_calendar {
             true => Column {
                 name: "hours since the first sample".to_owned(),
                 values: values.iter().map(|time| (time - start) / 3600.0).collect(),
@@ -55,17 +56,17 @@ pub(super) fn choose_axes(
     if rows <= LONGEST_UNEVEN && samples.columns.len() > 1 && 10 * falls < rows {
         let (file, name) = (&samples.file, quoted(&first.name));
         samples.warnings.push(format!(
-            "{file}: {name} rises, so it is taken as each sample's place; --along or --past \
-             says otherwise"
+            "{file}: {name} rises, so it is taken as each sample's place; option `along` or \
+             option `past` says otherwise"
         ));
         samples.axes.push(samples.columns.remove(0));
         return Ok(true);
     }
     match options.at.is_empty() {
         true => Ok(false),
-        false => Err(usage(
-            "--at needs to know where the samples are",
-            "pass --along COLUMN, or --sites CSV",
+        false => Err(Error::usage(
+            "option `at` needs to know where the samples are",
+            "pass option `along` COLUMN, or option `sites` CSV",
         )),
     }
 }
@@ -73,9 +74,9 @@ pub(super) fn choose_axes(
 pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<Plan, Error> {
     let (rows, axes) = (samples.lines.len(), samples.axes.len());
     if axes > 3 || (axes > 1 && options.at.is_empty()) {
-        return Err(usage(
+        return Err(Error::usage(
             "a survey has at most three axes, and needs a place to estimate at",
-            "pass --at X,Y",
+            "pass option `at` X,Y",
         ));
     }
     let (mut places, mut sensors, mut repeats) = (Vec::new(), Vec::new(), Vec::new());
@@ -107,7 +108,7 @@ pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<
     if !repeats.is_empty() {
         samples.warnings.push(format!(
             "{}: lines {} repeat an earlier sample's place and are not used; give their scatter \
-             with --noise",
+             with option `noise`",
             samples.file,
             listed(&repeats)
         ));
@@ -119,7 +120,7 @@ pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<
     {
         let file = &samples.file;
         samples.warnings.push(format!(
-            "{file}: the times do not always rise, so `predict` will need --ignore-time"
+            "{file}: the times do not always rise, so `predict` will need option `ignore_time`"
         ));
     }
     for (index, column) in samples.columns.iter().enumerate() {
@@ -152,7 +153,7 @@ pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<
         .map(|column| column.name.clone())
         .collect();
     let chosen = if options.at.is_empty() {
-        " (--at chooses them)"
+        " (option `at` chooses them)"
     } else {
         ""
     };

@@ -1,13 +1,16 @@
-//! The CSV file of sites: their names and their coordinates.
+//! The table of sites: their names and their coordinates.
 
-use crate::calibrate::samples::extent;
-use crate::log::{SmallTable, listed};
+use crate::calibrate::column::extent;
+use crate::table::{Table, listed};
 use crate::{Error, ErrorKind};
-use std::path::Path;
 
+/// Along a meridian, on a sphere of the Earth's mean radius.
 const KILOMETRES_PER_DEGREE: f64 = 111.2;
+const MOST_SITES: usize = 10_000;
 
 pub(super) struct Sites {
+    /// What messages call the table.
+    pub file: String,
     pub names: Vec<String>,
     pub places: Vec<Vec<f64>>,
     /// The longitude and latitude from which places are measured, if the file has degrees.
@@ -15,8 +18,8 @@ pub(super) struct Sites {
 }
 
 impl Sites {
-    pub fn read(path: &Path) -> Result<Self, Error> {
-        let table = SmallTable::read(path)?;
+    pub fn read(list: &Table) -> Result<Self, Error> {
+        let table = list.read_whole()?;
         let any_of = |names: &[&str]| names.iter().find_map(|name| table.column(name).ok());
         let degrees =
             any_of(&["lon", "long", "lng", "longitude"]).zip(any_of(&["lat", "latitude"]));
@@ -32,7 +35,7 @@ impl Sites {
                     listed(table.names())
                 ));
                 return Err(error
-                    .in_file(path)
+                    .in_file(&table.file)
                     .with_cure("name them x and y, or lon and lat"));
             }
         };
@@ -42,12 +45,16 @@ impl Sites {
             .or(other)
             .map_or_else(|| table.column("name"), Ok)?;
         let mut sites = Self {
+            file: table.file.clone(),
             names: Vec::new(),
             places: Vec::new(),
             origin: None,
         };
         for row in &table.rows {
-            check_site_count(path, sites.names.len())?;
+            if sites.names.len() == MOST_SITES {
+                let message = format!("there are more than the limit of {MOST_SITES} sites");
+                return Err(Error::new(ErrorKind::TooLarge, message).in_file(&table.file));
+            }
             let place: Vec<_> = axes
                 .iter()
                 .map(|&axis| table.number(row, axis))
@@ -109,15 +116,5 @@ impl Sites {
             .map(|(dot, _)| (&column[..dot], &column[dot + 1..]));
         (site(column).map(|site| (site, "value")))
             .or_else(|| cuts.find_map(|(name, rest)| Some((site(name)?, rest))))
-    }
-}
-
-fn check_site_count(path: &Path, count: usize) -> Result<(), Error> {
-    const MOST_SITES: usize = 10_000;
-    let message = || format!("there are more than the limit of {MOST_SITES} sites");
-    if count < MOST_SITES {
-        Ok(())
-    } else {
-        Err(Error::new(ErrorKind::TooLarge, message()).in_file(path))
     }
 }

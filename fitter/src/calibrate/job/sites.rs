@@ -1,29 +1,28 @@
 //! A place with no sensor, from sites with coordinates: each column is a site.
 
 use super::site_list::Sites;
-use super::{asked_places, bounding_box, check_cases, check_size, usage};
+use super::{asked_places, bounding_box, check_cases, check_size};
 use crate::Error;
 use crate::calibrate::CalibrateOptions;
 use crate::calibrate::plan::{Job, Plan, Point, distance};
 use crate::calibrate::samples::Samples;
-use crate::log::{listed, quoted};
+use crate::table::{Table, listed, quoted};
 use crate::text::counted;
-use std::path::Path;
 
 const FEWEST_SITES: usize = 3;
 
 pub(super) fn plan(
     samples: &mut Samples,
-    path: &Path,
+    list: &Table,
     options: &CalibrateOptions,
 ) -> Result<Plan, Error> {
     if options.at.is_empty() && options.estimate.is_empty() {
-        return Err(usage(
-            "--sites needs a place to estimate at",
-            "pass --at X,Y, or --estimate SITE",
+        return Err(Error::usage(
+            "option `sites` needs a place to estimate at",
+            "pass option `at` X,Y, or option `estimate` SITE",
         ));
     }
-    let sites = Sites::read(path)?;
+    let sites = Sites::read(list)?;
     let (located, unplaced): (Vec<_>, Vec<_>) = samples
         .columns
         .drain(..)
@@ -38,8 +37,7 @@ pub(super) fn plan(
         );
         samples.warnings.push(format!(
             "{}: not used, as {} has no such site: {names}",
-            samples.file,
-            path.display()
+            samples.file, sites.file
         ));
     }
     let (mut components, mut points) = (Vec::<String>::new(), Vec::new());
@@ -80,7 +78,7 @@ pub(super) fn plan(
         };
         found
             .map(|(site, _)| site)
-            .ok_or_else(|| Error::invalid(message()).in_file(path))
+            .ok_or_else(|| Error::invalid(message()).in_file(&sites.file))
     };
     let estimated = options
         .estimate
@@ -92,7 +90,7 @@ pub(super) fn plan(
         .partition(|point| estimated.contains(&point.place));
     let is_logged = |&site: &usize| targets.iter().any(|point: &Point| point.place == site);
     if !targets.is_empty() && !estimated.iter().all(is_logged) {
-        return Err(usage(
+        return Err(Error::usage(
             "only some of the sites to estimate are in the log",
             "calibrate for each kind apart",
         ));
@@ -136,9 +134,9 @@ pub(super) fn plan(
         .fold(0.0, f64::max);
     let is_far = |place: &Vec<f64>| places.iter().all(|site| distance(site, place) > across);
     if unlogged.iter().any(is_far) {
-        samples.warnings.push(
-"a place to estimate at is further from the sites than they are from each other, so the log \
- says little of it. --at takes x,y or longitude,latitude".to_owned());
+        let warning = "a place to estimate at is further from the sites than they are from each \
+            other, so the log says little of it. option `at` takes x,y or longitude,latitude";
+        samples.warnings.push(warning.to_owned());
     }
     let used = points.iter().map(|point| &places[point.place]);
     let goal = match options.at.len() {

@@ -41,7 +41,7 @@ fn between_points(kernel: &Kernel, one: &Place, other: &Place) -> f64 {
 }
 
 /// The kernel's mean over two regions.
-pub(super) fn between(kernel: &Kernel, one: &Region, other: &Region) -> f64 {
+pub(crate) fn between(kernel: &Kernel, one: &Region, other: &Region) -> f64 {
     if geometry::is_point(one) && geometry::is_point(other) {
         return between_points(kernel, &one.low, &other.low);
     }

@@ -4,7 +4,7 @@
 //! the coefficients past the component's own degree, together lie in a ball.
 
 mod gram;
-mod kernel;
+pub(crate) mod kernel;
 mod members;
 mod pins;
 mod sharing;

@@ -20,6 +20,20 @@ pub(in crate::problem) enum Where {
     Sites(PathBuf),
 }
 
+impl Where {
+    /// The problem file's key that says this.
+    pub fn key(&self) -> &'static str {
+        match self {
+            Self::At(_) => "at",
+            Self::Over(_) => "over",
+            Self::Terms(_) => "terms",
+            Self::Places(_) | Self::Grid(_) => "places",
+            Self::Window(_) => "window",
+            Self::Sites(_) => "sites",
+        }
+    }
+}
+
 /// Evenly spaced places, both ends included.
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::problem) struct Spread {

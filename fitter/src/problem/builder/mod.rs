@@ -25,13 +25,10 @@ pub use location::{Location, Term};
 pub(super) use location::{Spread, Where};
 pub(super) use model::{BasisChoice, Space, ToleranceFactor};
 pub use model::{Model, Operator, Relation, Trend};
-pub(super) use sensor::Subject;
 pub use sensor::{Sensor, Target};
+pub(super) use sensor::{Subject, with_sensor_keys};
 pub use values::{ByComponent, Mix};
 pub(super) use values::{Entries, Selection};
-
-use super::{Origin, Problem, check};
-use crate::Error;
 
 /// A problem that is being put together. Nothing is checked before [`build`](Self::build).
 #[derive(Clone, Debug)]
@@ -49,16 +46,11 @@ pub struct ProblemBuilder {
     pub(super) row_seconds: Option<f64>,
 }
 
-impl Problem {
-    /// Starts a problem from its components' names, one `[from, to]` per axis, and its model.
-    pub fn builder(
-        components: impl IntoIterator<Item = impl Into<String>>,
-        domain: impl Into<Vec<[f64; 2]>>,
-        model: Model,
-    ) -> ProblemBuilder {
-        ProblemBuilder {
-            components: components.into_iter().map(Into::into).collect(),
-            domain: domain.into(),
+impl ProblemBuilder {
+    pub(super) fn new(components: Vec<String>, domain: Vec<[f64; 2]>, model: Model) -> Self {
+        Self {
+            components,
+            domain,
             model,
             nonnegative: false,
             relations: Vec::new(),
@@ -69,9 +61,7 @@ impl Problem {
             row_seconds: None,
         }
     }
-}
 
-impl ProblemBuilder {
     /// Whether no component is ever below zero.
     pub fn nonnegative(mut self, nonnegative: bool) -> Self {
         self.nonnegative = nonnegative;
@@ -112,10 +102,5 @@ impl ProblemBuilder {
     pub fn row_seconds(mut self, seconds: f64) -> Self {
         self.row_seconds = Some(seconds);
         self
-    }
-
-    /// Checks the problem as a problem file is checked. An error names the key at fault.
-    pub fn build(self) -> Result<Problem, Error> {
-        check::problem(&self, Origin::default())
     }
 }

@@ -175,7 +175,7 @@ impl Trend {
 pub struct Operator {
     pub(in crate::problem) components: Option<Vec<String>>,
     pub(in crate::problem) matrix: Option<Vec<Vec<f64>>>,
-    pub(in crate::problem) centre: Vec<f64>,
+    pub(in crate::problem) centre: Option<Vec<f64>>,
     pub(in crate::problem) tolerance: Vec<f64>,
     pub(in crate::problem) subspace: Vec<Vec<f64>>,
     pub(in crate::problem) norm: Norm,
@@ -187,7 +187,7 @@ impl Operator {
         Self {
             components: None,
             matrix: None,
-            centre: vec![0.0],
+            centre: None,
             tolerance: tolerance.into(),
             subspace: Vec::new(),
             norm: Norm::Maximum,
@@ -208,7 +208,7 @@ impl Operator {
 
     /// One value, or one per row.
     pub fn centre(mut self, centre: impl Into<Vec<f64>>) -> Self {
-        self.centre = centre.into();
+        self.centre = Some(centre.into());
         self
     }
 

@@ -26,88 +26,65 @@ impl Subject {
     }
 }
 
-/// One or more numbers that the device reads.
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct Sensor {
-    pub(in crate::problem) subject: Subject,
-    pub(in crate::problem) noise: Option<ByComponent<f64>>,
-    pub(in crate::problem) noise_percent: Option<ByComponent<f64>>,
-    pub(in crate::problem) offset: Option<ByComponent<f64>>,
-    pub(in crate::problem) offset_group: Option<String>,
-    pub(in crate::problem) sigma: Option<ByComponent<f64>>,
-    pub(in crate::problem) range: Option<ByComponent<[f64; 2]>>,
-    pub(in crate::problem) clamped: bool,
-    pub(in crate::problem) counts: Option<ByComponent<(f64, f64)>>,
+/// The one list of the keys that only a sensor has, as `key(the setter's argument): stored type`.
+///
+/// It is handed to the macro `$generate`. The fields and setters below come from it, and so do the
+/// problem file's reader, writer and list of keys.
+macro_rules! with_sensor_keys {
+    ($generate:ident) => {
+        $generate! {
+            /// The largest error of a reading.
+            noise(impl Into<ByComponent<f64>>): ByComponent<f64>,
+            /// A further error, in percent of the reading or the truth, which cannot be negative.
+            noise_percent(impl Into<ByComponent<f64>>): ByComponent<f64>,
+            /// The largest size of an unknown constant that its readings of one quantity share.
+            offset(impl Into<ByComponent<f64>>): ByComponent<f64>,
+            /// Sensors that give the same name share their offset.
+            offset_group(impl Into<String>): String,
+            /// The standard deviation of independent Gaussian noise. It needs a `confidence`.
+            sigma(impl Into<ByComponent<f64>>): ByComponent<f64>,
+            /// The lowest and highest readings that the device accepts.
+            range(impl Into<ByComponent<[f64; 2]>>): ByComponent<[f64; 2]>,
+            /// Whether the instrument reports the end of its range for anything beyond it.
+            clamped(bool): bool,
+            /// `(scale, offset)`: a fixed-point map takes the integer n for `scale * n + offset`.
+            counts(impl Into<ByComponent<(f64, f64)>>): ByComponent<(f64, f64)>,
+        }
+    };
 }
+pub(in crate::problem) use with_sensor_keys;
+
+macro_rules! define_sensor {
+    ($($(#[$doc:meta])* $key:ident($argument:ty): $stored:ty,)*) => {
+        /// One or more numbers that the device reads.
+        #[derive(Clone, Debug)]
+        #[must_use]
+        pub struct Sensor {
+            pub(in crate::problem) subject: Subject,
+            $(pub(in crate::problem) $key: Option<$stored>,)*
+        }
+
+        impl Sensor {
+            /// A sensor that reads every component without error.
+            pub fn new(name: impl Into<String>, location: Location) -> Self {
+                let subject = Subject::new(name.into(), location);
+                Self { subject, $($key: None,)* }
+            }
+
+            $($(#[$doc])*
+            pub fn $key(mut self, $key: $argument) -> Self {
+                self.$key = Some($key.into());
+                self
+            })*
+        }
+    };
+}
+with_sensor_keys!(define_sensor);
 
 impl Sensor {
-    /// A sensor that reads every component without error.
-    pub fn new(name: impl Into<String>, location: Location) -> Self {
-        Self {
-            subject: Subject::new(name.into(), location),
-            noise: None,
-            noise_percent: None,
-            offset: None,
-            offset_group: None,
-            sigma: None,
-            range: None,
-            clamped: false,
-            counts: None,
-        }
-    }
-
     /// What it reads. Without this, each component.
     pub fn measures(mut self, mix: impl Into<Mix>) -> Self {
         self.subject.mix = Some(mix.into());
-        self
-    }
-
-    /// The largest error of a reading.
-    pub fn noise(mut self, noise: impl Into<ByComponent<f64>>) -> Self {
-        self.noise = Some(noise.into());
-        self
-    }
-
-    /// A further error, in percent of the reading or the truth, which cannot be negative.
-    pub fn noise_percent(mut self, noise_percent: impl Into<ByComponent<f64>>) -> Self {
-        self.noise_percent = Some(noise_percent.into());
-        self
-    }
-
-    /// The largest size of an unknown constant that this sensor's readings of one quantity share.
-    pub fn offset(mut self, offset: impl Into<ByComponent<f64>>) -> Self {
-        self.offset = Some(offset.into());
-        self
-    }
-
-    /// Sensors that give the same name share their offset.
-    pub fn offset_group(mut self, name: impl Into<String>) -> Self {
-        self.offset_group = Some(name.into());
-        self
-    }
-
-    /// The standard deviation of independent Gaussian noise. Needs the problem's confidence.
-    pub fn sigma(mut self, sigma: impl Into<ByComponent<f64>>) -> Self {
-        self.sigma = Some(sigma.into());
-        self
-    }
-
-    /// The lowest and highest readings that the device accepts.
-    pub fn range(mut self, range: impl Into<ByComponent<[f64; 2]>>) -> Self {
-        self.range = Some(range.into());
-        self
-    }
-
-    /// Whether the instrument reports the end of its range for anything beyond it.
-    pub fn clamped(mut self, clamped: bool) -> Self {
-        self.clamped = clamped;
-        self
-    }
-
-    /// `(scale, offset)`: a fixed-point map takes the integer n for `scale * n + offset`.
-    pub fn counts(mut self, counts: impl Into<ByComponent<(f64, f64)>>) -> Self {
-        self.counts = Some(counts.into());
         self
     }
 

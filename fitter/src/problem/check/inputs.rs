@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::quantities::{Channel, Expansion, Role, Tally};
+use super::quantities::{Channel, Expansion, Role, Totals};
 use super::values::{self, Components, Names, each};
 use super::{Checked, Fault, Origin, Setting, Under, limits, log_cells};
 use crate::problem::builder::{ByComponent, Sensor, Where};
@@ -64,7 +64,7 @@ fn shared_window(sensors: &[Sensor]) -> Option<usize> {
 struct Inputs {
     table_names: Names,
     input_names: Names,
-    tally: Tally,
+    totals: Totals,
     tables: usize,
     offset_groups: usize,
     named_offsets: HashMap<(String, Option<usize>), SharedOffset>,
@@ -78,7 +78,7 @@ impl Inputs {
         origin: &mut Origin,
     ) -> Checked<Vec<Input>> {
         let subject = &sensor.subject;
-        let table = Expansion::of(subject, SENSOR, setting, origin.folder(), &mut self.tally)?;
+        let table = Expansion::of(subject, SENSOR, setting, origin.folder(), &mut self.totals)?;
         self.table_names.claim(&subject.name).under("name")?;
         if let Where::Sites(path) = &subject.location {
             origin.site_files.push(origin.folder().join(path));
@@ -150,7 +150,7 @@ impl Inputs {
             noise: size(&sensor.noise, "noise")?,
             relative: size(&sensor.noise_percent, "noise_percent")? / 100.0,
             offset: self.offset(sensor, channel, size(&sensor.offset, "offset")?)?,
-            clamped: sensor.clamped,
+            clamped: sensor.clamped == Some(true),
             sigma: size(&sensor.sigma, "sigma")?,
         };
         if error.relative >= 1.0 {

@@ -8,15 +8,15 @@ use crate::problem::{Input, LogCell};
 
 /// How the windows tie places on the axis to a log's rows.
 #[derive(Clone, Copy)]
-pub struct Clock {
+pub struct RowGrid {
     newest: f64,
     /// Unknown while every window has one frame.
     step: Option<f64>,
 }
 
-impl Clock {
+impl RowGrid {
     pub fn of(sensors: &[Sensor], domain: &Domain) -> Checked<Option<Self>> {
-        let mut clock: Option<Self> = None;
+        let mut grid: Option<Self> = None;
         each(sensors, |sensor| {
             let Where::Window(window) = &sensor.subject.location else {
                 return Ok(());
@@ -29,12 +29,12 @@ impl Clock {
             let frames = domain.spread(window, limits::INPUTS).under("window")?.len();
             let (from, to) = (window.from[0], window.to[0]);
             let step = (frames > 1).then(|| (to - from) / (frames - 1) as f64);
-            let clock = clock.get_or_insert(Self { newest: to, step });
-            clock.newest = clock.newest.max(to);
-            clock.step = clock.step.or(step);
+            let grid = grid.get_or_insert(Self { newest: to, step });
+            grid.newest = grid.newest.max(to);
+            grid.step = grid.step.or(step);
             Ok(())
         })?;
-        Ok(clock)
+        Ok(grid)
     }
 
     /// The row of a place that is a whole number of steps from the newest reading.
@@ -95,24 +95,25 @@ pub fn of_input(
     let column = channel
         .pick(&subject.column, &setting.components, label)
         .under("column")?;
-    let row =
-        match (stated_row(subject)?, &subject.location) {
-            (Some(1..), _) => {
-                return Err(Fault::new("a sensor's row is 0, the newest, or less").under("row"));
-            }
-            (Some(row), _) => row,
-            (None, Where::Window(_)) => setting
-                .clock
-                .and_then(|clock| clock.row(site))
+    let row = match (stated_row(subject)?, &subject.location) {
+        (Some(1..), _) => {
+            return Err(Fault::new("a sensor's row is 0, the newest, or less").under("row"));
+        }
+        (Some(row), _) => row,
+        (None, Where::Window(_)) => {
+            setting
+                .grid
+                .and_then(|grid| grid.row(site))
                 .ok_or_else(|| {
                     Fault::new("the windows' places do not fall on the same evenly spaced rows")
                         .cure("give the windows one step, or use `places`")
                         .under("window")
-                })?,
-            (None, _) if column.is_none() => return Ok(None),
-            (None, _) if is_single(subject) => 0,
-            (None, _) => return Err(no_row_for_column()),
-        };
+                })?
+        }
+        (None, _) if column.is_none() => return Ok(None),
+        (None, _) if is_single(subject) => 0,
+        (None, _) => return Err(no_row_for_column()),
+    };
     let column = column.unwrap_or_else(|| default_column(subject, channel, &setting.components));
     Ok(Some(LogCell { column, row }))
 }
@@ -152,7 +153,7 @@ pub fn of_output(
     let stated = channel
         .pick(&subject.column, &setting.components, label)
         .under("column")?;
-    let timed = setting.clock.and_then(|clock| clock.row(site));
+    let timed = setting.grid.and_then(|grid| grid.row(site));
     let read = channel
         .component
         .filter(|_| timed.is_some())
@@ -165,7 +166,7 @@ pub fn of_output(
         (Some(_), None) if read.is_none() && subject.row.is_none() => return Ok(None),
         (Some(row), _) => row,
         (None, None) => return Ok(None),
-        (None, Some(_)) if setting.clock.is_none() && is_single(subject) => 0,
+        (None, Some(_)) if setting.grid.is_none() && is_single(subject) => 0,
         (None, Some(_)) => return Err(no_row_for_column()),
     };
     let column = stated

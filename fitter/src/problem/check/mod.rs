@@ -13,12 +13,13 @@ mod values;
 
 use std::sync::Arc;
 
-use super::builder::{ByComponent, ProblemBuilder};
+use super::builder::{ByComponent, Model, ProblemBuilder};
 use super::fault::{Checked, Fault, Under};
 use super::{Origin, Problem, digest, limits};
 use crate::Error;
 use allowed::AllowedValues;
-use log_cells::Clock;
+use log_cells::RowGrid;
+pub(crate) use model::function_count;
 use places::Domain;
 use values::Components;
 
@@ -28,18 +29,34 @@ struct Setting<'a> {
     domain: Domain<'a>,
     units: Vec<Option<String>>,
     allowed: AllowedValues,
-    clock: Option<Clock>,
+    grid: Option<RowGrid>,
 }
 
-pub(super) fn problem(description: &ProblemBuilder, mut origin: Origin) -> Result<Problem, Error> {
-    match check(description, &mut origin) {
-        Ok(mut problem) => {
-            problem.digest = digest::of(&problem);
-            problem.origin = Arc::new(origin);
-            Ok(problem)
-        }
-        Err(fault) => Err(origin.locate(fault)),
+impl Problem {
+    /// Starts a problem from its components' names, one `[from, to]` per axis, and its model.
+    pub fn builder(
+        components: impl IntoIterator<Item = impl Into<String>>,
+        domain: impl Into<Vec<[f64; 2]>>,
+        model: Model,
+    ) -> ProblemBuilder {
+        let components = components.into_iter().map(Into::into).collect();
+        ProblemBuilder::new(components, domain.into(), model)
     }
+}
+
+impl ProblemBuilder {
+    /// Checks the problem as a problem file is checked. An error names the key at fault.
+    pub fn build(self) -> Result<Problem, Error> {
+        problem(self, Origin::default())
+    }
+}
+
+pub(super) fn problem(description: ProblemBuilder, mut origin: Origin) -> Result<Problem, Error> {
+    let mut problem = check(&description, &mut origin).map_err(|fault| origin.locate(fault))?;
+    problem.digest = digest::of(&problem);
+    origin.description = origin.text.is_none().then_some(description);
+    problem.origin = Arc::new(origin);
+    Ok(problem)
 }
 
 fn check(description: &ProblemBuilder, origin: &mut Origin) -> Checked<Problem> {
@@ -51,7 +68,7 @@ fn check(description: &ProblemBuilder, origin: &mut Origin) -> Checked<Problem> 
         relations::check(description, &components, &model, domain.axes()).under("relation")?;
     let mut setting = Setting {
         units: units(description.unit.as_ref(), &components).under("unit")?,
-        clock: Clock::of(&description.sensors, &domain).under("sensor")?,
+        grid: RowGrid::of(&description.sensors, &domain).under("sensor")?,
         components,
         domain,
         allowed,

@@ -200,6 +200,7 @@ fn check_operators(
             }),
             None => Ok(identity(columns)),
         };
+        let centre = operator.centre.as_deref().unwrap_or(&[0.0]);
         let per_row = |values, check| values::one_or_list(values, rows, "row", check);
         let subspace = each(&operator.subspace, |vector| {
             values::list(vector, rows, "row", values::finite)
@@ -207,7 +208,7 @@ fn check_operators(
         Ok(Operator {
             components: acts_on,
             matrix: matrix.under("matrix")?,
-            centre: per_row(&operator.centre, values::finite).under("centre")?,
+            centre: per_row(centre, values::finite).under("centre")?,
             tolerance: per_row(&operator.tolerance, values::not_negative).under("tolerance")?,
             subspace: subspace.under("subspace")?,
             norm: operator.norm,

@@ -1,6 +1,6 @@
 //! Checks of the `[[target]]` tables.
 
-use super::quantities::{Expansion, Role, Tally, location_key};
+use super::quantities::{Expansion, Role, Totals};
 use super::values::{Names, each};
 use super::{Checked, Fault, Origin, Setting, Under, limits, log_cells};
 use crate::problem::builder::{Target, Where};
@@ -23,14 +23,14 @@ pub fn check(
     }
     let columns_read = log_cells::columns_read(inputs, setting.components.count());
     let (mut table_names, mut headings) = (Names::default(), Names::default());
-    let (mut tally, mut outputs, mut target_index) = (Tally::default(), Vec::new(), 0);
+    let (mut totals, mut outputs, mut target_index) = (Totals::default(), Vec::new(), 0);
     each(targets, |Target { subject }| {
         if matches!(subject.location, Where::Window(_) | Where::Sites(_)) {
             return Err(Fault::new("only a sensor can have this")
                 .cure("use `places`")
-                .under(location_key(&subject.location)));
+                .under(subject.location.key()));
         }
-        let table = Expansion::of(subject, TARGET, setting, origin.folder(), &mut tally)?;
+        let table = Expansion::of(subject, TARGET, setting, origin.folder(), &mut totals)?;
         table_names.claim(&subject.name).under("name")?;
         let count = outputs.len() + table.sites.len() * table.channels.len();
         limits::MAP_WEIGHTS.check(count * inputs.len())?;

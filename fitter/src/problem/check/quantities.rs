@@ -44,7 +44,7 @@ pub struct Expansion {
 
 /// How much the tables so far have made, to refuse too much before it is made.
 #[derive(Default)]
-pub struct Tally {
+pub struct Totals {
     numbers: usize,
     weights: usize,
 }
@@ -55,11 +55,10 @@ impl Expansion {
         role: Role,
         setting: &Setting,
         folder: &Path,
-        tally: &mut Tally,
+        totals: &mut Totals,
     ) -> Checked<Self> {
         values::name(&subject.name).under("name")?;
-        let sites =
-            table_sites(subject, role, setting, folder).under(location_key(&subject.location))?;
+        let sites = table_sites(subject, role, setting, folder).under(subject.location.key())?;
         let parts = || sites.iter().flat_map(|site| &site.parts);
         let own_mixes = parts().filter(|part| part.own_weights.is_some()).count();
         let channels = match &subject.mix {
@@ -78,10 +77,10 @@ impl Expansion {
             .cure(format!("give every term a `{key}`"))
             .under("terms"));
         }
-        tally.numbers += sites.len() * channels.len();
-        tally.weights += parts().count() * channels.len() * setting.components.count();
-        role.limit.check(tally.numbers)?;
-        limits::TERM_WEIGHTS.check(tally.weights)?;
+        totals.numbers += sites.len() * channels.len();
+        totals.weights += parts().count() * channels.len() * setting.components.count();
+        role.limit.check(totals.numbers)?;
+        limits::TERM_WEIGHTS.check(totals.weights)?;
         Ok(Self { sites, channels })
     }
 }
@@ -188,17 +187,6 @@ pub fn label(text: &impl AsRef<str>) -> Checked<String> {
     values::name(text.as_ref()).map(|()| text.as_ref().to_owned())
 }
 
-pub fn location_key(location: &Where) -> &'static str {
-    match location {
-        Where::At(_) => "at",
-        Where::Over(_) => "over",
-        Where::Terms(_) => "terms",
-        Where::Places(_) | Where::Grid(_) => "places",
-        Where::Window(_) => "window",
-        Where::Sites(_) => "sites",
-    }
-}
-
 fn channels(mix: Option<&Mix>, components: &Components) -> Checked<Vec<Channel>> {
     let single = |index, expanded| Channel {
         component: Some(index),
@@ -281,7 +269,7 @@ fn part(term: &builder::Term, role: Role, setting: &Setting) -> Checked<Part> {
                 )),
             });
     Ok(Part {
-        region: region.under(location_key(&term.location))?,
+        region: region.under(term.location.key())?,
         factor: values::coefficient(term.weight).under("weight")?,
         own_weights: own_weights.transpose().under(role.mix_key)?,
     })

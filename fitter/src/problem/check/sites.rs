@@ -5,8 +5,8 @@ use std::path::Path;
 use super::values::{self, Names};
 use super::{Checked, Domain, Fault, limits};
 use crate::ErrorKind;
-use crate::log::SmallTable;
 use crate::problem::Region;
+use crate::table::Table;
 
 pub fn read(path: &Path, domain: &Domain) -> Checked<Vec<(String, Region)>> {
     if !path.is_file() {
@@ -14,7 +14,7 @@ pub fn read(path: &Path, domain: &Domain) -> Checked<Vec<(String, Region)>> {
         return Err(Fault::of_kind(ErrorKind::Io, message)
             .cure("the path starts from the problem file's folder"));
     }
-    let table = SmallTable::read(path)?;
+    let table = Table::from_path(path).read_whole()?;
     limits::INPUTS.check(table.rows.len())?;
     let name_column = table.column("name")?;
     let axes = ["x", "y", "z"][..domain.axes()]

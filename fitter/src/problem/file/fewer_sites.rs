@@ -4,29 +4,44 @@ use std::collections::BTreeSet;
 
 use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value, value};
 
+use crate::Error;
 use crate::problem::{Input, LogCell, Problem, Quantity};
 
 /// The keys that give one table several places.
 const SEVERAL: [&str; 3] = ["places", "window", "sites"];
 
-/// Each sensor place's name, and where it is if that is a point.
-pub fn site_labels(problem: &Problem) -> Vec<String> {
-    let sites = problem.origin.sites.iter().zip(inputs_by_site(problem));
-    let labels = sites.map(|(site, inputs)| match point(problem, &inputs[0].quantity) {
-        Some([only]) => format!("{} at {only}", site.name),
-        Some(place) => format!("{} at {place:?}", site.name),
-        None => site.name.clone(),
-    });
-    labels.collect()
+impl Problem {
+    /// Each sensor place's name, and where it is if that is a point.
+    pub fn site_labels(&self) -> Vec<String> {
+        let sites = self.origin.sites.iter().zip(inputs_by_site(self));
+        let labels = sites.map(|(site, inputs)| match point(self, &inputs[0].quantity) {
+            Some([only]) => format!("{} at {only}", site.name),
+            Some(place) => format!("{} at {place:?}", site.name),
+            None => site.name.clone(),
+        });
+        labels.collect()
+    }
+
+    /// The problem with only these of the places in [`site_labels`](Self::site_labels).
+    ///
+    /// Inputs keep their names and errors. Its [`to_toml`](Self::to_toml) keeps the comments and
+    /// names no other file, so it can be saved anywhere.
+    ///
+    /// # Errors
+    /// If there is no such place, if none is kept, or if `to_toml` fails.
+    pub fn with_sites(&self, sites: &[usize]) -> Result<Self, Error> {
+        let count = self.origin.sites.len();
+        if let Some(site) = sites.iter().find(|&&site| site >= count) {
+            let error = Error::invalid(format!("there is no sensor place {site}"));
+            return Err(error.with_cure(format!("count them from 0 to {}", count - 1)));
+        }
+        Self::from_toml(&text_with_sites(self, &self.to_toml()?, sites))
+    }
 }
 
-/// The problem's file with only these of its [`site_labels`]. It is empty if there was no file.
-///
-/// Inputs keep their names and errors. The text names no other file, so it can be saved anywhere.
-pub fn problem_text_with_sites(problem: &Problem, sites: &[usize]) -> String {
-    let text = problem.origin.text.as_deref().unwrap_or_default();
+fn text_with_sites(problem: &Problem, text: &str, sites: &[usize]) -> String {
     let mut document: DocumentMut = text.parse().unwrap_or_default();
-    let editor = Editor::new(problem, sites);
+    let editor = Editor::new(problem, text, sites);
     edit_tables(&mut document, "sensor", |index, table| {
         editor.sensor(index, table)
     });
@@ -77,14 +92,16 @@ fn edit_tables(document: &mut DocumentMut, key: &str, edit: impl Fn(usize, Table
 
 struct Editor<'a> {
     problem: &'a Problem,
+    text: &'a str,
     inputs: Vec<Vec<&'a Input>>,
     kept: BTreeSet<usize>,
-    /// Where the rows of a log can no longer be told as before: the newest row that is left.
+    /// The newest row of the log that a kept sensor reads, if a sensor with a row was dropped.
+    /// Rows then count from this one, and have to be written out.
     newest_row: Option<i32>,
 }
 
 impl<'a> Editor<'a> {
-    fn new(problem: &'a Problem, sites: &[usize]) -> Self {
+    fn new(problem: &'a Problem, text: &'a str, sites: &[usize]) -> Self {
         let kept: BTreeSet<usize> = sites.iter().copied().collect();
         let rows = |keeps: bool| {
             let inputs = problem
@@ -97,6 +114,7 @@ impl<'a> Editor<'a> {
         };
         Self {
             problem,
+            text,
             inputs: inputs_by_site(problem),
             newest_row: rows(false).map(|_| rows(true).unwrap_or(0)),
             kept,
@@ -151,9 +169,8 @@ impl<'a> Editor<'a> {
     }
 
     fn unused_group_name(&self, table: usize) -> String {
-        let text = self.problem.origin.text.as_deref().unwrap_or_default();
         let mut name = format!("offset_of_sensor_{}", table + 1);
-        while text.contains(&name) {
+        while self.text.contains(&name) {
             name.push('_');
         }
         name

@@ -1,6 +1,10 @@
-//! The keys of each table.
+//! The keys of each table, and the words that some of them take.
 
+use crate::problem::builder::{KernelKind, Norm, with_sensor_keys};
 use crate::problem::fault::Fault;
+
+/// The value of the key `format` that this release reads and writes.
+pub const FORMAT: usize = 1;
 
 pub const TOP: &[&str] = &[
     "format",
@@ -36,27 +40,16 @@ pub const OPERATOR: &[&str] = &[
 ];
 pub const RELATION: &[&str] = &["weights", "equals", "within"];
 pub const LOCATION: &[&str] = &["at", "over", "terms", "places", "window", "sites"];
-pub const SENSOR: &[&str] = &[
-    "name",
-    "at",
-    "over",
-    "terms",
-    "places",
-    "window",
-    "sites",
-    "measures",
-    "noise",
-    "noise_percent",
-    "offset",
-    "offset_group",
-    "sigma",
-    "range",
-    "clamped",
-    "counts",
-    "unit",
-    "column",
-    "row",
-];
+macro_rules! list_sensor_keys {
+    ($($(#[$doc:meta])* $key:ident($argument:ty): $stored:ty,)*) => {
+        pub const SENSOR: &[&str] = &[
+            "name", "at", "over", "terms", "places", "window", "sites", "measures",
+            $(stringify!($key),)*
+            "unit", "column", "row",
+        ];
+    };
+}
+with_sensor_keys!(list_sensor_keys);
 pub const TARGET: &[&str] = &[
     "name",
     "at",
@@ -68,6 +61,24 @@ pub const TARGET: &[&str] = &[
     "column",
     "row",
 ];
+
+pub const KERNELS: [(&str, KernelKind); 4] = [
+    ("gaussian", KernelKind::Gaussian),
+    ("matern52", KernelKind::Matern52),
+    ("matern32", KernelKind::Matern32),
+    ("matern12", KernelKind::Matern12),
+];
+pub const NORMS: [(&str, Norm); 2] = [("maximum", Norm::Maximum), ("euclidean", Norm::Euclidean)];
+
+/// The word in `choices` that stands for `value`.
+pub fn word_for<T: PartialEq>(value: T, choices: &[(&'static str, T)]) -> &'static str {
+    let found = choices.iter().find(|(_, choice)| *choice == value);
+    found.map_or("", |(word, _)| word)
+}
+
+pub fn kernel_name(kind: KernelKind) -> &'static str {
+    word_for(kind, &KERNELS)
+}
 
 /// A key that is right in another table has most likely slipped under the wrong header.
 pub fn unknown(key: &str, known: &[&str]) -> Fault {

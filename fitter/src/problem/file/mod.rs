@@ -1,4 +1,5 @@
-//! The problem file: TOML in, a description out. docs/problem-file.md has the keys.
+//! The problem file: a description read from TOML, or written as TOML.
+//! docs/problem-file.md has the keys.
 
 mod fewer_sites;
 mod keys;
@@ -6,8 +7,8 @@ mod model;
 mod node;
 mod sensor;
 mod text;
-
-pub use fewer_sites::{problem_text_with_sites, site_labels};
+mod value;
+pub(crate) mod writer;
 
 use std::path::Path;
 
@@ -15,9 +16,9 @@ use super::builder::{ProblemBuilder, Relation};
 use super::fault::{Checked, Fault};
 use super::{Origin, Problem, check};
 use crate::Error;
+use keys::FORMAT;
+pub(crate) use keys::kernel_name;
 use node::Node;
-
-const FORMAT: usize = 1;
 
 impl Problem {
     /// Reads and checks a problem file. An error points at the line.
@@ -37,13 +38,27 @@ impl Problem {
     pub fn from_toml(text: &str) -> Result<Self, Error> {
         from_text(text, Origin::default())
     }
+
+    /// The problem as the text of a problem file, which [`from_toml`](Self::from_toml) reads back.
+    ///
+    /// A problem that was read from text gives that text, with its comments. The path of a file of
+    /// sites stays as it was given.
+    ///
+    /// # Errors
+    /// If the model is a convex set of your own, or the text would pass a problem file's limits.
+    pub fn to_toml(&self) -> Result<String, Error> {
+        match &self.origin.description {
+            Some(description) => writer::text(&writer::document(description)?),
+            None => Ok(self.origin.text.clone().unwrap_or_default()),
+        }
+    }
 }
 
 fn from_text(text: &str, mut origin: Origin) -> Result<Problem, Error> {
     let text = text::tidy(text).map_err(|fault| origin.locate(fault))?;
     let description = text::parse(&text).and_then(|document| describe(Node(&document)));
     origin.text = Some(text);
-    check::problem(&description.map_err(|fault| origin.locate(fault))?, origin)
+    check::problem(description.map_err(|fault| origin.locate(fault))?, origin)
 }
 
 fn describe(document: Node) -> Checked<ProblemBuilder> {

@@ -2,9 +2,7 @@
 
 use super::keys;
 use super::node::{Node, Table};
-use crate::problem::builder::{
-    BasisChoice, KernelKind, Model, Norm, Operator, ToleranceFactor, Trend,
-};
+use crate::problem::builder::{BasisChoice, Model, Norm, Operator, ToleranceFactor, Trend};
 use crate::problem::fault::Checked;
 
 type Reader = fn(Table) -> Checked<Model>;
@@ -24,13 +22,6 @@ const SPACES: [(&str, (&[&str], Reader)); 4] = [
     ),
     ("lipschitz", (&["rate"], lipschitz)),
     ("operator", (&["places", "operator"], operators)),
-];
-
-const KERNELS: [(&str, KernelKind); 4] = [
-    ("gaussian", KernelKind::Gaussian),
-    ("matern52", KernelKind::Matern52),
-    ("matern32", KernelKind::Matern32),
-    ("matern12", KernelKind::Matern12),
 ];
 
 /// The model, and whether it is nonnegative.
@@ -85,7 +76,7 @@ fn hilbert(table: Table) -> Checked<Model> {
     Ok(Model::hilbert(
         trend(table)?,
         table.required("tolerance")?.by_component(Node::number)?,
-        kernel.required("kind")?.choice("kernel", &KERNELS)?,
+        kernel.required("kind")?.choice("kernel", &keys::KERNELS)?,
         kernel.required("length")?.numbers()?,
     ))
 }
@@ -137,20 +128,14 @@ fn operators(table: Table) -> Checked<Model> {
 
 fn operator(node: Node) -> Checked<Operator> {
     let table = node.table(keys::OPERATOR)?;
-    let norms = [("maximum", Norm::Maximum), ("euclidean", Norm::Euclidean)];
-    let plain = Operator::new(table.required("tolerance")?.numbers()?);
     Ok(Operator {
+        tolerance: table.required("tolerance")?.numbers()?,
         components: table.optional("components", |names| names.list(Node::text))?,
         matrix: table.optional("matrix", Node::rows)?,
-        centre: table
-            .optional("centre", Node::numbers)?
-            .unwrap_or(plain.centre),
-        subspace: table
-            .optional("subspace", Node::rows)?
-            .unwrap_or(plain.subspace),
+        centre: table.optional("centre", Node::numbers)?,
+        subspace: table.optional("subspace", Node::rows)?.unwrap_or_default(),
         norm: table
-            .optional("norm", |norm| norm.choice("norm", &norms))?
-            .unwrap_or(plain.norm),
-        tolerance: plain.tolerance,
+            .optional("norm", |norm| norm.choice("norm", &keys::NORMS))?
+            .unwrap_or(Norm::Maximum),
     })
 }

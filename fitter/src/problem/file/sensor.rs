@@ -3,24 +3,22 @@
 use super::keys;
 use super::node::{Node, Table};
 use crate::problem::builder::{
-    ByComponent, Mix, Selection, Sensor, Spread, Subject, Target, Term, Where,
+    ByComponent, Mix, Selection, Sensor, Spread, Subject, Target, Term, Where, with_sensor_keys,
 };
 use crate::problem::fault::Checked;
 
-pub fn sensor(node: Node) -> Checked<Sensor> {
-    let table = node.table(keys::SENSOR)?;
-    Ok(Sensor {
-        subject: subject(table, "measures")?,
-        noise: table.by_component("noise", Node::number)?,
-        noise_percent: table.by_component("noise_percent", Node::number)?,
-        offset: table.by_component("offset", Node::number)?,
-        offset_group: table.optional("offset_group", Node::text)?,
-        sigma: table.by_component("sigma", Node::number)?,
-        range: table.by_component("range", Node::pair)?,
-        clamped: table.optional("clamped", Node::flag)?.unwrap_or(false),
-        counts: table.optional("counts", counts)?,
-    })
+macro_rules! read_sensor {
+    ($($(#[$doc:meta])* $key:ident($argument:ty): $stored:ty,)*) => {
+        pub fn sensor(node: Node) -> Checked<Sensor> {
+            let table = node.table(keys::SENSOR)?;
+            Ok(Sensor {
+                subject: subject(table, "measures")?,
+                $($key: table.optional(stringify!($key), <$stored>::from_node)?,)*
+            })
+        }
+    };
 }
+with_sensor_keys!(read_sensor);
 
 pub fn target(node: Node) -> Checked<Target> {
     let subject = subject(node.table(keys::TARGET)?, "estimates")?;
@@ -91,15 +89,47 @@ fn mix(node: Node) -> Checked<Mix> {
     }))
 }
 
-fn counts(node: Node) -> Checked<ByComponent<(f64, f64)>> {
-    let one = |node: Node| {
-        let table = node.table(&["scale", "offset"])?;
-        let offset = table.optional("offset", Node::number)?;
-        Ok((table.required("scale")?.number()?, offset.unwrap_or(0.0)))
-    };
-    let inner_tables = node.entries(|inner| Ok(inner.is_table()))?;
-    match inner_tables.first() {
-        Some((_, true)) => node.by_component(one),
-        _ => one(node).map(ByComponent::from),
+/// A type that a sensor's key can have.
+trait FromNode: Sized {
+    fn from_node(node: Node) -> Checked<Self>;
+}
+
+impl FromNode for bool {
+    fn from_node(node: Node) -> Checked<Self> {
+        node.flag()
+    }
+}
+
+impl FromNode for String {
+    fn from_node(node: Node) -> Checked<Self> {
+        node.text()
+    }
+}
+
+impl FromNode for ByComponent<f64> {
+    fn from_node(node: Node) -> Checked<Self> {
+        node.by_component(Node::number)
+    }
+}
+
+impl FromNode for ByComponent<[f64; 2]> {
+    fn from_node(node: Node) -> Checked<Self> {
+        node.by_component(Node::pair)
+    }
+}
+
+/// The scale and the offset of `counts`. One such value is a table itself.
+impl FromNode for ByComponent<(f64, f64)> {
+    fn from_node(node: Node) -> Checked<Self> {
+        let one = |node: Node| {
+            let table = node.table(&["scale", "offset"])?;
+            let offset = table.optional("offset", Node::number)?;
+            Ok((table.required("scale")?.number()?, offset.unwrap_or(0.0)))
+        };
+        let inner_tables = node.entries(|inner| Ok(inner.is_table()))?;
+        match inner_tables.first() {
+            Some((_, true)) => node.by_component(one),
+            _ => one(node).map(ByComponent::from),
+        }
     }
 }

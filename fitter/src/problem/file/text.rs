@@ -7,9 +7,9 @@ use std::path::Path;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::log::decode_text;
 use crate::problem::fault::{Checked, Fault};
 use crate::problem::limits;
+use crate::table::decode_text;
 use crate::{Error, ErrorKind};
 
 pub fn read(path: &Path) -> Checked<String> {
@@ -60,12 +60,19 @@ pub fn tidy(text: &str) -> Checked<String> {
     })
 }
 
-pub fn parse(text: &str) -> Checked<Spanned<DeValue<'_>>> {
-    // The parser holds all tokens at once, so they are counted first. Small files cannot have too many.
+/// The parser holds all tokens at once, so they are counted first.
+pub fn check_size(text: &str) -> Checked<()> {
+    limits::FILE_BYTES.check(text.len())?;
     let most = limits::FILE_TOKENS.most;
-    if text.len() > most {
-        limits::FILE_TOKENS.check(toml_parser::Source::new(text).lex().take(most + 1).count())?;
+    // A token takes at least a byte.
+    if text.len() <= most {
+        return Ok(());
     }
+    limits::FILE_TOKENS.check(toml_parser::Source::new(text).lex().take(most + 1).count())
+}
+
+pub fn parse(text: &str) -> Checked<Spanned<DeValue<'_>>> {
+    check_size(text)?;
     match DeTable::parse(text) {
         Ok(table) => Ok(Spanned::new(0..0, DeValue::Table(table.into_inner()))),
         Err(error) if error.message().contains("recurs") => {

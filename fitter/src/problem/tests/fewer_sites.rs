@@ -1,14 +1,10 @@
 //! A problem file with some of its sensor places left out.
 
 use super::{Problem, accepted};
-use crate::problem::{problem_text_with_sites, site_labels};
 
 fn keeping(problem: &Problem, sites: &[usize]) -> (String, Problem) {
-    let text = problem_text_with_sites(problem, sites);
-    match Problem::from_toml(&text) {
-        Ok(fewer) => (text, fewer),
-        Err(error) => panic!("{error}\n{text}"),
-    }
+    let fewer = problem.with_sites(sites).unwrap();
+    (fewer.to_toml().unwrap(), fewer)
 }
 
 #[test]
@@ -26,11 +22,11 @@ fn kept_places_keep_their_names_comments_and_shared_offset() {
         ("format = 1", "format = 1 # Always.\nconfidence = 0.9"),
     ]);
     assert_eq!(
-        site_labels(&problem),
+        problem.site_labels(),
         ["s_1 at 0", "s_2 at 3", "s_3 at 6", "s_4 at 9", "slow"]
     );
     let (text, fewer) = keeping(&problem, &[1, 3]);
-    assert_eq!(site_labels(&fewer), ["s_2 at 3", "s_4 at 9"]);
+    assert_eq!(fewer.site_labels(), ["s_2 at 3", "s_4 at 9"]);
     assert!(
         text.matches("# The probes.").count() == 1 && text.contains("# Always."),
         "{text}"
@@ -81,7 +77,7 @@ fn sites_from_a_file_are_written_out_even_in_an_inline_table() {
     std::fs::write(&path, text).unwrap();
     let (_, same) = keeping(&Problem::from_path(path).unwrap(), &[0, 1]);
     assert_eq!(
-        site_labels(&same),
+        same.site_labels(),
         ["north at [0.5, 1.0]", "south at [0.5, 0.0]"]
     );
 }

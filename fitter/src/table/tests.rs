@@ -1,5 +1,6 @@
 //! Logs as people really save them, beside the clean file.
 
+use super::csv_log::CsvLog;
 use super::timestamp::DateOrder;
 use super::{Cell, Log, LogOptions, Row, Source};
 use crate::Error;
@@ -23,20 +24,18 @@ fn read_with(
 ) -> Result<Read, Error> {
     let wanted: Vec<_> = names.iter().map(|&name| name.to_owned()).collect();
     let source = Source::from_reader("log.csv", std::io::Cursor::new(bytes.into()));
-    let mut log = Log::open(source, options, &[wanted])?;
+    let mut log = CsvLog::open(source, options, &[wanted])?;
     let mut pace = log.pace(None)?;
     let columns = names
         .iter()
         .map(|name| log.column(name))
         .collect::<Result<_, _>>()?;
     log.select(columns);
+    let unit = log.time_scale().and_then(|scale| scale.unit_seconds);
     let (mut row, mut seconds, mut cells) = (Row::default(), Vec::new(), Vec::new());
     while log.next(&mut row)? {
         pace.follows(&row);
-        seconds.push(
-            row.time
-                .map(|time| (time * log.unit_seconds().unwrap_or(1.0)).round()),
-        );
+        seconds.push(row.time.map(|time| (time * unit.unwrap_or(1.0)).round()));
         cells.push(row.cells.clone());
     }
     let warnings = log
@@ -125,7 +124,11 @@ fn separators_and_decimal_commas() {
 fn a_comma_that_could_group_thousands_is_not_guessed_at() {
     let found = read("a\tb\n1,234\t1\n", &["a"]);
     assert_eq!(found.cells, [[Cell::Unreadable { line: 2, column: 1 }]]);
-    assert!(found.warnings.contains("--decimal"), "{}", found.warnings);
+    assert!(
+        found.warnings.contains("option `decimal`"),
+        "{}",
+        found.warnings
+    );
 }
 
 #[test]
@@ -231,13 +234,16 @@ fn day_and_month_are_settled_by_an_unbroken_midnight() {
         &["a"],
     );
     assert_eq!(found.seconds[2], Some(START + 30.0 * 3600.0));
-    assert!(found.warnings.contains("day, month, year") && found.warnings.contains("--date-order"));
+    assert!(
+        found.warnings.contains("day, month, year")
+            && found.warnings.contains("option `date_order`")
+    );
 }
 
 #[test]
 fn day_and_month_that_stay_open_name_the_flag() {
     let log = with_times("date", ["01/02/2024", "01/03/2024", "01/04/2024"]);
-    assert!(refusal(log.clone(), &["a"]).contains("--date-order"));
+    assert!(refusal(log.clone(), &["a"]).contains("option `date_order`"));
     let options = LogOptions {
         date_order: Some(DateOrder::Dmy),
         ..LogOptions::default()

@@ -18,6 +18,15 @@ pub(crate) struct Record {
 }
 
 impl Record {
+    pub(super) fn new(line: u64, cells: impl Iterator<Item = String>) -> Self {
+        let (mut text, mut ends) = (String::new(), Vec::new());
+        for cell in cells {
+            text += &cell;
+            ends.push(text.len());
+        }
+        Self { line, text, ends }
+    }
+
     pub(super) fn width(&self) -> usize {
         self.ends.len()
     }

@@ -7,7 +7,7 @@ const JITTER: f64 = 0.25;
 
 /// How often one kind of break came, and its first line.
 #[derive(Clone, Copy, Debug, Default)]
-struct Tally {
+struct Occurrences {
     count: u64,
     first_line: u64,
 }
@@ -34,7 +34,7 @@ pub(crate) struct Pace {
     checked: bool,
     step: Option<f64>,
     latest: Option<f64>,
-    breaks: [Tally; 5],
+    breaks: [Occurrences; 5],
 }
 
 impl Pace {
@@ -78,11 +78,11 @@ impl Pace {
                 }
             }
         };
-        let tally = &mut self.breaks[kind as usize];
-        if tally.count == 0 {
-            tally.first_line = line;
+        let seen = &mut self.breaks[kind as usize];
+        if seen.count == 0 {
+            seen.first_line = line;
         }
-        tally.count += 1;
+        seen.count += 1;
         false
     }
 
@@ -95,17 +95,19 @@ impl Pace {
     }
 
     pub fn break_count(&self) -> u64 {
-        self.breaks.iter().map(|tally| tally.count).sum()
+        self.breaks.iter().map(|seen| seen.count).sum()
     }
 
     /// Counts the breaks in a sentence, if there were any.
     pub fn warning(&self, file: &str) -> Option<String> {
         let counts: Vec<_> = (self.breaks.iter().zip(BREAK_NAMES))
-            .filter(|(tally, _)| tally.count > 0)
-            .map(|(Tally { count, first_line }, [one, many])| match count {
-                1 => format!("1 {one} (line {first_line})"),
-                _ => format!("{count} {many} (from line {first_line})"),
-            })
+            .filter(|(seen, _)| seen.count > 0)
+            .map(
+                |(Occurrences { count, first_line }, [one, many])| match count {
+                    1 => format!("1 {one} (line {first_line})"),
+                    _ => format!("{count} {many} (from line {first_line})"),
+                },
+            )
             .collect();
         (!counts.is_empty())
             .then(|| format!("{file}: no window was built across {}", counts.join(", ")))

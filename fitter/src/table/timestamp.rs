@@ -5,7 +5,8 @@ use jiff::civil::Date;
 pub(super) const DAY: f64 = 86_400.0;
 
 /// The order of the numbers in a date such as 03/04/05.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum DateOrder {
     /// Day, month, year
     Dmy,

@@ -1,10 +1,10 @@
 //! Which columns hold a log's times, and how to read them.
 
 use super::Record;
+use super::csv_file::CsvFile;
 use super::layout::Kind;
 use super::names::words;
 use super::number::{DecimalMark, Parsed, parse_cell};
-use super::table::Table;
 use super::timestamp::{DAY, DateOrder, Timestamp, midnight, parse_digits, parse_time_of_day};
 use crate::Error;
 
@@ -54,7 +54,7 @@ impl Clock {
     /// The column that the user named, or else the first that holds times.
     /// Numbers in a column named in `readings` are never taken as times.
     pub fn find(
-        table: &Table,
+        table: &CsvFile,
         named: Option<&str>,
         readings: &[String],
     ) -> Result<Option<Self>, Error> {
@@ -106,7 +106,7 @@ impl Clock {
         }))
     }
 
-    fn of_parts(table: &Table) -> Option<Self> {
+    fn of_parts(table: &CsvFile) -> Option<Self> {
         let columns: Vec<_> = PARTS
             .iter()
             .map_while(|part| table.names.find(part).ok())
@@ -118,7 +118,7 @@ impl Clock {
         })
     }
 
-    fn of_numbers(table: &Table, column: usize) -> Self {
+    fn of_numbers(table: &CsvFile, column: usize) -> Self {
         let name = words(&table.names.all()[column]);
         let named = UNITS
             .iter()
@@ -187,7 +187,7 @@ impl Clock {
     }
 }
 
-fn head_numbers(table: &Table, column: usize) -> Vec<f64> {
+fn head_numbers(table: &CsvFile, column: usize) -> Vec<f64> {
     let number = |row: &Record| match parse_cell(row.cell(column), table.decimal_mark) {
         Parsed::Number(value) => Some(value),
         _ => None,
@@ -196,7 +196,7 @@ fn head_numbers(table: &Table, column: usize) -> Vec<f64> {
 }
 
 /// Whether a column of numbers is named like a time and rises like one.
-fn counts_time(table: &Table, column: usize) -> bool {
+fn counts_time(table: &CsvFile, column: usize) -> bool {
     let name = &table.names.all()[column];
     let words = words(name);
     let first = words.first().map_or("", String::as_str);

@@ -1,11 +1,12 @@
 //! Logs with one row per time and station, turned into one row per time.
 
+use super::cell_reader::CellReader;
 use super::clock::Clock;
+use super::csv_file::CsvFile;
 use super::layout::Kind;
 use super::message::{listed, quoted};
 use super::names::{folded, words};
-use super::row::{Cell, CellReader, Row};
-use super::table::Table;
+use super::row::{Cell, Row};
 use super::{LogOptions, Record};
 use crate::{Error, ErrorKind};
 use std::collections::{BTreeSet, HashMap, HashSet};
@@ -54,7 +55,7 @@ pub(super) struct Stations {
 impl Stations {
     /// Looks through the whole file if its first rows suggest stations.
     pub fn find(
-        table: &mut Table,
+        table: &mut CsvFile,
         clock: &Clock,
         options: &LogOptions,
     ) -> Result<Option<Self>, Error> {
@@ -101,7 +102,7 @@ impl Stations {
     }
 
     /// Collects the labels. True if several stations share times.
-    fn survey(&mut self, table: &mut Table, mut clock: Clock) -> Result<bool, Error> {
+    fn survey(&mut self, table: &mut CsvFile, mut clock: Clock) -> Result<bool, Error> {
         let (mut record, mut previous) = (Record::default(), None);
         let (mut rows, mut changes, mut shared, mut restarts) = (0, 0, 0, 0);
         while self.labels.len() <= MOST_STATIONS && table.next(&mut record)? {
@@ -151,7 +152,7 @@ impl Stations {
     }
 
     /// `station.value`, or the station alone if each has one value.
-    pub fn column_names(&self, table: &Table) -> Vec<String> {
+    pub fn column_names(&self, table: &CsvFile) -> Vec<String> {
         let name = |label: &String, value: usize| match self.values.len() {
             1 => label.clone(),
             _ => format!("{label}.{}", table.names.all()[value]),
@@ -172,7 +173,7 @@ impl Stations {
         }
     }
 
-    pub fn next(&mut self, from: &mut Feed<'_>, row: &mut Row) -> Result<bool, Error> {
+    pub fn next(&mut self, from: &mut RowSource<'_>, row: &mut Row) -> Result<bool, Error> {
         if self.in_blocks {
             if self.held.is_none() {
                 self.held = Some(self.hold_all(from)?);
@@ -202,7 +203,7 @@ impl Stations {
         }
     }
 
-    fn hold_all(&self, from: &mut Feed<'_>) -> Result<Vec<Row>, Error> {
+    fn hold_all(&self, from: &mut RowSource<'_>) -> Result<Vec<Row>, Error> {
         let (mut rows, mut record) = (Vec::<Row>::new(), Record::default());
         let mut by_time = HashMap::new();
         while from.table.next(&mut record)? {
@@ -230,7 +231,7 @@ impl Stations {
         Ok(rows)
     }
 
-    fn station_of(&self, from: &Feed<'_>, record: &Record) -> Option<usize> {
+    fn station_of(&self, from: &RowSource<'_>, record: &Record) -> Option<usize> {
         let fits = from.table.misfit(record).is_none();
         self.positions
             .get(&folded(record.cell(self.column)))
@@ -238,7 +239,13 @@ impl Stations {
             .filter(|_| fits)
     }
 
-    fn copy(&self, from: &mut Feed<'_>, record: &Record, station: Option<usize>, row: &mut Row) {
+    fn copy(
+        &self,
+        from: &mut RowSource<'_>,
+        record: &Record,
+        station: Option<usize>,
+        row: &mut Row,
+    ) {
         let Some(station) = station else {
             if from.cells.misfit(from.table, record).is_none() {
                 from.cells
@@ -265,15 +272,15 @@ impl Stations {
 }
 
 /// What rows are made from.
-pub(super) struct Feed<'a> {
-    pub table: &'a mut Table,
+pub(super) struct RowSource<'a> {
+    pub table: &'a mut CsvFile,
     pub clock: &'a mut Clock,
     pub cells: &'a mut CellReader,
     pub width: usize,
 }
 
 /// A column whose labels tell apart rows of one time, or else one that is named like stations.
-fn suggested_column(table: &Table, clock: &Clock) -> Option<usize> {
+fn suggested_column(table: &CsvFile, clock: &Clock) -> Option<usize> {
     let is_named = |column: usize| {
         words(&table.names.all()[column])
             .iter()

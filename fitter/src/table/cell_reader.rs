@@ -1,47 +1,14 @@
-//! One row of a log as measurements, and the tally of cells that were none.
+//! Turns a file's cells into measurements, and keeps count of those that were none.
 
 use super::clock::Clock;
+use super::csv_file::CsvFile;
 use super::message::quoted;
+use super::names::Names;
 use super::number::{Parsed, parse_cell};
-use super::table::Table;
-use super::{LogOptions, Record};
+use super::{Cell, LogOptions, Record, Row};
 
 /// How many faults are reported one by one.
 const MOST_REPORTED: usize = 10;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Cell {
-    Number(f64),
-    Missing,
-    /// Text that is no measurement, at this line and column of the file, both from 1.
-    Unreadable {
-        line: u64,
-        column: usize,
-    },
-}
-
-impl Cell {
-    /// NaN where there is no measurement.
-    pub fn value(self) -> f64 {
-        match self {
-            Self::Number(value) => value,
-            _ => f64::NAN,
-        }
-    }
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Row {
-    pub line: u64,
-    /// In the unit of the log's clock.
-    pub time: Option<f64>,
-    /// The cells of the time columns, as the file has them.
-    pub time_cells: Vec<String>,
-    /// One per selected column.
-    pub cells: Vec<Cell>,
-    /// Why no cell could be read, if none could.
-    pub misfit: Option<String>,
-}
 
 pub(super) struct CellReader {
     missing_words: Vec<String>,
@@ -81,31 +48,41 @@ impl CellReader {
         }
     }
 
-    pub fn misfit(&mut self, table: &Table, record: &Record) -> Option<String> {
+    pub fn misfit(&mut self, table: &CsvFile, record: &Record) -> Option<String> {
         let misfit = table.misfit(record)?;
         self.report(|| format!("line {}: {misfit}", record.line));
         Some(format!("line {}: {misfit}", record.line))
     }
 
-    pub fn read(&mut self, table: &Table, record: &Record, column: usize) -> Cell {
+    pub fn read(&mut self, table: &CsvFile, record: &Record, column: usize) -> Cell {
         let text = record.cell(column);
-        match parse_cell(text, table.decimal_mark) {
-            Parsed::Number(value) if !self.missing_numbers.contains(&value) => Cell::Number(value),
-            other => match other.number() {
-                Err(reason) if !self.missing_words.iter().any(|word| word == text) => {
-                    let (line, name) = (record.line, &table.names.all()[column]);
-                    let column = column + 1;
-                    self.report(|| {
-                        let (name, text) = (quoted(name), quoted(text));
-                        format!(
-                            "line {line}, column {column} ({name}): {text} {reason}; \
-                             it counts as missing"
-                        )
-                    });
-                    Cell::Unreadable { line, column }
-                }
-                _ => Cell::Missing,
-            },
+        let parsed = parse_cell(text, table.decimal_mark);
+        self.judge(parsed, text, &table.names, record.line, column)
+    }
+
+    /// Applies the user's marks for "no value" to a cell, and reports it if it cannot be read.
+    pub fn judge(
+        &mut self,
+        cell: Parsed,
+        text: &str,
+        names: &Names,
+        line: u64,
+        column: usize,
+    ) -> Cell {
+        match cell.number() {
+            Ok(Some(value)) if !self.missing_numbers.contains(&value) => Cell::Number(value),
+            Err(reason) if !self.missing_words.iter().any(|word| word == text) => {
+                let (name, column) = (&names.all()[column], column + 1);
+                self.report(|| {
+                    let (name, text) = (quoted(name), quoted(text));
+                    format!(
+                        "line {line}, column {column} ({name}): {text} {reason}; \
+                         it counts as missing"
+                    )
+                });
+                Cell::Unreadable { line, column }
+            }
+            _ => Cell::Missing,
         }
     }
 

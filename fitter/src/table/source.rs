@@ -9,7 +9,7 @@ use tempfile::SpooledTempFile;
 /// How much of a pipe is remembered in memory. The rest goes to a temporary file.
 const REMEMBERED_IN_MEMORY: usize = 4 << 20;
 
-pub(crate) struct Source {
+pub(super) struct Source {
     pub(super) name: String,
     bytes: Bytes,
 }

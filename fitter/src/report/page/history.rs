@@ -1,17 +1,17 @@
-//! A log replayed through the map: the scores, and the truth against the band over time.
+//! A log scored through the map: the scores, and the truth against the band over time.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
 use super::chart::{BLUE, Chart, FULL_WIDTH, INK, Layer, RED, extent, time_unit};
 use super::html::{Html, all, bound_figures, figure, figures, paragraph, table, warning};
-use crate::log::LogOptions;
-use crate::replay::{Backtest, Replayed, backtest_with};
-use crate::{Error, Map};
+use crate::replay::{Backtest, Scored, backtest_with};
+use crate::{Error, Map, Table, with_flags};
 
 /// About one to a pixel. A longer log is merged into wider slices, which keep its extremes.
 const MOST_SLICES: usize = 1200;
 const MOST_LISTED: usize = 20;
+/// Rows that are more than this many usual steps apart are not joined by a line.
+const STEPS_IN_A_GAP: f64 = 10.0;
 
 pub struct Replay {
     pub scores: Backtest,
@@ -59,16 +59,8 @@ impl Slice {
 }
 
 impl Trace {
-    fn add(
-        &mut self,
-        &Replayed {
-            row,
-            truth,
-            estimate,
-            has_calendar,
-            ..
-        }: &Replayed,
-    ) {
+    fn add(&mut self, scored: &Scored) {
+        let (truth, estimate) = (scored.truth, scored.estimate);
         let miss = if (estimate.low..=estimate.high).contains(&truth) {
             f64::NAN
         } else {
@@ -80,11 +72,11 @@ impl Trace {
             miss: miss - origin,
         };
         let slice = Slice {
-            line: row.line as f64,
-            time: row.time.unwrap_or(f64::NAN),
+            line: scored.line as f64,
+            time: scored.time.unwrap_or(f64::NAN),
             views: [view(0.0), view(estimate.value)],
         };
-        self.has_dates = has_calendar;
+        self.has_dates = scored.is_calendar;
         if self.rows == (MOST_SLICES as u64) << self.merges {
             let merged = |pair: &[Slice]| {
                 let mut first = pair[0];
@@ -123,7 +115,9 @@ impl Trace {
             .map(|pair| pair[1].0 - pair[0].0)
             .collect();
         steps.sort_by(f64::total_cmp);
-        let longest_step = steps.get(steps.len() / 2).map_or(0.0, |usual| 10.0 * usual);
+        let longest_step = steps
+            .get(steps.len() / 2)
+            .map_or(0.0, |usual| STEPS_IN_A_GAP * usual);
         let mut layers = Vec::new();
         // A line across a gap in the log would show values that nobody measured.
         for run in points.chunk_by(|a, b| b.0 - a.0 <= longest_step) {
@@ -164,21 +158,16 @@ impl Trace {
 }
 
 impl Replay {
-    pub fn of(
-        map: &Map,
-        outputs: &[usize],
-        path: &Path,
-        options: &LogOptions,
-    ) -> Result<Self, Error> {
+    pub fn of(map: &Map, outputs: &[usize], log: &Table) -> Result<Self, Error> {
         let mut traces: BTreeMap<usize, Trace> = outputs
             .iter()
             .map(|&output| (output, Trace::default()))
             .collect();
-        let scores = backtest_with(map, path, options, |replayed| {
+        let scores = backtest_with(map, log, |scored| {
             traces
-                .get_mut(&replayed.output)
+                .get_mut(&scored.output)
                 .into_iter()
-                .for_each(|trace| trace.add(replayed));
+                .for_each(|trace| trace.add(scored));
         })?;
         Ok(Self { scores, traces })
     }
@@ -254,7 +243,7 @@ impl Replay {
         ];
         all(pieces
             .into_iter()
-            .chain(scores.warnings.iter().map(warning)))
+            .chain(scores.warnings.iter().map(|it| warning(with_flags(it)))))
         .within("section")
     }
 

@@ -1,20 +1,20 @@
-//! A log as one row of measurements per time.
+//! A CSV file as a log.
 
+use super::cell_reader::CellReader;
 use super::clock::{Clock, Spelling};
+use super::csv_file::CsvFile;
 use super::date_order::{self, Verdict};
 use super::message::quoted;
 use super::names::Names;
-use super::pace::{Pace, usual_step};
-use super::row::{CellReader, Row};
-use super::stations::{Feed, Stations};
-use super::table::Table;
-use super::{LogOptions, Record, Source};
+use super::pace::usual_step;
+use super::stations::{RowSource, Stations};
+use super::{Log, LogOptions, Record, Row, Source, TimeScale};
 use crate::Error;
 
-/// An open log. Choose columns with [`Log::select`], then take rows with [`Log::next`].
-pub(crate) struct Log {
-    pub names: Names,
-    table: Table,
+pub(super) struct CsvLog {
+    /// The file's own, or else those made from its stations.
+    names: Names,
+    table: CsvFile,
     clock: Option<Clock>,
     stations: Option<Stations>,
     cells: CellReader,
@@ -26,24 +26,18 @@ pub(crate) struct Log {
     ignore_time: bool,
 }
 
-impl Log {
-    /// `wanted` are sets of columns, any one of which would serve the caller.
+impl CsvLog {
     pub fn open(
         source: Source,
         options: &LogOptions,
         wanted: &[Vec<String>],
     ) -> Result<Self, Error> {
         let readings = wanted.concat();
-        let mut table = Table::open(source, &readings)?;
+        let mut table = CsvFile::open(source, &readings)?;
         table.decimal_mark = options.decimal.or(table.decimal_mark);
         let mut clock = Clock::find(&table, options.time.as_deref(), &readings)?;
-        if let (
-            Some(Clock {
-                spelling: Spelling::Date(order),
-                ..
-            }),
-            Some(given),
-        ) = (&mut clock, options.date_order)
+        if let (Some(clock), Some(given)) = (&mut clock, options.date_order)
+            && let Spelling::Date(order) = &mut clock.spelling
         {
             *order = given;
         }
@@ -85,8 +79,10 @@ impl Log {
                     .extend(stations.strays().map(|strays| format!("{file}: {strays}")));
             }
             (None, _) if asked => {
-                let error = self.error("the log does not have one row per time and station");
-                return Err(error.with_cure("name its columns with --time and --station"));
+                let error = self.error("the log does not have one row per time and station".into());
+                return Err(
+                    error.with_cure("name its columns with option `time` and option `station`")
+                );
             }
             (None, _) => {}
         }
@@ -94,12 +90,8 @@ impl Log {
     }
 
     fn settle_date_order(&mut self) -> Result<(), Error> {
-        if let Some(
-            clock @ Clock {
-                spelling: Spelling::Date(_),
-                ..
-            },
-        ) = &mut self.clock
+        if let Some(clock) = &mut self.clock
+            && matches!(clock.spelling, Spelling::Date(_))
             && self.order_is_open
         {
             clock.spelling = Spelling::Date(match date_order::settle(&mut self.table, clock)? {
@@ -114,64 +106,52 @@ impl Log {
         self.order_is_open = false;
         Ok(())
     }
+}
 
-    /// Makes the rows' times reliable, which can take a pass over the file. Call it before `next`.
-    pub fn require_times(&mut self) -> Result<(), Error> {
-        self.times_matter = self.has_times();
+impl Log for CsvLog {
+    fn file(&self) -> &str {
+        self.table.file()
+    }
+
+    fn names(&self) -> &Names {
+        &self.names
+    }
+
+    fn require_times(&mut self) -> Result<(), Error> {
+        self.times_matter = self.trusted_times().is_some();
         if self.times_matter {
-            self.settle_date_order()
-        } else {
-            Ok(())
+            self.settle_date_order()?;
         }
+        Ok(())
     }
 
-    /// Judges whether rows follow each other, `row_seconds` apart or else as the first rows do.
-    pub fn pace(&mut self, row_seconds: Option<f64>) -> Result<Pace, Error> {
-        self.require_times()?;
-        let Some(mut clock) = self.clock.clone().filter(|_| self.times_matter) else {
-            return Ok(Pace::unchecked());
-        };
-        let times: Vec<_> = self
-            .table
-            .head
-            .iter()
-            .filter_map(|row| clock.read(row))
-            .collect();
-        let given = row_seconds
-            .zip(clock.unit_seconds)
-            .map(|(seconds, unit)| seconds / unit);
-        Ok(Pace::new(given.or_else(|| usual_step(&times))))
+    fn usual_step(&self) -> Option<f64> {
+        let mut clock = self.clock.clone()?;
+        let times = self.table.head.iter().filter_map(|row| clock.read(row));
+        usual_step(&times.collect::<Vec<_>>())
     }
 
-    pub fn has_times(&self) -> bool {
-        self.clock.is_some() && !self.ignore_time
+    fn time_scale(&self) -> Option<TimeScale> {
+        let clock = self.clock.as_ref()?;
+        Some(TimeScale {
+            unit_seconds: clock.unit_seconds,
+            is_calendar: !matches!(clock.spelling, Spelling::Number(_)),
+            is_ignored: self.ignore_time,
+        })
     }
 
-    pub fn has_stations(&self) -> bool {
+    fn has_stations(&self) -> bool {
         self.stations.is_some()
     }
 
-    /// Whether the times are dates, counted in seconds since 1970, or times of day.
-    pub fn has_calendar(&self) -> bool {
-        self.clock
-            .as_ref()
-            .is_some_and(|clock| !matches!(clock.spelling, Spelling::Number(_)))
-    }
-
-    /// How many seconds one unit of the rows' times is, if the log shows that.
-    pub fn unit_seconds(&self) -> Option<f64> {
-        self.clock.as_ref()?.unit_seconds
-    }
-
-    pub fn time_names(&self) -> Vec<&str> {
+    fn time_names(&self) -> Vec<&str> {
         let columns = self.clock.iter().flat_map(|clock| &clock.columns);
         columns
             .map(|&column| self.table.names.all()[column].as_str())
             .collect()
     }
 
-    /// The columns that may hold measurements: all but those of times, of text, and with no name.
-    pub fn numeric_columns(&self) -> Vec<usize> {
+    fn numeric_columns(&self) -> Vec<usize> {
         let is_time = |column| {
             self.clock
                 .iter()
@@ -183,36 +163,21 @@ impl Log {
         (0..self.names.all().len()).filter(is_numeric).collect()
     }
 
-    pub fn column(&self, name: &str) -> Result<usize, Error> {
-        self.names.find(name).map_err(|message| {
-            match self
-                .stations
-                .as_ref()
-                .is_some_and(Stations::has_several_values)
-            {
-                true => self
-                    .error(message)
-                    .with_cure("to name columns by station alone, pick one with --value"),
-                false => self.error(message),
-            }
-        })
+    fn column(&self, name: &str) -> Result<usize, Error> {
+        let found = self.names.find(name).map_err(|message| self.error(message));
+        match &self.stations {
+            Some(stations) if stations.has_several_values() => found.map_err(|error| {
+                error.with_cure("to name columns by station alone, pick one with option `value`")
+            }),
+            _ => found,
+        }
     }
 
-    /// The numbers that the user named as marks for "no value".
-    pub fn missing_numbers(&self) -> &[f64] {
+    fn missing_numbers(&self) -> &[f64] {
         &self.cells.missing_numbers
     }
 
-    pub fn file(&self) -> &str {
-        self.table.file()
-    }
-
-    pub fn error(&self, message: impl Into<String>) -> Error {
-        Error::invalid(message).in_file(self.file())
-    }
-
-    /// Chooses the columns that rows will hold. From here on the log is read only forwards.
-    pub fn select(&mut self, columns: Vec<usize>) {
+    fn select(&mut self, columns: Vec<usize>) {
         self.table.begin_last_pass();
         if let Some(stations) = &mut self.stations {
             stations.select(&columns);
@@ -220,11 +185,10 @@ impl Log {
         self.selected = columns;
     }
 
-    /// Reads the next row. False after the last.
-    pub fn next(&mut self, row: &mut Row) -> Result<bool, Error> {
+    fn next(&mut self, row: &mut Row) -> Result<bool, Error> {
         let width = self.selected.len();
         if let (Some(stations), Some(clock)) = (&mut self.stations, &mut self.clock) {
-            let mut feed = Feed {
+            let mut feed = RowSource {
                 table: &mut self.table,
                 clock,
                 cells: &mut self.cells,
@@ -257,13 +221,11 @@ impl Log {
         Ok(true)
     }
 
-    /// Whether the next row may have to be waited for.
-    pub fn is_drained(&self) -> bool {
+    fn is_drained(&self) -> bool {
         self.table.is_drained()
     }
 
-    /// What the user should know about the rows read so far.
-    pub fn warnings(&self) -> Vec<String> {
+    fn warnings(&self) -> Vec<String> {
         let footer = self.table.footer.as_ref().map(|footer| {
             let (file, text) = (self.file(), quoted(footer.cell(0)));
             format!(

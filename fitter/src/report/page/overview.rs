@@ -1,9 +1,9 @@
 //! The top of the page: the bounds, what they are made of, and what they rest on.
 
 use super::html::{Html, all, bound_figures, figures, paragraph, table, warning};
-use super::optimality::shortfall;
 use super::{Drawn, study};
 use crate::problem::Model;
+use crate::report::optimality::shortfall;
 use crate::{Map, MapOutput, Problem};
 
 const MOST_ROWS: usize = 40;
@@ -81,7 +81,7 @@ fn row(problem: &Problem, output: &MapOutput, drawn: Option<&Drawn>) -> Vec<Html
         bound_figures(output.row.bound),
         output.unit.as_deref().unwrap_or("")
     );
-    let shares = study::shares(
+    let shares = study::error_budget(
         problem,
         output,
         drawn.and_then(|drawn| drawn.witnesses.as_ref()),

@@ -1,13 +1,15 @@
 //! Slides a window over a log, holding only the rows that the map reaches.
 
-use super::binding::{self, Binding, Tap};
-use crate::log::{Cell, Log, LogOptions, Pace, Row, Source, is_common_mark, quoted};
+use super::binding::{self, Binding, CellOffset};
 use crate::map::Map;
+use crate::table::{Cell, Log, Pace, Row, Table, is_common_mark, quoted};
 use crate::{Error, ErrorKind};
 use std::collections::VecDeque;
 
 /// The most cells that the rows of one window may hold.
 const MOST_HELD_CELLS: usize = 10_000_000;
+/// What a held row costs beside its cells, counted in cells.
+const ROW_OVERHEAD: usize = 10;
 
 #[derive(Default)]
 struct HeldRow {
@@ -16,18 +18,19 @@ struct HeldRow {
     unbroken: usize,
 }
 
-pub(super) struct Feed {
-    pub log: Log,
+pub(super) struct SlidingWindow {
+    pub log: Box<dyn Log>,
     pub binding: Binding,
     pace: Pace,
     row_seconds: Option<f64>,
-    /// The map is for samples at certain places, and nothing in it tells which.
+    /// The map was fitted for samples at uneven places, which its file does not record.
     has_own_places: bool,
     held: VecDeque<HeldRow>,
     /// The position in `held` of the row after the current one.
     next: usize,
-    /// How far the inputs, and how far any taps, reach before the current row.
-    window: usize,
+    /// How many rows before the current one the inputs need.
+    pub inputs_behind: usize,
+    /// How many rows before it and after it the inputs and the true values need.
     behind: usize,
     ahead: usize,
     ended: bool,
@@ -35,37 +38,33 @@ pub(super) struct Feed {
     marks: Vec<(f64, String)>,
 }
 
-impl Feed {
-    pub fn open(
-        map: &Map,
-        source: Source,
-        options: &LogOptions,
-        with_truth: bool,
-    ) -> Result<Self, Error> {
-        let (mut log, binding) = binding::open(map, source, options, with_truth)?;
+impl SlidingWindow {
+    pub fn open(map: &Map, table: &Table, with_truth: bool) -> Result<Self, Error> {
+        let (mut log, binding) = binding::open(map, table, with_truth)?;
         let rows = || {
             binding
                 .inputs
                 .iter()
                 .chain(binding.truths.iter().flatten())
-                .map(|tap| tap.row)
+                .map(|offset| offset.row)
         };
-        let window = binding
+        let inputs_behind = binding
             .inputs
             .iter()
-            .map(|tap| tap.row.unsigned_abs())
+            .map(|offset| offset.row.unsigned_abs())
             .max()
             .unwrap_or(0);
         let behind = rows().min().unwrap_or(0).min(0).unsigned_abs();
         let ahead = rows().max().unwrap_or(0).max(0).unsigned_abs();
-        if (behind + ahead).saturating_mul(binding.columns.len() + 10) > MOST_HELD_CELLS {
+        if (behind + ahead).saturating_mul(binding.columns.len() + ROW_OVERHEAD) > MOST_HELD_CELLS {
             let message = format!(
                 "the map reaches over {} rows, too many to hold",
                 behind + ahead + 1
             );
             return Err(Error::new(ErrorKind::TooLarge, message));
         }
-        let has_own_places = window > 0 && map.row_seconds().is_none() && map.window().is_none();
+        let has_own_places =
+            inputs_behind > 0 && map.row_seconds().is_none() && map.window().is_none();
         let pace = match (behind + ahead, map.row_seconds(), map.window()) {
             (0, ..) => Pace::unchecked(),
             (_, None, None) => log.pace(None)?.of_any_step(),
@@ -81,7 +80,7 @@ impl Feed {
             has_own_places,
             held: VecDeque::new(),
             next: 0,
-            window,
+            inputs_behind,
             behind,
             ahead,
             ended: false,
@@ -118,10 +117,10 @@ impl Feed {
         for (cell, &column) in row.cells.iter().zip(&self.binding.columns) {
             let value = cell.value();
             if is_common_mark(value) && self.marks.iter().all(|&(seen, _)| seen != value) {
-                let (file, name) = (self.log.file(), quoted(&self.log.names.all()[column]));
+                let (file, name) = (self.log.file(), quoted(&self.log.names().all()[column]));
                 let warning = format!(
                     "{file}, line {}: {name} is {value}, which often means \"no value\". \
-                     If it does here, pass --missing {value}",
+                     If it does here, pass option `missing` {value}",
                     row.line
                 );
                 self.marks.push((value, warning));
@@ -136,19 +135,19 @@ impl Feed {
     /// How many rows the window has so far and how many it needs, unless it is full.
     pub fn shortfall(&self) -> Option<[usize; 2]> {
         let unbroken = self.held[self.next - 1].unbroken;
-        (unbroken < self.window).then_some([unbroken + 1, self.window + 1])
+        (unbroken < self.inputs_behind).then_some([unbroken + 1, self.inputs_behind + 1])
     }
 
-    /// The row that a tap points to, if no break lies between it and the current row.
-    pub fn row(&self, tap: Tap) -> Option<&Row> {
-        let position = (self.next - 1).checked_add_signed(tap.row)?;
+    /// The row at an offset, if no break lies between it and the current row.
+    pub fn row(&self, offset: CellOffset) -> Option<&Row> {
+        let position = (self.next - 1).checked_add_signed(offset.row)?;
         let later = self.held.get(position.max(self.next - 1))?;
-        (later.unbroken >= tap.row.unsigned_abs()).then(|| &self.held[position].row)
+        (later.unbroken >= offset.row.unsigned_abs()).then(|| &self.held[position].row)
     }
 
-    pub fn cell(&self, tap: Tap) -> Cell {
-        self.row(tap)
-            .map_or(Cell::Missing, |row| row.cells[tap.cell])
+    pub fn cell(&self, offset: CellOffset) -> Cell {
+        self.row(offset)
+            .map_or(Cell::Missing, |row| row.cells[offset.cell])
     }
 
     pub fn warnings(&self) -> Vec<String> {
@@ -159,9 +158,13 @@ impl Feed {
             .pace
             .warning(self.log.file())
             .map(|breaks| breaks + &pace.unwrap_or_default());
-        let places = self.has_own_places.then(|| format!(
-"{}: the rows are taken to be at the problem's own times or places, which cannot be \
- checked. For samples at others, the problem must be fitted again", self.log.file()));
+        let places = self.has_own_places.then(|| {
+            format!(
+                "{}: the rows are taken to be at the problem's own times or places, which cannot \
+                 be checked. For samples at others, the problem must be fitted again",
+                self.log.file()
+            )
+        });
         let marks = self.marks.iter().map(|(_, warning)| warning.clone());
         self.log
             .warnings()

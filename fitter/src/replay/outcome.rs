@@ -1,14 +1,14 @@
-//! Evaluates the current row of a feed, on the host or on a device, and says how it went.
+//! Evaluates the current row of a window, on the host or on a device, and says how it went.
 
-use super::feed::Feed;
+use super::window::SlidingWindow;
 use crate::Error;
-use crate::log::{Cell, is_common_mark};
 use crate::map::{Evaluator, Map};
+use crate::table::{Cell, is_common_mark};
 use mixbound_runtime::{Estimate, EvalError, Status};
 use std::fmt::Write;
 
 /// Whatever computes a map's estimates: the runtime on this machine, or a device.
-pub trait RowEvaluator {
+pub(crate) trait RowEvaluator {
     /// Fills `estimates` from real `readings`, of which a missing one is NaN.
     ///
     /// The outer error ends the work. The inner one is the runtime's verdict on this row.
@@ -32,16 +32,17 @@ impl RowEvaluator for Evaluator<'_> {
     }
 }
 
-/// One row's outcome. Its buffers serve for every row.
-pub(super) struct Step {
+/// What the map made of one row. Its buffers serve for every row.
+pub(super) struct RowOutcome {
     pub readings: Vec<f64>,
     pub estimates: Vec<Estimate<f64>>,
     /// Present exactly when `estimates` are this row's.
     pub status: Option<Status>,
+    /// The status in words, or why there is none.
     pub words: String,
 }
 
-impl Step {
+impl RowOutcome {
     pub fn new(map: &Map) -> Self {
         Self {
             readings: vec![f64::NAN; map.inputs().len()],
@@ -51,31 +52,31 @@ impl Step {
         }
     }
 
-    pub fn take(
+    pub fn evaluate(
         &mut self,
         map: &Map,
-        feed: &Feed,
+        window: &SlidingWindow,
         evaluator: &mut dyn RowEvaluator,
     ) -> Result<(), Error> {
         self.status = None;
         self.words.clear();
         // Writing to a string cannot fail.
-        if let Some(misfit) = &feed.current().misfit {
+        if let Some(misfit) = &window.current().misfit {
             let _ = write!(self.words, "error: {misfit}");
             return Ok(());
         }
-        if let Some([rows, needed]) = feed.shortfall() {
+        if let Some([rows, needed]) = window.shortfall() {
             let _ = write!(self.words, "window not full: {rows} of {needed} rows");
             return Ok(());
         }
         let (mut unreadable, mut mark) = (None, None);
-        for ((reading, &tap), input) in self
+        for ((reading, &offset), input) in self
             .readings
             .iter_mut()
-            .zip(&feed.binding.inputs)
+            .zip(&window.binding.inputs)
             .zip(map.inputs())
         {
-            let cell = feed.cell(tap);
+            let cell = window.cell(offset);
             *reading = cell.value();
             match cell {
                 Cell::Unreadable { line, column } => {

@@ -11,7 +11,7 @@ use crate::{AlarmChecks, ErrorKind, FitOptions, MapOutput, Problem, Witnesses, f
 
 /// How many steps a domain of one axis is cut into.
 const LINE_STEPS: usize = 120;
-/// So many of the sensors that an output leans on most are tried for their loss.
+/// So many of the sensors with the most influence on an output are tried for their loss.
 pub const MOST_LOSSES: usize = 12;
 
 /// How many steps each of two axes is cut into. Every node is a fit, so a large problem gets fewer.
@@ -130,20 +130,20 @@ fn sweep_places(problem: &Problem, target: [f64; 3]) -> Vec<[f64; 3]> {
 }
 
 /// An output's inputs and weights, by how far each can move the estimate, the furthest first.
-pub fn leanings(problem: &Problem, output: &MapOutput) -> Vec<(usize, f64)> {
-    let reach = |&(input, weight): &(usize, f64)| {
+pub fn by_influence(problem: &Problem, output: &MapOutput) -> Vec<(usize, f64)> {
+    let influence = |&(input, weight): &(usize, f64)| {
         let [low, high] = problem.inputs[input].range;
         weight.abs() * (high - low)
     };
     let mut weights = output.row.weights.clone();
-    weights.sort_by(|a, b| reach(b).total_cmp(&reach(a)));
+    weights.sort_by(|a, b| influence(b).total_cmp(&influence(a)));
     weights
 }
 
 /// The best bound that is left after losing every input of one sensor place, the worst first.
 pub fn losses(problem: &Problem, output: &Output, fitted: &MapOutput) -> Vec<(String, f64)> {
     let mut sites = Vec::new();
-    for (input, _) in leanings(problem, fitted) {
+    for (input, _) in by_influence(problem, fitted) {
         let site = problem.inputs[input].site;
         if sites.len() < MOST_LOSSES && !sites.contains(&site) {
             sites.push(site);
@@ -169,7 +169,7 @@ pub fn losses(problem: &Problem, output: &Output, fitted: &MapOutput) -> Vec<(St
 /// What an output's bound owes to the model, to noise and to rounding.
 ///
 /// An error in percent is taken at the worst case's readings, so it needs the witnesses.
-pub fn shares(
+pub fn error_budget(
     problem: &Problem,
     fitted: &MapOutput,
     witnesses: Option<&Witnesses>,

@@ -1,26 +1,37 @@
 //! A small table read whole, such as a list of sites or of weights.
 
+use super::columns::{self, Columns};
+use super::csv_file::CsvFile;
 use super::message::quoted;
 use super::names::Names;
 use super::number::{DecimalMark, parse_cell};
-use super::table::Table;
 use super::{Record, Source};
 use crate::Error;
-use std::path::Path;
 
 /// The most text that a table read whole may hold, counting each cell as at least a number.
 const MOST_BYTES: usize = 64 << 20;
 
 pub(crate) struct SmallTable {
     pub rows: Vec<Record>,
-    file: String,
+    /// What messages call it.
+    pub file: String,
     names: Names,
     decimal_mark: Option<DecimalMark>,
 }
 
 impl SmallTable {
-    pub fn read(path: &Path) -> Result<Self, Error> {
-        let mut table = Table::open(Source::open(path)?, &[])?;
+    pub(super) fn of_columns(columns: &Columns) -> Result<Self, Error> {
+        let (names, rows) = columns.records()?;
+        Ok(Self {
+            rows,
+            file: columns::NAME.to_owned(),
+            names,
+            decimal_mark: Some(DecimalMark::Point),
+        })
+    }
+
+    pub(super) fn read(source: Source) -> Result<Self, Error> {
+        let mut table = CsvFile::open(source, &[])?;
         table.begin_last_pass();
         let (mut rows, mut record, mut size) = (Vec::new(), Record::default(), 0);
         while table.next(&mut record)? {
@@ -54,21 +65,20 @@ impl SmallTable {
             .map_err(|message| Error::invalid(message).in_file(&self.file))
     }
 
-    /// A finite number, or `None` for a cell that is blank or marked as missing.
-    pub fn optional_number(&self, row: &Record, column: usize) -> Result<Option<f64>, Error> {
-        let text = row.cell(column);
-        parse_cell(text, self.decimal_mark)
-            .number()
-            .map_err(|reason| {
-                let cause = reason.split(" (").next().unwrap_or(reason);
-                self.error(row, column, &format!("{} {cause}", quoted(text)))
-            })
-    }
-
     /// A finite number.
     pub fn number(&self, row: &Record, column: usize) -> Result<f64, Error> {
-        let number = self.optional_number(row, column)?;
-        number.ok_or_else(|| self.error(row, column, "a number is needed here"))
+        let text = row.cell(column);
+        let message = match parse_cell(text, self.decimal_mark).number() {
+            Ok(Some(number)) => return Ok(number),
+            Ok(None) => "a number is needed here".to_owned(),
+            // What follows in brackets names an option that only logs have.
+            Err(reason) => format!(
+                "{} {}",
+                quoted(text),
+                reason.split(" (").next().unwrap_or(reason)
+            ),
+        };
+        Err(self.error(row, column, &message))
     }
 
     /// An error that names the file, the line and the column.

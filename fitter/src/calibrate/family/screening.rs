@@ -1,10 +1,12 @@
 //! Chooses a shape's settings by closed forms, which is far quicker than fitting each.
 
-use super::shape::{Kernel, Placed, Predictor, Shape, Trend};
-use super::{Candidate, Demands, Model, Settings, Study, cost, least, scores};
+use super::functions::{Matern, TrendBasis};
+use super::shape::{Predictor, Shape, ShapeAtPlaces};
+use super::{Candidate, LearnedModel, Nonconformity, Settings, Training, cost, least, scores};
 use crate::calibrate::Family;
 use crate::calibrate::digits::round;
 use crate::calibrate::plan::{Job, Plan, Point, distance, evenly_chosen};
+use crate::problem::KernelKind::{Matern12, Matern32, Matern52};
 use nalgebra::DVector;
 
 /// Settings are compared on this many cases. Tolerances are set on all.
@@ -16,12 +18,12 @@ const SPANS: [usize; 6] = [1, 2, 3, 4, 6, 12];
 /// In steps between neighbouring places.
 const LENGTHS: [f64; 5] = [1.0, 3.0, 8.0, 20.0, 50.0];
 /// The variance of the samples' own scatter, against that of the smooth part.
-const SCATTERS: [f64; 6] = [1e-6, 1e-4, 3e-3, 0.03, 0.3, 2.0];
+const NUGGETS: [f64; 6] = [1e-6, 1e-4, 3e-3, 0.03, 0.3, 2.0];
 /// In decays per length of the run.
 const DECAYS: [&[f64]; 4] = [&[3.0], &[1.0, 3.0], &[3.0, 9.0], &[1.0, 3.0, 9.0]];
 
 pub(super) fn screen(
-    study: &Study<'_>,
+    training: &Training<'_>,
     family: Family,
     plan: &Plan,
     cases: &[usize],
@@ -35,12 +37,12 @@ pub(super) fn screen(
     let (mut candidates, mut costs) = (Vec::new(), Vec::new());
     for plan in plans {
         let nearby = plan.nearest(SCREENED_PLACES);
-        let judged = |shape: Shape| Some((judge(study, &shape, &nearby, &cases)?, shape));
+        let judged = |shape: Shape| Some((judge(training, &shape, &nearby, &cases)?, shape));
         let mut rows: Vec<_> = (shapes(family, &plan).into_iter().filter_map(judged))
             .map(|(costs, shape)| (costs, vec![shape; plan.components.len()]))
             .collect();
         // Trends of different degrees need not keep a sum, so with one the components share theirs.
-        if family == Family::Continuous && study.facts.sum.is_none() {
+        if family == Family::Continuous && training.facts.sum.is_none() {
             rows.extend(best_degrees(&rows));
         }
         for (row, shapes) in rows {
@@ -61,7 +63,7 @@ fn best_degrees(rows: &[Judged]) -> Option<Judged> {
     let best = |component: usize| {
         let polynomials = rows
             .iter()
-            .filter(|(_, shapes)| matches!(shapes[0].trend(), Some(Trend::Polynomial(_))));
+            .filter(|(_, shapes)| matches!(shapes[0].trend(), Some(TrendBasis::Polynomial(_))));
         let (costs, shapes) =
             polynomials.min_by(|a, b| a.0[component].total_cmp(&b.0[component]))?;
         Some((costs[component], shapes[component].clone()))
@@ -76,7 +78,7 @@ fn shapes(family: Family, plan: &Plan) -> Vec<Shape> {
     } else {
         2
     };
-    let mut trends: Vec<_> = (0..=highest).map(Trend::Polynomial).collect();
+    let mut trends: Vec<_> = (0..=highest).map(TrendBasis::Polynomial).collect();
     if is_curve {
         let [start, end] = plan.domain[0];
         let rates = |decays: &[f64]| {
@@ -85,7 +87,7 @@ fn shapes(family: Family, plan: &Plan) -> Vec<Shape> {
                 .map(|decay| round(decay / (end - start), 2))
                 .collect()
         };
-        trends.extend(DECAYS.map(|decays| Trend::Decay(rates(decays))));
+        trends.extend(DECAYS.map(|decays| TrendBasis::Decay(rates(decays))));
     }
     if plan.job == Job::Run {
         // A trend that takes up most of the samples leaves too few to show how far they stray.
@@ -93,9 +95,9 @@ fn shapes(family: Family, plan: &Plan) -> Vec<Shape> {
         trends.retain(|trend| 2 * trend.function_count(plan.domain.len()) <= samples);
     }
     let spacing = usual_spacing(plan);
-    let kernels = (0..Kernel::KINDS.len()).flat_map(|derivatives| {
-        LENGTHS.map(|steps| Kernel {
-            derivatives,
+    let kernels = [Matern12, Matern32, Matern52].into_iter().flat_map(|kind| {
+        LENGTHS.map(|steps| Matern {
+            kind,
             length: round(steps * spacing, 2),
         })
     });
@@ -110,7 +112,7 @@ fn shapes(family: Family, plan: &Plan) -> Vec<Shape> {
             .collect(),
         Family::Operator => smooth
             .flat_map(|(trend, kernel)| {
-                SCATTERS.map(|scatter| Shape::Kriging(trend.clone(), kernel, scatter))
+                NUGGETS.map(|nugget| Shape::Kriging(trend.clone(), kernel, nugget))
             })
             .collect(),
     }
@@ -130,17 +132,17 @@ fn usual_spacing(plan: &Plan) -> f64 {
 }
 
 /// The components that are known at the same places, with one shape at those places.
-struct Track {
+struct ComponentGroup {
     /// Each component, and its points.
     components: Vec<(usize, Vec<Point>)>,
-    placed: Placed,
+    placed: ShapeAtPlaces,
 }
 
-impl Track {
+impl ComponentGroup {
     /// The work on a shape grows with the cube of the places, so components share it where they
     /// can.
     fn all<'a>(plan: &Plan, shape_of: impl Fn(usize) -> &'a Shape) -> Option<Vec<Self>> {
-        let mut tracks = Vec::<Self>::new();
+        let mut groups = Vec::<Self>::new();
         for component in 0..plan.components.len() {
             let points: Vec<_> = plan
                 .points()
@@ -148,22 +150,22 @@ impl Track {
                 .copied()
                 .collect();
             let places = || points.iter().map(|point| point.place);
-            let is_alike = |track: &&mut Self| {
-                let (other, known) = &track.components[0];
+            let is_alike = |group: &&mut Self| {
+                let (other, known) = &group.components[0];
                 shape_of(*other) == shape_of(component)
                     && known.iter().map(|point| point.place).eq(places())
             };
-            if let Some(track) = tracks.iter_mut().find(is_alike) {
-                track.components.push((component, points));
+            if let Some(group) = groups.iter_mut().find(is_alike) {
+                group.components.push((component, points));
                 continue;
             }
             let coordinates: Vec<_> = places().map(|place| &plan.places[place][..]).collect();
-            tracks.push(Self {
+            groups.push(Self {
                 placed: shape_of(component).at(&coordinates, &plan.domain)?,
                 components: vec![(component, points)],
             });
         }
-        Some(tracks)
+        Some(groups)
     }
 
     /// One for each of these places at which the components are known.
@@ -176,28 +178,30 @@ impl Track {
     }
 }
 
-fn values(study: &Study<'_>, points: &[Point], case: usize) -> DVector<f64> {
-    let values = points.iter().map(|point| point.value(study.samples, case));
+fn values(training: &Training<'_>, points: &[Point], case: usize) -> DVector<f64> {
+    let values = points
+        .iter()
+        .map(|point| point.value(training.samples, case));
     DVector::from_iterator(points.len(), values)
 }
 
 /// The cost of a shape for each component, estimating each test place from the other places.
-fn judge(study: &Study<'_>, shape: &Shape, plan: &Plan, cases: &[usize]) -> Option<Vec<f64>> {
+fn judge(training: &Training<'_>, shape: &Shape, plan: &Plan, cases: &[usize]) -> Option<Vec<f64>> {
     let tested = plan.test_places(SCREENED_PLACES / 2);
     let mut costs = vec![0.0; plan.components.len()];
-    for track in Track::all(plan, |_| shape)? {
-        let predictors = track.predictors(&tested)?;
+    for group in ComponentGroup::all(plan, |_| shape)? {
+        let predictors = group.predictors(&tested)?;
         let count = predictors.len().max(1) as f64;
         let reach = predictors
             .iter()
             .map(|it| it.bound_per_tolerance)
             .sum::<f64>()
             / count;
-        for (component, points) in &track.components {
+        for (component, points) in &group.components {
             let (mut squares, mut tolerance) = (0.0, 0.0f64);
             for &case in cases {
-                let values = values(study, points, case);
-                tolerance = tolerance.max(track.placed.size(&values));
+                let values = values(training, points, case);
+                tolerance = tolerance.max(group.placed.size(&values));
                 squares += predictors
                     .iter()
                     .map(|it| it.error_weights.dot(&values).powi(2))
@@ -213,27 +217,27 @@ fn judge(study: &Study<'_>, shape: &Shape, plan: &Plan, cases: &[usize]) -> Opti
 }
 
 pub(super) fn learn(
-    study: &Study<'_>,
+    training: &Training<'_>,
     shapes: &[Shape],
     plan: &Plan,
     cases: &[usize],
-) -> Option<(Model, Vec<Demands>)> {
-    let without_sizes = |name: &String| Demands {
+) -> Option<(LearnedModel, Vec<Nonconformity>)> {
+    let without_sizes = |name: &String| Nonconformity {
         name: name.clone(),
         sizes: Vec::new(),
     };
-    let mut demands: Vec<_> = plan.components.iter().map(without_sizes).collect();
-    for track in Track::all(plan, |component| &shapes[component])? {
-        for (component, points) in &track.components {
-            let size = |&case: &usize| track.placed.size(&values(study, points, case));
-            demands[*component].sizes = cases.iter().map(size).collect();
+    let mut needs: Vec<_> = plan.components.iter().map(without_sizes).collect();
+    for group in ComponentGroup::all(plan, |component| &shapes[component])? {
+        for (component, points) in &group.components {
+            let size = |&case: &usize| group.placed.size(&values(training, points, case));
+            needs[*component].sizes = cases.iter().map(size).collect();
         }
     }
-    let tolerances = demands
+    let tolerances = needs
         .iter()
-        .map(|demands| study.tolerance(demands.sizes.iter().copied()));
+        .map(|needs| training.tolerance(needs.sizes.iter().copied()));
     Some((
-        Model::Shaped(shapes.iter().cloned().zip(tolerances).collect()),
-        demands,
+        LearnedModel::Shaped(shapes.iter().cloned().zip(tolerances).collect()),
+        needs,
     ))
 }

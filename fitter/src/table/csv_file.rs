@@ -19,7 +19,7 @@ const SUMMARIES: [&str; 10] = [
     "total", "totals", "sum", "mean", "average", "avg", "min", "max", "minimum", "maximum",
 ];
 
-pub(super) struct Table {
+pub(super) struct CsvFile {
     pub names: Names,
     /// The first rows of data, and the kinds of column that they show.
     pub head: Vec<Record>,
@@ -37,7 +37,7 @@ pub(super) struct Table {
     held: VecDeque<Record>,
 }
 
-impl Table {
+impl CsvFile {
     /// `expected` are names that the caller will ask for, which help to find the header.
     pub fn open(source: Source, expected: &[String]) -> Result<Self, Error> {
         let mut lines = Lines::new(source);

@@ -1,4 +1,4 @@
-//! What carries bytes to a device and back, and its simplest kind: a serial port.
+//! A board on a serial port.
 
 use std::io;
 use std::path::Path;
@@ -6,15 +6,8 @@ use std::time::Duration;
 
 use serial2::SerialPort;
 
+use super::exchange::Line;
 use crate::Error;
-
-/// A two-way stream that may lose or damage bytes.
-pub(super) trait Line {
-    fn send(&mut self, bytes: &[u8]) -> io::Result<()>;
-
-    /// The next bytes to arrive, or none once `patience` has run out.
-    fn receive(&mut self, patience: Duration) -> io::Result<Vec<u8>>;
-}
 
 /// Opens the port raw, 8N1, with no flow control.
 pub(super) fn open_serial_port(path: &Path, baud: u32) -> Result<SerialPort, Error> {

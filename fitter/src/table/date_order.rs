@@ -2,8 +2,8 @@
 
 use super::Record;
 use super::clock::Clock;
+use super::csv_file::CsvFile;
 use super::message::quoted;
-use super::table::Table;
 use super::timestamp::{DATE_ORDERS, DateOrder};
 use crate::Error;
 
@@ -20,14 +20,14 @@ pub(super) enum Verdict {
 }
 
 /// The column as read in one order.
-struct Reading {
+struct Interpretation {
     order: DateOrder,
     latest: Option<f64>,
     travelled: f64,
     least_step: f64,
 }
 
-impl Reading {
+impl Interpretation {
     fn advance(&mut self, time: f64) {
         let step = (time - self.latest.replace(time).unwrap_or(time)).abs();
         self.travelled += step;
@@ -38,44 +38,44 @@ impl Reading {
 }
 
 /// Reads as far as it must, and leaves the table at its start.
-pub(super) fn settle(table: &mut Table, clock: &Clock) -> Result<Verdict, Error> {
-    let start = |order| Reading {
+pub(super) fn settle(table: &mut CsvFile, clock: &Clock) -> Result<Verdict, Error> {
+    let start = |order| Interpretation {
         order,
         latest: None,
         travelled: 0.0,
         least_step: f64::INFINITY,
     };
-    let mut readings = Vec::from(DATE_ORDERS.map(start));
+    let mut orders = Vec::from(DATE_ORDERS.map(start));
     let (mut record, mut example) = (Record::default(), None);
-    while readings.len() > 1 && table.next(&mut record)? {
+    while orders.len() > 1 && table.next(&mut record)? {
         let Some(stamp) = clock.timestamp(&record) else {
             continue;
         };
         // Year first with two digits is rare, and would keep most other columns open for ever.
-        if readings
+        if orders
             .iter()
             .any(|r| r.order != DateOrder::Ymd && stamp.seconds(r.order).is_some())
         {
-            readings.retain(|reading| stamp.seconds(reading.order).is_some());
+            orders.retain(|read| stamp.seconds(read.order).is_some());
         } else if stamp.seconds(DateOrder::Ymd).is_some() {
-            readings.retain(|reading| reading.order == DateOrder::Ymd);
+            orders.retain(|read| read.order == DateOrder::Ymd);
         }
-        if stamp.order.is_some() && example.is_none() && readings.len() > 1 {
-            readings.truncate(1);
+        if stamp.order.is_some() && example.is_none() && orders.len() > 1 {
+            orders.truncate(1);
         }
         example.get_or_insert_with(|| (record.line, quoted(record.cell(clock.columns[0]))));
-        for reading in &mut readings {
-            if let Some(time) = stamp.seconds(reading.order) {
-                reading.advance(time);
+        for read in &mut orders {
+            if let Some(time) = stamp.seconds(read.order) {
+                read.advance(time);
             }
         }
     }
     table.rewind()?;
-    readings.sort_by(|a, b| a.travelled.total_cmp(&b.travelled));
-    let ([best, rivals @ ..], Some((line, example))) = (&readings[..], example) else {
+    orders.sort_by(|a, b| a.travelled.total_cmp(&b.travelled));
+    let ([best, rivals @ ..], Some((line, example))) = (&orders[..], example) else {
         return Ok(Verdict::Certain(DateOrder::Dmy));
     };
-    let leaps = |rival: &Reading| {
+    let leaps = |rival: &Interpretation| {
         let same_step = rival.least_step == best.least_step || rival.order == DateOrder::Ymd;
         same_step && rival.travelled > IMPLAUSIBLY_LONGER * best.travelled
     };
@@ -88,14 +88,14 @@ pub(super) fn settle(table: &mut Table, clock: &Clock) -> Result<Verdict, Error>
     } else if rivals.iter().all(leaps) {
         let why = format!(
             "dates such as {example} are read as {order}, since any other order leaps by months; \
-             --date-order overrides that"
+             option `date_order` overrides that"
         );
         Verdict::Likely(best.order, why)
     } else {
         let message = format!("no date shows whether {example} has the day or the month first");
         let error = Error::invalid(message).in_file(table.file()).at_line(line);
-        Verdict::Open(
-            error.with_cure("pass --date-order dmy, --date-order mdy or --date-order ymd"),
-        )
+        Verdict::Open(error.with_cure(
+            "pass option `date_order` dmy, option `date_order` mdy or option `date_order` ymd",
+        ))
     })
 }

@@ -1,7 +1,8 @@
 //! What a cell's text means as a measurement.
 
 /// The character between a number's whole part and its fraction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum DecimalMark {
     /// 1.5
     Point,
@@ -30,7 +31,7 @@ impl Parsed {
             Self::Infinite => Err("is not a finite number"),
             Self::DoubtfulMark => Err(
                 "has a mark that could be decimal or for thousands (say which is decimal with \
-                 --decimal point or --decimal comma)",
+                 option `decimal` point or option `decimal` comma)",
             ),
             Self::Text => Err("is not a number"),
         }
@@ -72,7 +73,7 @@ pub(super) fn parse_cell(text: &str, mark: Option<DecimalMark>) -> Parsed {
     parse_local_number(&text.replace('−', "-"), mark)
 }
 
-fn classify(value: f64) -> Parsed {
+pub(super) fn classify(value: f64) -> Parsed {
     match value {
         _ if value.is_nan() => Parsed::Missing,
         _ if value.is_infinite() => Parsed::Infinite,

@@ -273,7 +273,7 @@ impl Subject<'_> {
     }
 
     pub fn weights(&self) -> Html {
-        let mut weights = study::leanings(self.problem, self.fitted);
+        let mut weights = study::by_influence(self.problem, self.fitted);
         let (count, offset) = (weights.len(), figures(self.fitted.row.offset, 4));
         weights.truncate(MOST_WEIGHTS);
         weights.sort_by_key(|weight| weight.0);

@@ -1,0 +1,210 @@
+//! Writing a description as a problem file. Keys that were never set are left out.
+
+use toml_edit::{Array, ArrayOfTables, DocumentMut, Item, Table, Value};
+
+pub(crate) use super::value::one_or_list;
+use super::value::{ToValue, by_name, inline};
+use super::{keys, text};
+use crate::Error;
+use crate::problem::Origin;
+use crate::problem::builder::{
+    BasisChoice, Norm, Operator, ProblemBuilder, Relation, Sensor, Space, Subject, Term,
+    ToleranceFactor, Trend, Where, with_sensor_keys,
+};
+
+/// A table's keys in their order. One with no value is left out.
+type Entries = Vec<(&'static str, Option<Value>)>;
+
+/// The document, to which a caller may add comments before it becomes [`text`].
+pub(crate) fn document(description: &ProblemBuilder) -> Result<DocumentMut, Error> {
+    let mut top = table(vec![
+        ("format", Some(keys::FORMAT.to_value())),
+        ("components", Some(description.components.to_value())),
+        ("domain", Some(one_or_list(&description.domain))),
+        ("unit", optional(&description.unit)),
+        ("confidence", optional(&description.confidence)),
+        ("row_seconds", optional(&description.row_seconds)),
+    ]);
+    top["model"] = model(description)?.into();
+    top["relation"] = tables(&description.relations, relation);
+    top["sensor"] = tables(&description.sensors, sensor);
+    top["target"] = tables(&description.targets, |target| {
+        subject(&target.subject, "estimates")
+    });
+    Ok(top.into())
+}
+
+/// The document as text, unless that is too large to be read again.
+pub(crate) fn text(document: &DocumentMut) -> Result<String, Error> {
+    let written = document.to_string();
+    text::check_size(&written).map_err(|fault| Origin::default().locate(fault))?;
+    Ok(written)
+}
+
+/// Lays out `per_line` items to a line, and ends each line with its entry of `comments`, if any.
+pub(crate) fn break_into_lines(array: &mut Array, per_line: usize, comments: &[String]) {
+    let end_of = |line: usize| (comments.get(line)).map_or(String::new(), |it| format!(" # {it}"));
+    for (index, item) in array.iter_mut().enumerate() {
+        item.decor_mut().set_prefix(match index {
+            0 => "\n  ".to_owned(),
+            _ if index % per_line == 0 => end_of(index / per_line - 1) + "\n  ",
+            _ => " ".to_owned(),
+        });
+    }
+    array.set_trailing_comma(true);
+    array.set_trailing(end_of(array.len().saturating_sub(1) / per_line) + "\n");
+}
+
+fn optional(value: &Option<impl ToValue>) -> Option<Value> {
+    value.as_ref().map(ToValue::to_value)
+}
+
+fn present(entries: Entries) -> impl Iterator<Item = (&'static str, Value)> {
+    (entries.into_iter()).filter_map(|(key, value)| Some((key, value?)))
+}
+
+fn table(entries: Entries) -> Table {
+    present(entries).collect()
+}
+
+fn tables<T>(items: &[T], entries: impl Fn(&T) -> Entries) -> Item {
+    let tables = items.iter().map(|item| table(entries(item)));
+    tables.collect::<ArrayOfTables>().into()
+}
+
+fn model(description: &ProblemBuilder) -> Result<Table, Error> {
+    let model = &description.model;
+    let (space, own_keys) = match &model.space {
+        Space::Continuous { trend, tolerance } => ("continuous", band(trend, tolerance.to_value())),
+        Space::Hilbert {
+            trend,
+            tolerance,
+            kernel,
+            length,
+        } => {
+            let kind = keys::kernel_name(*kernel);
+            let kernel = inline([("kind", kind.into()), ("length", one_or_list(length))]);
+            let band = band(trend, tolerance.to_value());
+            ("hilbert", [vec![("kernel", Some(kernel))], band].concat())
+        }
+        Space::Lipschitz { rate } => ("lipschitz", vec![("rate", Some(rate.to_value()))]),
+        Space::Operator { places, .. } => ("operator", vec![("places", Some(place_list(places)))]),
+        Space::Custom(_) => {
+            let message = "a problem file cannot state a convex set of your own";
+            let cure = "keep the program that builds the problem, or use another model";
+            return Err(Error::usage(message, cure));
+        }
+    };
+    let mut entries = vec![
+        ("space", Some(space.into())),
+        ("nonnegative", description.nonnegative.then(|| true.into())),
+    ];
+    entries.extend(own_keys);
+    let mut table = table(entries);
+    table["tolerance_factor"] = tables(&model.tolerance_factors, tolerance_factor);
+    if let Space::Operator { operators, .. } = &model.space {
+        table["operator"] = tables(operators, operator);
+    }
+    Ok(table)
+}
+
+/// The keys of a trend, and of the tolerance around it.
+fn band(trend: &Trend, tolerance: Value) -> Entries {
+    let basis = match &trend.basis {
+        BasisChoice::Polynomial => None,
+        BasisChoice::Cosine => Some("cosine".into()),
+        BasisChoice::Decay(rates) => Some(inline([("decay", rates.to_value())])),
+        BasisChoice::Table { at, values } => Some(inline([
+            ("at", at.to_value()),
+            ("values", values.to_value()),
+        ])),
+    };
+    vec![
+        ("basis", basis),
+        ("degree", optional(&trend.degree)),
+        ("tolerance", Some(tolerance)),
+    ]
+}
+
+fn tolerance_factor(factor: &ToleranceFactor) -> Entries {
+    vec![
+        ("axis", optional(&factor.axis)),
+        ("at", Some(factor.at.to_value())),
+        ("values", Some(factor.values.to_value())),
+    ]
+}
+
+fn operator(operator: &Operator) -> Entries {
+    let row_by_row = |rows: &Vec<Vec<f64>>| {
+        let mut array = rows.iter().map(ToValue::to_value).collect();
+        break_into_lines(&mut array, 1, &[]);
+        Value::Array(array)
+    };
+    let subspace = Some(&operator.subspace).filter(|vectors| !vectors.is_empty());
+    let norm = Some(operator.norm).filter(|&norm| norm != Norm::Maximum);
+    vec![
+        ("components", optional(&operator.components)),
+        ("tolerance", Some(one_or_list(&operator.tolerance))),
+        ("centre", operator.centre.as_deref().map(one_or_list)),
+        ("matrix", operator.matrix.as_ref().map(row_by_row)),
+        ("subspace", subspace.map(row_by_row)),
+        (
+            "norm",
+            norm.map(|it| keys::word_for(it, &keys::NORMS).into()),
+        ),
+    ]
+}
+
+fn relation(relation: &Relation) -> Entries {
+    let within = Some(relation.within).filter(|&within| within != 0.0);
+    vec![
+        ("weights", Some(by_name(&relation.weights))),
+        ("equals", Some(one_or_list(&relation.equals))),
+        ("within", optional(&within)),
+    ]
+}
+
+macro_rules! write_sensor {
+    ($($(#[$doc:meta])* $key:ident($argument:ty): $stored:ty,)*) => {
+        fn sensor(sensor: &Sensor) -> Entries {
+            let mut entries = subject(&sensor.subject, "measures");
+            entries.extend([$((stringify!($key), optional(&sensor.$key)),)*]);
+            entries
+        }
+    };
+}
+with_sensor_keys!(write_sensor);
+
+fn subject(subject: &Subject, mix_key: &'static str) -> Entries {
+    vec![
+        ("name", Some(subject.name.to_value())),
+        location(&subject.location, mix_key),
+        (mix_key, optional(&subject.mix)),
+        ("unit", optional(&subject.unit)),
+        ("column", optional(&subject.column)),
+        ("row", optional(&subject.row.map(f64::from))),
+    ]
+}
+
+fn location(place: &Where, mix_key: &'static str) -> (&'static str, Option<Value>) {
+    let term = |term: &Term| {
+        inline(present(vec![
+            location(&term.location, mix_key),
+            ("weight", Some(term.weight.to_value())),
+            (mix_key, optional(&term.mix)),
+        ]))
+    };
+    let value = match place {
+        Where::At(place) => one_or_list(place),
+        Where::Over(sides) => one_or_list(sides),
+        Where::Terms(terms) => terms.iter().map(term).collect(),
+        Where::Places(places) => place_list(places),
+        Where::Grid(spread) | Where::Window(spread) => spread.to_value(),
+        Where::Sites(path) => path.display().to_string().to_value(),
+    };
+    (place.key(), Some(value))
+}
+
+fn place_list(places: &[Vec<f64>]) -> Value {
+    places.iter().map(|place| one_or_list(place)).collect()
+}

@@ -1,0 +1,166 @@
+//! One self-contained web page that explains a problem's map.
+
+mod chart;
+mod history;
+mod html;
+mod overview;
+mod pictures;
+mod study;
+
+use std::sync::Arc;
+
+use super::optimality_warnings;
+use crate::error::nearest_name;
+use crate::table::Table;
+use crate::{Error, FitOptions, Map, Problem, Witnesses, fit};
+use history::Replay;
+use html::{Html, all};
+use study::Sweep;
+
+/// Each output that is drawn costs hundreds of fits.
+const MOST_DRAWN: usize = 8;
+/// Whatever a name may hold, the page runs no script and fetches nothing.
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
+
+/// What to put in a [`report`]. Start from the default, and change fields.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct ReportOptions {
+    /// The page's heading.
+    pub title: String,
+    /// The names of the outputs to draw. If there are none, up to eight are chosen.
+    pub show: Vec<String>,
+    /// A log to replay.
+    pub log: Option<Table>,
+    /// Called with how many steps are done and how many there are.
+    pub progress: Option<Arc<dyn Fn(usize, usize) + Send + Sync>>,
+}
+
+/// A finished page.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The whole file.
+    pub html: String,
+    /// What the user should know about the map and the log.
+    pub warnings: Vec<String>,
+}
+
+/// An output that is drawn.
+struct Drawn {
+    index: usize,
+    witnesses: Option<Witnesses>,
+}
+
+/// Fits the problem, and explains its map on one web page. It needs the cargo feature `report`.
+pub fn report(problem: &Problem, options: &ReportOptions) -> Result<Report, Error> {
+    let named = options.show.iter().map(|name| output_named(problem, name));
+    let named = named.collect::<Result<Vec<usize>, Error>>()?;
+    let fit = fit(problem, &FitOptions::default())?;
+    let map = fit.map();
+    let chosen = if named.is_empty() {
+        widest_of_each_mix(problem, map)
+    } else {
+        named
+    };
+    let replay = options
+        .log
+        .as_ref()
+        .map(|log| Replay::of(map, &chosen, log))
+        .transpose()?;
+
+    let (mut drawn, mut sections, mut sweeps) =
+        (Vec::new(), Vec::new(), Vec::<(usize, Sweep)>::new());
+    for (step, &index) in chosen.iter().enumerate() {
+        if let Some(progress) = &options.progress {
+            progress(step, chosen.len());
+        }
+        let output = &problem.outputs[index];
+        let shared = |(other, _): &(usize, Sweep)| {
+            Sweep::is_shared(problem, [output, &problem.outputs[*other]])
+        };
+        let sweep = sweeps.iter().position(shared).unwrap_or_else(|| {
+            sweeps.push((index, Sweep::of(problem, output)));
+            sweeps.len() - 1
+        });
+        let witnesses = study::witnesses(problem, output);
+        let subject = pictures::Subject {
+            problem,
+            output,
+            fitted: &map.outputs()[index],
+        };
+        let panels = all([
+            subject.bound_across_domain(&sweeps[sweep].1),
+            subject.witnesses(witnesses.as_ref()),
+            subject.weights(),
+            subject.losses(),
+            replay.as_ref().map_or_else(Html::default, |replay| {
+                replay.pictures(index, &subject.label("value"))
+            }),
+        ]);
+        let heading = Html::text(subject.heading()).within("h2");
+        let section = all([heading, panels.within_having("div", &[("class", "panels")])]);
+        sections.push(section.within_having("section", &[("id", &overview::anchor(index))]));
+        drawn.push(Drawn { index, witnesses });
+    }
+
+    let mut warnings = optimality_warnings(map);
+    let opening = overview::section(problem, map, &drawn, &warnings);
+    let scores = replay.as_ref().map_or_else(Html::default, Replay::section);
+    warnings.extend(replay.into_iter().flat_map(|replay| replay.scores.warnings));
+    Ok(Report {
+        html: page(
+            &options.title,
+            all([opening, scores].into_iter().chain(sections)),
+        ),
+        warnings,
+    })
+}
+
+fn output_named(problem: &Problem, name: &str) -> Result<usize, Error> {
+    problem
+        .output_names()
+        .position(|known| known == name)
+        .ok_or_else(|| {
+            let example =
+                nearest_name(name, problem.output_names()).unwrap_or(&problem.outputs[0].name);
+            Error::usage(
+                format!("the problem has no output `{name}`"),
+                format!("try `{example}`"),
+            )
+        })
+}
+
+/// Every output if they are few. Otherwise, as along a curve, the worst one of each kind.
+fn widest_of_each_mix(problem: &Problem, map: &Map) -> Vec<usize> {
+    let count = problem.outputs.len();
+    if count <= MOST_DRAWN {
+        return (0..count).collect();
+    }
+    let mix = |index: usize| &problem.outputs[index].quantity.terms[0].weights;
+    let mut chosen: Vec<usize> = Vec::new();
+    for (index, output) in map.outputs().iter().enumerate() {
+        match chosen.iter().position(|&other| mix(other) == mix(index)) {
+            Some(rival) if output.row.bound > map.outputs()[chosen[rival]].row.bound => {
+                chosen[rival] = index
+            }
+            None if chosen.len() < MOST_DRAWN => chosen.push(index),
+            _ => {}
+        }
+    }
+    chosen
+}
+
+fn page(title: &str, body: Html) -> String {
+    let head = all([
+        Html::trusted(format!(
+            "<meta charset=\"utf-8\">\n<meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
+        )),
+        Html::text(format!("{title}: mixbound report")).within("title"),
+        Html::trusted(include_str!("style.css")).within("style"),
+    ]);
+    let body = all([Html::text(title).within("h1"), body]).within("body");
+    let document = all([head.within("head"), body]).within_having("html", &[("lang", "en")]);
+    format!("<!doctype html>\n{}", document.into_string())
+}

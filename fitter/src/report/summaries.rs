@@ -1,0 +1,175 @@
+//! Audits, placements and backtests as text.
+
+use crate::fit::{Audited, Layout, Placement};
+use crate::problem::Problem;
+use crate::replay::{Backtest, Miss, OutputScore};
+use crate::text::{GAUSSIAN_NOISE, figure, only_probable, probable_notice, table};
+
+/// A better offset is mentioned if it leaves less than this share of the error.
+const WORTH_TELLING: f64 = 0.99;
+
+/// Audits as a table for people to read.
+pub fn audit_summary(audited: &[Audited]) -> String {
+    let bound = |error: f64| match error.is_finite() {
+        true => figure(error, 4, f64::ceil),
+        false => "no limit".to_owned(),
+    };
+    let row = |audited: &Audited| {
+        let ratio = audited.error / audited.optimal_error;
+        let mut notes = Vec::new();
+        if audited.needs_ranges {
+            notes.push("limited only by the sensors' ranges".to_owned());
+        }
+        if audited.error_with_best_offset < WORTH_TELLING * audited.error {
+            let offset = figure(audited.best_offset, 6, f64::round);
+            notes.push(format!(
+                "{} with the offset {offset}",
+                bound(audited.error_with_best_offset)
+            ));
+        }
+        [
+            audited.name.clone(),
+            bound(audited.error),
+            bound(audited.optimal_error),
+            if ratio.is_finite() {
+                figure(ratio, 3, f64::round)
+            } else {
+                String::new()
+            },
+            notes.join("; "),
+        ]
+    };
+    let header = ["output", "worst error", "optimum", "ratio", "note"];
+    let mut text = table(header, audited.iter().map(row));
+    text +=
+        "\nThe errors are proved bounds in exact arithmetic: a device's rounding comes on top.\n";
+    if audited.iter().any(|audited| audited.needs_ranges) {
+        text += "Weights that do not follow the model's trend exactly err more the larger that trend is.\n";
+    }
+    if let Some(confidence) = audited.iter().find_map(|audited| audited.confidence) {
+        text += &(only_probable("They", GAUSSIAN_NOISE, confidence) + "\n");
+    }
+    text
+}
+
+impl Placement {
+    /// The layouts as a table for people to read, with the places named as in `problem`.
+    pub fn summary(&self, problem: &Problem) -> String {
+        let labels = problem.site_labels();
+        let bound = |error: f64| figure(error, 4, f64::ceil);
+        let row = |layout: &Layout| {
+            let chosen: Vec<&str> = layout
+                .sites
+                .iter()
+                .filter_map(|&site| Some(labels.get(site)?.as_str()))
+                .collect();
+            [
+                layout.count.to_string(),
+                bound(layout.bound),
+                layout.evenly_spread.map_or("no bound".to_owned(), bound),
+                if layout.exhaustive {
+                    "exhaustive"
+                } else {
+                    "heuristic"
+                }
+                .to_owned(),
+                chosen.join(", "),
+            ]
+        };
+        let header = [
+            "sensors",
+            "worst bound",
+            "evenly spread",
+            "search",
+            "chosen",
+        ];
+        let mut text = table(header, self.layouts.iter().map(row));
+        let (candidates, with_all) = (self.candidates, bound(self.bound_with_all));
+        text += &format!(
+            "\nWith all {candidates} candidates the worst bound is {with_all}. `fit` adds the device's rounding.\n"
+        );
+        if self.layouts.iter().any(|layout| !layout.exhaustive) {
+            text +=
+                "A heuristic search proves its bound, but a better choice of places may exist.\n";
+        }
+        if let Some(confidence) = self.confidence {
+            text += &(probable_notice(confidence) + "\n");
+        }
+        text
+    }
+}
+
+impl Backtest {
+    /// The scores as tables for people to read, with the first `listed_misses` of the misses.
+    pub fn summary(&self, listed_misses: usize) -> String {
+        let heading = [
+            "output",
+            "count",
+            "RMSE",
+            "largest",
+            "bound",
+            "misses",
+            "held: RMSE",
+            "largest",
+            "misses",
+        ];
+        let error = |size: f64| match size.is_nan() {
+            true => "-".to_owned(),
+            false => figure(size, 4, f64::round),
+        };
+        let row = |score: &OutputScore| {
+            let (errors, held) = (&score.errors, &score.hold_last);
+            [
+                score.name.clone(),
+                errors.count.to_string(),
+                error(errors.rmse),
+                error(errors.max_error),
+                figure(errors.bound, 4, f64::ceil),
+                errors.misses.to_string(),
+                error(held.rmse),
+                error(held.max_error),
+                held.misses.to_string(),
+            ]
+        };
+        let mut text = table(heading, self.outputs.iter().map(row));
+        text += "\n\"held\" is holding the last known value, against the same bound.\n";
+        if let Some(confidence) = self.confidence {
+            text += &(only_probable("The bounds", "", confidence) + "\n");
+        }
+        text += &format!(
+            "{} of {} rows got estimates. Of those, {} lacked a reading and {} raised the alarm.\n",
+            self.evaluated_rows, self.rows, self.rows_with_lost_readings, self.alarms
+        );
+        text + &self.summary_of_misses(listed_misses)
+    }
+
+    fn summary_of_misses(&self, listed: usize) -> String {
+        let scored: u64 = self.outputs.iter().map(|output| output.errors.count).sum();
+        if self.misses == 0 {
+            return format!("All {scored} true values lay in their intervals.\n");
+        }
+        let meaning = match self.confidence {
+            Some(_) => "Gaussian noise explains a few. Any more, and the process left the model.",
+            None => "In those rows the process or a sensor did what the model rules out.",
+        };
+        let heading = ["output", "line", "time", "truth", "low", "high", "alarm"];
+        let row = |miss: &Miss| {
+            [
+                miss.output.clone(),
+                miss.line.to_string(),
+                miss.time.clone().unwrap_or_default(),
+                figure(miss.truth, 6, f64::round),
+                figure(miss.low, 6, f64::round),
+                figure(miss.high, 6, f64::round),
+                if miss.alarm { "yes" } else { "no" }.to_owned(),
+            ]
+        };
+        format!(
+            "{} of {scored} true values lay outside their intervals, and the alarm caught {}.\n\
+             {meaning}\n\n{}",
+            self.misses,
+            self.misses_with_alarm,
+            table(heading, self.missed.iter().take(listed).map(row))
+        )
+    }
+}
