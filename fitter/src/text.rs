@@ -111,6 +111,17 @@ mod tests {
     use super::*;
 
     #[test]
+    fn only_the_librarys_options_become_flags() {
+        assert_eq!(
+            with_flags("option `at` or option `keep_marks`."),
+            "--at or --keep-marks."
+        );
+        for text in ["the key `noise`", "option `A 1`", "option `open"] {
+            assert_eq!(with_flags(text), text);
+        }
+    }
+
+    #[test]
     fn a_shown_bound_is_not_below_the_real_one() {
         assert_eq!(figure(0.057_001, 4, f64::ceil), "0.05701");
         assert_eq!(figure(0.057_019, 4, f64::floor), "0.05701");

@@ -6,7 +6,7 @@ use super::plan::{Job, Plan, Point, distance};
 use crate::table::quoted;
 use std::collections::BTreeSet;
 
-/// Rows stand alone if each needs this many times the tolerance that all the others do.
+/// Rows are outliers if each needs this many times the tolerance that all the others do.
 const APART: f64 = 1.5;
 const MOST_ROWS: usize = 10;
 /// In a run, this many samples of each component are examined.
@@ -104,7 +104,8 @@ fn suspects(training: &Training<'_>, plan: &Plan) -> BTreeSet<usize> {
     (0..plan.components.len()).flat_map(of_component).collect()
 }
 
-/// A run is one case, so the samples are left out in turn. Among few, any one may seem to matter.
+/// A run is one case, so its samples are left out in turn. The fewer they are, the more any one
+/// matters, so the threshold grows with Akaike's factor.
 fn in_run(training: &Training<'_>, chosen: &Candidate, needs: &[Nonconformity]) -> Vec<Finding> {
     let plan = &chosen.plan;
     let without = |place: usize| {

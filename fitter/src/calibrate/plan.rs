@@ -3,6 +3,9 @@
 use super::samples::Samples;
 use std::collections::BTreeSet;
 
+/// A trial's fits together have about this many inputs, so that its time hardly grows with the job.
+const INPUTS_PER_TRIAL: usize = 2400;
+
 /// One component at one place, as the log holds it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Point {
@@ -121,11 +124,12 @@ impl Plan {
 
     /// The places that a trial holds out. Each costs a fit, so a large problem gets fewer.
     pub fn trial_places(&self) -> Vec<usize> {
-        self.test_places((2400 / self.sensors.len()).clamp(6, 24))
+        let affordable = INPUTS_PER_TRIAL / self.sensors.len();
+        self.test_places(affordable.clamp(6, 24))
     }
 
-    /// A run's samples set its tolerances and choose its settings too, so they look better than new
-    /// ones will. This is Akaike's factor for that, with three settings.
+    /// `√((n + 3) / (n - 3))` for a run of `n` samples: Akaike's final prediction error with three
+    /// settings. The samples chose those settings, so they fit better than new samples will.
     pub fn akaike_factor(&self) -> f64 {
         let count = self.sensor_places().len() as f64;
         match self.job {

@@ -149,11 +149,7 @@ impl Samples {
             .map(|column| column.present().count())
             .max()
             .unwrap_or(0);
-        let mut dropped = [
-            ("empty or mostly so", vec![]),
-            ("constant", vec![]),
-            ("counting the rows", vec![]),
-        ];
+        let (mut sparse, mut constant, mut counters) = (Vec::new(), Vec::new(), Vec::new());
         let mut asked = asked.iter();
         self.columns.retain(|column| {
             let [low, high] = extent(column.present());
@@ -165,17 +161,22 @@ impl Samples {
                     .values
                     .windows(2)
                     .all(|pair| (pair[1] - pair[0]).is_nan() || pair[1] - pair[0] == 1.0);
-            let reason = match () {
+            let dropped = match () {
                 _ if is_asked => return true,
-                _ if filled == 0 || (filled as f64) < LEAST_FILLED * fullest as f64 => 0,
+                _ if filled == 0 || (filled as f64) < LEAST_FILLED * fullest as f64 => &mut sparse,
                 _ if options.total.is_some() && low == high => return true,
-                _ if low == high => 1,
-                _ if counts => 2,
+                _ if low == high => &mut constant,
+                _ if counts => &mut counters,
                 _ => return true,
             };
-            dropped[reason].1.push(column.name.clone());
+            dropped.push(column.name.clone());
             false
         });
+        let dropped = [
+            ("empty or mostly so", sparse),
+            ("constant", constant),
+            ("counting the rows", counters),
+        ];
         for (reason, names) in dropped.iter().filter(|(_, names)| !names.is_empty()) {
             let (file, names) = (&self.file, listed(names));
             self.warnings.push(format!(

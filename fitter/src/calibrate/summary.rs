@@ -8,7 +8,7 @@ use crate::text::{table, with_flags, wrapped};
 use crate::{Problem, Score};
 
 const TERMINAL_WIDTH: usize = 100;
-/// A test's rate of misses is told when it is this many times the rate to expect.
+/// The summary warns if a trial missed more than this many times as often as expected.
 const SURPRISING: f64 = 3.0;
 
 /// How the candidates were tested, as a sentence.

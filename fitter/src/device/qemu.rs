@@ -88,7 +88,7 @@ impl Qemu {
 
     fn stopped(&mut self) -> io::Error {
         let mut text = String::new();
-        // Without its last words, the fact that it stopped is still worth telling.
+        // If its messages cannot be read, the fact that it stopped is still worth telling.
         let _ = (self.complaints.rewind()).and_then(|()| self.complaints.read_to_string(&mut text));
         let last_words: Vec<&str> = text.lines().take(2).collect();
         io::Error::other(format!("QEMU has stopped. {}", last_words.join(" ")).trim())

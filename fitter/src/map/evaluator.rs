@@ -11,12 +11,12 @@ use std::fmt::{self, Write};
 #[derive(Debug)]
 pub struct Evaluator<'a> {
     map: &'a Map,
-    device: Device<'a>,
+    arithmetic: Arithmetic<'a>,
     estimates: Vec<Estimate<f64>>,
 }
 
 #[derive(Debug)]
-enum Device<'a> {
+enum Arithmetic<'a> {
     Float(Buffers<'a, f32>),
     Fixed(Buffers<'a, i32>),
 }
@@ -69,9 +69,13 @@ impl Evaluator<'_> {
                 found: readings.len(),
             });
         }
-        let status = match &mut self.device {
-            Device::Float(device) => device.assess(map, readings, estimates, f32::to_le_bytes),
-            Device::Fixed(device) => device.assess(map, readings, estimates, i32::to_le_bytes),
+        let status = match &mut self.arithmetic {
+            Arithmetic::Float(buffers) => {
+                buffers.assess(map, readings, estimates, f32::to_le_bytes)
+            }
+            Arithmetic::Fixed(buffers) => {
+                buffers.assess(map, readings, estimates, i32::to_le_bytes)
+            }
         }?;
         Ok((estimates, status))
     }
@@ -97,9 +101,9 @@ impl Map {
     pub fn evaluator(&self) -> Evaluator<'_> {
         Evaluator {
             map: self,
-            device: match self.is_fixed_point {
-                true => Device::Fixed(Buffers::new(self)),
-                false => Device::Float(Buffers::new(self)),
+            arithmetic: match self.is_fixed_point {
+                true => Arithmetic::Fixed(Buffers::new(self)),
+                false => Arithmetic::Float(Buffers::new(self)),
             },
             estimates: vec![Estimate::default(); self.outputs.len()],
         }

@@ -55,6 +55,7 @@ impl Problem {
     }
 
     /// The name that the inputs of one sensor place share.
+    #[cfg_attr(not(feature = "report"), allow(dead_code))]
     pub(crate) fn site_name(&self, site: usize) -> &str {
         &self.origin.sites[site].name
     }

@@ -5,7 +5,7 @@ use super::names::Names;
 use super::number::classify;
 use super::{Log, LogOptions, Record, Row, TimeScale, quoted, usual_step};
 use crate::Error;
-use crate::text::exact_digits;
+use crate::text::{counted, exact_digits};
 use std::sync::Arc;
 
 /// What messages call such a table.
@@ -36,8 +36,8 @@ impl Columns {
         let Some((other, length)) = lengths.find(|&(_, length)| length != rows) else {
             return Ok(rows);
         };
-        let (first, other) = (quoted(first), quoted(other));
-        let error = Error::invalid(format!("{first} has {rows} rows, but {other} has {length}"));
+        let (first, other, rows) = (quoted(first), quoted(other), counted(rows, "row"));
+        let error = Error::invalid(format!("{first} has {rows}, but {other} has {length}"));
         Err(error
             .in_file(NAME)
             .with_cure("put NaN where a value is missing"))

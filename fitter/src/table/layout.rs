@@ -53,8 +53,9 @@ pub(super) fn commonest<T: Ord>(items: impl Iterator<Item = T>) -> Option<T> {
         .map(|(item, _)| item)
 }
 
-/// How well a separator cuts the first lines: the share of cells that are not text, if it cuts a
-/// line of names too. A decimal comma cuts only lines of numbers.
+/// How well a separator splits the first lines: the share of cells that are not text, plus the
+/// share of lines that it splits. `None` unless it splits a line of names too, which a decimal
+/// comma does not.
 pub(super) fn separator_score(head: &[Record]) -> Option<f64> {
     let is_text = |cell: &str| Kind::of(cell) == Kind::Text;
     let cut: Vec<_> = head.iter().filter(|row| row.width() > 1).collect();

@@ -88,6 +88,7 @@ impl Pace {
 
     /// For samples at uneven times: a step of any length will do, so long as it is forwards.
     pub fn of_any_step(self) -> Self {
+        // Every comparison with NaN is false, so no step is too long or too short.
         Self {
             step: Some(f64::NAN),
             ..self

@@ -131,11 +131,13 @@ impl Stations {
             }
             rows += 1;
         }
+        // A log is sorted by station if time goes back at most changes of station. Otherwise
+        // over a third of its rows must share their time with the row before.
         self.in_blocks = 2 * restarts > changes;
         Ok(self.in_blocks || 3 * shared > rows)
     }
 
-    /// Names the stations that come once where others come often, as a slip of the pen does.
+    /// Names the stations that have one row where others have many, as a misspelt name does.
     pub fn strays(&self) -> Option<String> {
         let once = self
             .labels
@@ -302,6 +304,7 @@ fn suggested_column(table: &CsvFile, clock: &Clock) -> Option<usize> {
             .collect::<Vec<_>>()
     };
     let times = table.head.iter().map(time).collect::<BTreeSet<_>>().len();
+    // A third of the rows repeat a time, and with this column nine in ten are told apart.
     let separates = |&column: &usize| {
         let pairs: HashSet<_> = table
             .head

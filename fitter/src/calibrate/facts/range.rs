@@ -4,8 +4,15 @@ use super::{Instrument, Sum};
 use crate::calibrate::column::{Column, extent};
 use crate::calibrate::digits::{round_down, round_up};
 
-/// A range reaches this many times the column's own spread beyond it on each side.
-const RANGE_REACH: f64 = 5.0;
+/// A range goes this many times the column's spread beyond it on each side. With fewer the device
+/// would refuse new records, and with more its rounding would widen the bound.
+const SPREADS_BEYOND: f64 = 5.0;
+/// A column that hardly varies is given a spread of this share of its size.
+const LEAST_SPREAD: f64 = 0.05;
+/// A true zero reads slightly negative now and then. This share of the spread is accepted.
+const BELOW_ZERO: f64 = 0.01;
+/// A range stops short of a mark for "no value" by this share of the way to the nearest value.
+const SHORT_OF_MARK: f64 = 0.01;
 
 /// Far wider than the log, since a new record is no error, but no wider than the model allows.
 pub(super) fn generous_range(
@@ -19,13 +26,12 @@ pub(super) fn generous_range(
     let spread = if size == 0.0 {
         1.0
     } else {
-        (greatest - least).max(0.05 * size)
+        (greatest - least).max(LEAST_SPREAD * size)
     };
-    let reach = RANGE_REACH * spread + instrument.noise;
-    let mut range = [least - reach, greatest + reach];
+    let beyond = SPREADS_BEYOND * spread + instrument.noise;
+    let mut range = [least - beyond, greatest + beyond];
     if nonnegative {
-        // A zero reads slightly negative now and then.
-        range[0] = -instrument.noise - 0.01 * spread;
+        range[0] = -instrument.noise - BELOW_ZERO * spread;
         if let Some(Sum { total, within }) = sum {
             range[1] =
                 (total + within + instrument.noise) / (1.0 - instrument.noise_percent / 100.0);
@@ -45,7 +51,7 @@ pub(super) fn without_marks(
         .iter()
         .filter(|&&mark| mark < least || mark > greatest)
     {
-        let short_of = |end: f64| mark + 0.01 * (end - mark);
+        let short_of = |end: f64| mark + SHORT_OF_MARK * (end - mark);
         if mark < least {
             low = low.max(round_up(short_of(least), 4).min(least));
         } else {

@@ -10,6 +10,18 @@ use std::collections::BTreeMap;
 
 /// A rough sum may stray this many times as far as it ever did in the log.
 const SUM_SLACK: f64 = 2.0;
+/// If the median row is off the total by more than this share, the total or the columns are wrong.
+const WRONG_TOTAL: f64 = 0.1;
+/// A row that is off by more than this share is more likely a fault, and draws a warning.
+const SUSPECT_ROW: f64 = 0.05;
+/// Less than this share comes from adding decimals in binary, so the sum counts as exact.
+const ADDITION_ERROR: f64 = 1e-13;
+/// A sum is suggested if it varies by less than this share of itself,
+const STEADY_SUM: f64 = 0.05;
+/// and by less than this share of its most variable column. Otherwise all are merely steady.
+const STEADY_BESIDE_PARTS: f64 = 0.15;
+/// A sum within this share of a power of ten is suggested as that, such as 100 for 99.2.
+const NEAR_POWER_OF_TEN: f64 = 0.03;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sum {
@@ -58,7 +70,7 @@ pub(super) fn measure_sum(
         return Err(samples
             .error("no row has a value in every column, so option `total` cannot be checked"));
     };
-    if (usual - total).abs() > 0.1 * total {
+    if (usual - total).abs() > WRONG_TOTAL * total {
         let names: Vec<_> = mixtures[0]
             .iter()
             .map(|&column| &samples.columns[column].name)
@@ -79,15 +91,14 @@ pub(super) fn measure_sum(
         highest
     };
     let furthest = (sum - total).abs();
-    if furthest > 0.05 * total {
+    if furthest > SUSPECT_ROW * total {
         let (file, line, sum) = (&samples.file, samples.lines[row], shown(sum));
         samples.warnings.push(format!(
             "{file}, line {line}: the row sums to {sum}, and the model allows for that. If it \
              is a fault, pass option `leave_out` {line}"
         ));
     }
-    // Less than this comes from adding decimals in binary.
-    let is_exact = furthest < 1e-13 * total;
+    let is_exact = furthest < ADDITION_ERROR * total;
     Ok(Sum {
         total,
         within: if is_exact {
@@ -118,18 +129,20 @@ pub(super) fn suggest_sum(
         };
         let mixtures: Vec<Vec<_>> = mixtures.iter().map(without).collect();
         let sums = sums(samples, &mixtures);
+        // The first and the last percentile, so that a few faulty rows hide no sum.
         let edge = sums.len() / 100;
         let (low, high) = (sums.get(edge)?.0, sums[sums.len() - 1 - edge].0);
         let spreads = mixtures[0]
             .iter()
             .map(|&column| extent(samples.columns[column].present()));
         let widest = spreads.map(|[low, high]| high - low).fold(0.0, f64::max);
-        if count < 2 || low <= 0.0 || high - low > 0.05 * high || high - low > 0.15 * widest {
+        let varies = high - low > (STEADY_SUM * high).min(STEADY_BESIDE_PARTS * widest);
+        if count < 2 || low <= 0.0 || varies {
             return None;
         }
         let middle = (low + high) / 2.0;
         let power = libm::pow(10.0, libm::log10(middle).round());
-        let total = if (middle / power - 1.0).abs() < 0.03 {
+        let total = if (middle / power - 1.0).abs() < NEAR_POWER_OF_TEN {
             shown(power)
         } else {
             shown(middle)

@@ -1,8 +1,10 @@
 //! The operator for places that the log holds no truth of: each stays near its kriging estimate.
 //!
-//! A Hilbert model must pass through every sample, and takes the whole of its size as the worst
-//! case at each place. This one smooths over scatter, and asks of each place only what a sample
-//! left out has needed.
+//! At a place `x`, `|f(x) - Σ λᵢ f(xᵢ)| <= s σ(x)`. Here `λ` are the kriging weights, `σ` is the
+//! kriging deviation, and `s` is the largest leave-one-out error in the log, in such deviations.
+//!
+//! This is usually tighter than a Hilbert model, which has no nugget and so must follow the
+//! samples' scatter, and whose whole norm may be spent at any one place.
 
 use super::operator::{ALARM_SLACK, MOST_CROSS_CHECKS};
 use super::shape::Shape;

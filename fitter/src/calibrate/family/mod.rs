@@ -47,7 +47,8 @@ pub(super) enum LearnedModel {
     Shaped(Vec<(Shape, f64)>),
 }
 
-/// The least tolerance that each case would need by itself, for one component or target.
+/// The nonconformity scores of one component or target: the least tolerance that each case would
+/// need by itself.
 pub(super) struct Nonconformity {
     pub name: String,
     pub sizes: Vec<f64>,

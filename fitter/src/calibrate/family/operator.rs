@@ -1,8 +1,9 @@
 //! The learned operator: each target stays near a regression on the inputs.
 //!
-//! With those limits alone the optimal map is the regression, and its bound the tolerance. Further
-//! limits tie the inputs to each other. They hold no target, so they leave that map as it is, but
-//! they give the alarm and the fallback maps something to work with.
+//! For a target `y` and the inputs `x`, `|y - w·x - centre| <= tolerance`. With those constraints
+//! alone the optimal map is the regression, and its bound the tolerance. Further constraints tie
+//! the inputs to each other. They hold no target, so they leave that map as it is, but they give
+//! the alarm and the fallback maps something to work with.
 
 use super::moments::{Folds, SampleMoments};
 use super::ridge::{Regression, regress};
@@ -106,8 +107,10 @@ pub(super) fn learn(
     finite.then_some((LearnedModel::Regression(operator), needs))
 }
 
-/// Makes the estimates of a whole mixture sum to its total. Each takes a share of their excess that
-/// goes with its own variance. A sum that strays as far as the estimates err says too little.
+/// Forecast reconciliation: makes the estimates of a whole mixture sum to its total.
+///
+/// `wᵢ -= (varianceᵢ / Σ variance) Σ w`, with the variances of the estimates' errors. It is skipped
+/// if the sum itself strays by as much as the estimates err, since it then tells nothing new.
 fn reconcile(regressions: &mut [Regression], moments: &SampleMoments, inputs: usize, within: f64) {
     let variance = |it: &Regression| it.whole.dot(&(&moments.covariance * &it.whole)).max(0.0);
     let variances: Vec<_> = regressions.iter().map(variance).collect();

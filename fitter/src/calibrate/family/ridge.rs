@@ -1,18 +1,28 @@
 //! Ridge regression that finds, for each target, what to shrink towards and how hard.
 //!
-//! Plain ridge shrinks every weight towards zero. On a log the better guess is often the last
-//! value, or the column's own past, and old steps matter less than new ones. Each pairing of a
-//! *guess* and a *penalty* gets its best strength by cross-validation, and the best few are
-//! averaged.
+//! The weights are `w = prior + F u`, where `u` minimises `mean((y - w·x)²) + λ |u|²`.
+//!
+//! Plain ridge has a *prior* of zero, and the standardised inputs as its *features* `F`. On a log
+//! the better prior is often the last value, or the column's own past, and old steps matter less
+//! than new ones. Each pairing of a prior and features gets its *strength* `λ` by cross-validation,
+//! and the best few are averaged.
 
 use super::moments::{Folds, SampleMoments};
 use crate::calibrate::plan::Point;
 use nalgebra::{DMatrix, DVector};
 
 /// Strengths go from 1e-8 up, in steps of √10, against inputs of variance 1. The last is infinite,
-/// and leaves the guess as it is.
+/// and leaves the prior as it is.
 const STRENGTHS: usize = 22;
+/// So many of the best pairings are averaged, which steadies a choice that is partly chance.
 const AVERAGED: usize = 3;
+/// One whose squared error is over this many times the best's would only spoil the average.
+const WORST_AVERAGED: f64 = 1.2;
+/// An input whose deviation is below this share of its mean varies only by rounding. Standardising
+/// it would turn that rounding into a feature.
+const CONSTANT_BELOW: f64 = 1e-12;
+/// The share added to the variances of a column's own past, whose rows can be collinear.
+const JITTER: f64 = 1e-5;
 
 /// Weights over all the points that give a target's error: 1 at the target itself.
 #[derive(Clone)]
@@ -29,8 +39,8 @@ pub(super) fn regress(
     inputs: &[usize],
     targets: &[usize],
 ) -> Vec<Regression> {
-    let penalties = penalties(&folds.whole, points, inputs);
-    let solve_for = |moments| RidgePaths::new(moments, points, inputs, &penalties);
+    let feature_sets = feature_sets(&folds.whole, points, inputs);
+    let solve_for = |moments| RidgePaths::new(moments, points, inputs, &feature_sets);
     let solvers: Vec<_> = folds
         .folds
         .iter()
@@ -52,8 +62,7 @@ pub(super) fn regress(
             })
             .collect();
         chosen.sort_by(|a, b| a.0.total_cmp(&b.0));
-        // A far worse one would only spoil the average.
-        let limit = 1.2 * chosen[0].0;
+        let limit = WORST_AVERAGED * chosen[0].0;
         chosen.truncate(
             chosen
                 .iter()
@@ -90,8 +99,9 @@ fn squared_errors(
     (variance + bias.component_mul(&bias)) * tested.count
 }
 
-/// Each matrix's columns are features, as weights of the inputs, that get one penalty alike.
-fn penalties(moments: &SampleMoments, points: &[Point], inputs: &[usize]) -> Vec<DMatrix<f64>> {
+/// The choices of `F`: the standardised inputs, the inputs on one common scale, and the steps
+/// between a column's rows, each divided by its age. A matrix has a column for each feature.
+fn feature_sets(moments: &SampleMoments, points: &[Point], inputs: &[usize]) -> Vec<DMatrix<f64>> {
     let covariance = moments
         .covariance
         .select_rows(inputs)
@@ -100,9 +110,8 @@ fn penalties(moments: &SampleMoments, points: &[Point], inputs: &[usize]) -> Vec
     let standardised = |mut features: DMatrix<f64>| {
         let variances = (&covariance * &features).component_mul(&features).row_sum();
         for (input, mut feature) in features.column_iter_mut().enumerate() {
-            // What varies only by rounding carries nothing.
             let deviation = variances[input].sqrt();
-            feature *= if deviation > 1e-12 * size(input) {
+            feature *= if deviation > CONSTANT_BELOW * size(input) {
                 deviation.recip()
             } else {
                 0.0
@@ -111,9 +120,9 @@ fn penalties(moments: &SampleMoments, points: &[Point], inputs: &[usize]) -> Vec
         features
     };
     let identity = DMatrix::identity(inputs.len(), inputs.len());
-    let mut penalties = vec![standardised(identity.clone())];
+    let mut feature_sets = vec![standardised(identity.clone())];
     if covariance.trace() > 0.0 {
-        penalties.push(&identity * (inputs.len() as f64 / covariance.trace()).sqrt());
+        feature_sets.push(&identity * (inputs.len() as f64 / covariance.trace()).sqrt());
     }
     let mut steps = identity.clone();
     let mut ages = vec![1.0; inputs.len()];
@@ -131,9 +140,9 @@ fn penalties(moments: &SampleMoments, points: &[Point], inputs: &[usize]) -> Vec
             .column_iter_mut()
             .zip(ages)
             .for_each(|(mut step, age)| step /= age);
-        penalties.push(steps);
+        feature_sets.push(steps);
     }
-    penalties
+    feature_sets
 }
 
 /// All the regressions on one set of cases.
@@ -141,7 +150,7 @@ struct RidgePaths<'a> {
     moments: &'a SampleMoments,
     points: &'a [Point],
     inputs: &'a [usize],
-    /// Per penalty: uncorrelated features, as weights of all the points, and their variances.
+    /// Per choice of features: uncorrelated features, as weights of all the points, and their variances.
     spectra: Vec<(DMatrix<f64>, DVector<f64>)>,
 }
 
@@ -150,7 +159,7 @@ impl<'a> RidgePaths<'a> {
         moments: &'a SampleMoments,
         points: &'a [Point],
         inputs: &'a [usize],
-        penalties: &[DMatrix<f64>],
+        feature_sets: &[DMatrix<f64>],
     ) -> Self {
         let covariance = moments
             .covariance
@@ -171,32 +180,32 @@ impl<'a> RidgePaths<'a> {
             moments,
             points,
             inputs,
-            spectra: penalties.iter().map(spectrum).collect(),
+            spectra: feature_sets.iter().map(spectrum).collect(),
         }
     }
 
-    /// Per guess and penalty, the error weights at each strength as columns.
+    /// Per prior and choice of features, the error weights at each strength as columns.
     fn paths(&self, target: usize) -> Vec<DMatrix<f64>> {
         let mut paths = Vec::new();
-        for guess in self.guesses(target) {
-            let unexplained = &self.moments.covariance * &guess;
+        for prior in self.priors(target) {
+            let unexplained = &self.moments.covariance * &prior;
             for (directions, variances) in &self.spectra {
-                let pull = directions.tr_mul(&unexplained);
+                let covariances = directions.tr_mul(&unexplained);
                 let shrunk = DMatrix::from_fn(variances.len(), STRENGTHS, |direction, step| {
-                    -pull[direction] / (variances[direction].max(0.0) + strength(step))
+                    -covariances[direction] / (variances[direction].max(0.0) + strength(step))
                 });
                 let mut path = directions * shrunk;
                 path.column_iter_mut()
-                    .for_each(|mut column| column += &guess);
+                    .for_each(|mut column| column += &prior);
                 paths.push(path);
             }
         }
         paths
     }
 
-    /// As error weights: the mean; the nearest value of the target's own column; the best use of
+    /// The priors, as error weights: the mean; the nearest value of the target's own column; the best use of
     /// that column alone.
-    fn guesses(&self, target: usize) -> Vec<DVector<f64>> {
+    fn priors(&self, target: usize) -> Vec<DVector<f64>> {
         let mut mean = DVector::zeros(self.points.len());
         mean[target] = 1.0;
         let Point { column, row, .. } = self.points[target];
@@ -219,7 +228,7 @@ impl<'a> RidgePaths<'a> {
             .covariance
             .select_rows(&own)
             .select_columns(&own);
-        covariance.set_diagonal(&(covariance.diagonal() * (1.0 + 1e-5)));
+        covariance.set_diagonal(&(covariance.diagonal() * (1.0 + JITTER)));
         let mut alone = held.clone();
         if let Some(factor) = covariance.cholesky() {
             let change = factor.solve(&(&self.moments.covariance * &held).select_rows(&own));

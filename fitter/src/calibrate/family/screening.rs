@@ -11,15 +11,15 @@ use nalgebra::DVector;
 
 /// Settings are compared on this many cases. Tolerances are set on all.
 const SCREENED_CASES: usize = 400;
-/// Likewise on this many places, those nearest to the first target.
+/// Settings are compared on this many places, those nearest to the first target.
 const SCREENED_PLACES: usize = 80;
 /// How many rows of a window the model may span.
 const SPANS: [usize; 6] = [1, 2, 3, 4, 6, 12];
-/// In steps between neighbouring places.
+/// The kernel lengths to try, in steps between neighbouring places.
 const LENGTHS: [f64; 5] = [1.0, 3.0, 8.0, 20.0, 50.0];
-/// The variance of the samples' own scatter, against that of the smooth part.
+/// The nuggets to try: the variance of the samples' own scatter, over that of the smooth part.
 const NUGGETS: [f64; 6] = [1e-6, 1e-4, 3e-3, 0.03, 0.3, 2.0];
-/// In decays per length of the run.
+/// The sets of decay rates to try, in time constants per length of the run.
 const DECAYS: [&[f64]; 4] = [&[3.0], &[1.0, 3.0], &[3.0, 9.0], &[1.0, 3.0, 9.0]];
 
 pub(super) fn screen(
@@ -192,7 +192,7 @@ fn judge(training: &Training<'_>, shape: &Shape, plan: &Plan, cases: &[usize]) -
     for group in ComponentGroup::all(plan, |_| shape)? {
         let predictors = group.predictors(&tested)?;
         let count = predictors.len().max(1) as f64;
-        let reach = predictors
+        let bound_per_tolerance = predictors
             .iter()
             .map(|it| it.bound_per_tolerance)
             .sum::<f64>()
@@ -209,7 +209,7 @@ fn judge(training: &Training<'_>, shape: &Shape, plan: &Plan, cases: &[usize]) -
             }
             costs[*component] = cost(
                 (squares / count / cases.len() as f64).sqrt(),
-                tolerance * reach,
+                tolerance * bound_per_tolerance,
             );
         }
     }

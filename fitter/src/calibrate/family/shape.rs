@@ -1,4 +1,15 @@
 //! The families that limit each component's shape, and what each makes of values at given places.
+//!
+//! For values `y` at places `x`, each family has a *size*, and the model is `size <= tolerance`:
+//!
+//! | Family | Size |
+//! | --- | --- |
+//! | Lipschitz | The largest `abs(yᵢ - yⱼ) / distance(xᵢ, xⱼ)` |
+//! | Continuous | Half the range of the residuals from the least-squares trend |
+//! | Hilbert | `√(yᵀ P y)`, the least kernel norm of a function through `y`, less a trend |
+//! | Kriging | The largest `abs((P y)ᵢ) / √Pᵢᵢ`: a leave-one-out error in kriging deviations |
+//!
+//! Here `P = K⁻¹ - K⁻¹ T (Tᵀ K⁻¹ T)⁻¹ Tᵀ K⁻¹`, with `K` the kernel's matrix and `T` the trend's.
 
 use super::functions::{Matern, TrendBasis};
 use crate::calibrate::plan::distance;
@@ -7,14 +18,16 @@ use nalgebra::{DMatrix, DVector};
 
 /// A pivot below this means that f32 readings could not carry the weights.
 const LEAST_PIVOT: f64 = 1e-4;
+/// A bound above this many tolerances comes from dividing by rounding: there is no estimate.
+const LARGEST_BOUND: f64 = 1e12;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Shape {
     Lipschitz,
     Continuous(TrendBasis),
     Hilbert(TrendBasis, Matern),
-    /// Each value stays near its kriging estimate from the others. The number is the variance of
-    /// the samples' own scatter, against 1 for the smooth part.
+    /// Each value stays near its kriging estimate from the others. The number is the nugget: the
+    /// variance of the samples' own scatter, against 1 for the smooth part.
     Kriging(TrendBasis, Matern, f64),
 }
 
@@ -24,9 +37,9 @@ pub(super) enum ShapeAtPlaces {
     Lipschitz(DMatrix<f64>),
     /// Orthonormal columns that span the trends.
     Continuous(DMatrix<f64>),
-    /// With `W` this matrix, `|W y|` is the least norm of a function through the values `y`.
+    /// A matrix `W` with `Wᵀ W = P`.
     Hilbert(DMatrix<f64>),
-    /// The same matrix, with the scatter counted in.
+    /// The same matrix, with the nugget added to the diagonal of `K`.
     Kriging(DMatrix<f64>),
 }
 
@@ -97,8 +110,8 @@ impl Shape {
 }
 
 impl ShapeAtPlaces {
-    /// A tolerance with which the model holds these values: the least, but in the continuous
-    /// family, where it is that of the least-squares trend moved to the middle of its residuals.
+    /// A tolerance with which the model holds these values. It is the least such tolerance, except
+    /// in the continuous family, where a minimax trend could do a little better.
     pub fn size(&self, values: &DVector<f64>) -> f64 {
         match self {
             Self::Lipschitz(distances) => {
@@ -147,7 +160,7 @@ impl ShapeAtPlaces {
                 )
             }
         };
-        (bound_per_tolerance < 1e12).then_some(Predictor {
+        (bound_per_tolerance < LARGEST_BOUND).then_some(Predictor {
             error_weights,
             bound_per_tolerance,
         })

@@ -8,7 +8,7 @@ use crate::{Error, ErrorKind};
 const KILOMETRES_PER_DEGREE: f64 = 111.2;
 const MOST_SITES: usize = 10_000;
 
-pub(super) struct Sites {
+pub(super) struct SiteList {
     /// What messages call the table.
     pub file: String,
     pub names: Vec<String>,
@@ -17,7 +17,7 @@ pub(super) struct Sites {
     pub origin: Option<[f64; 2]>,
 }
 
-impl Sites {
+impl SiteList {
     pub fn read(list: &Table) -> Result<Self, Error> {
         let table = list.read_whole()?;
         let any_of = |names: &[&str]| names.iter().find_map(|name| table.column(name).ok());

@@ -1,6 +1,6 @@
 //! A place with no sensor, from sites with coordinates: each column is a site.
 
-use super::site_list::Sites;
+use super::site_list::SiteList;
 use super::{asked_places, bounding_box, check_cases, check_size};
 use crate::Error;
 use crate::calibrate::CalibrateOptions;
@@ -22,7 +22,7 @@ pub(super) fn plan(
             "pass option `at` X,Y, or option `estimate` SITE",
         ));
     }
-    let sites = Sites::read(list)?;
+    let sites = SiteList::read(list)?;
     let (located, unplaced): (Vec<_>, Vec<_>) = samples
         .columns
         .drain(..)

@@ -120,6 +120,7 @@ impl AllowedValues {
 /// The shortest decimal that gives a finite `value`: what the user wrote, so that 0.1 + 0.2 is 0.3.
 pub fn decimal(value: f64) -> BigRational {
     let whole = |number: i64| BigRational::from_integer(number.into());
+    // A whole number of up to 15 digits is its own shortest decimal.
     if value.fract() == 0.0 && value.abs() < 1e15 {
         return whole(value as i64);
     }

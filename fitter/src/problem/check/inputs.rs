@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::quantities::{Channel, Expansion, Role, Totals};
-use super::values::{self, Components, Names, each};
+use super::values::{self, Components, UsedNames, each};
 use super::{Checked, Fault, Origin, Setting, Under, limits, log_cells};
 use crate::problem::builder::{ByComponent, Sensor, Where};
 use crate::problem::fault::SiteOrigin;
@@ -26,7 +26,7 @@ pub fn check(
         return Err(Fault::new("the problem has no sensor")
             .cure("add a [[sensor]] table with a `name` and a place, `at`"));
     }
-    let mut inputs = Inputs::default();
+    let mut inputs = SensorChecker::default();
     let tables = each(sensors, |sensor| inputs.of_table(sensor, setting, origin))?;
     if tables
         .iter()
@@ -61,16 +61,16 @@ fn shared_window(sensors: &[Sensor]) -> Option<usize> {
 
 /// What the sensors so far have used.
 #[derive(Default)]
-struct Inputs {
-    table_names: Names,
-    input_names: Names,
+struct SensorChecker {
+    table_names: UsedNames,
+    input_names: UsedNames,
     totals: Totals,
     tables: usize,
     offset_groups: usize,
     named_offsets: HashMap<(String, Option<usize>), SharedOffset>,
 }
 
-impl Inputs {
+impl SensorChecker {
     fn of_table(
         &mut self,
         sensor: &Sensor,
@@ -255,6 +255,7 @@ fn range(
     }
 }
 
+/// The truth's limits, widened by `(noise + offset + 8 sigma + relative * truth) / (1 - relative)`.
 fn possible_readings([low, high]: [f64; 2], error: &ReadingError) -> [f64; 2] {
     let offset = error.offset.map_or(0.0, |offset| offset.largest);
     let fixed = (error.noise + offset + DEVIATIONS_IN_RANGE * error.sigma) / (1.0 - error.relative);

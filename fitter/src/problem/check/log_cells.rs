@@ -6,6 +6,10 @@ use super::{Checked, Domain, Fault, Setting, Under, limits};
 use crate::problem::builder::{Sensor, Subject, Where};
 use crate::problem::{Input, LogCell};
 
+/// A place within this many steps of a row is on it. That forgives a time such as 1/3 written to
+/// six digits, and takes no place between two rows for either.
+const ROW_SLACK: f64 = 1e-5;
+
 /// How the windows tie places on the axis to a log's rows.
 #[derive(Clone, Copy)]
 pub struct RowGrid {
@@ -45,8 +49,8 @@ impl RowGrid {
         } else {
             distance / self.step?
         };
-        let whole =
-            (steps - steps.round()).abs() < 1e-5 && steps.abs() <= limits::LOG_ROWS.most as f64;
+        let whole = (steps - steps.round()).abs() < ROW_SLACK
+            && steps.abs() <= limits::LOG_ROWS.most as f64;
         whole.then_some(steps.round() as i32)
     }
 }

@@ -1,7 +1,7 @@
 //! Checks of the `[[target]]` tables.
 
 use super::quantities::{Expansion, Role, Totals};
-use super::values::{Names, each};
+use super::values::{UsedNames, each};
 use super::{Checked, Fault, Origin, Setting, Under, limits, log_cells};
 use crate::problem::builder::{Target, Where};
 use crate::problem::{Input, Output};
@@ -22,7 +22,7 @@ pub fn check(
             .cure("add a [[target]] table with a `name` and a place, `at`"));
     }
     let columns_read = log_cells::columns_read(inputs, setting.components.count());
-    let (mut table_names, mut headings) = (Names::default(), Names::default());
+    let (mut table_names, mut headings) = (UsedNames::default(), UsedNames::default());
     let (mut totals, mut outputs, mut target_index) = (Totals::default(), Vec::new(), 0);
     each(targets, |Target { subject }| {
         if matches!(subject.location, Where::Window(_) | Where::Sites(_)) {
@@ -56,7 +56,7 @@ pub fn check(
 }
 
 /// An output heads three columns of the table that `predict` prints.
-fn claim_headings(name: &str, headings: &mut Names) -> Checked<()> {
+fn claim_headings(name: &str, headings: &mut UsedNames) -> Checked<()> {
     if name == "status" {
         return Err(
             Fault::new("`status` is the name of the last column that `predict` prints")

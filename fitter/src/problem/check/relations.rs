@@ -79,7 +79,8 @@ fn one(
     })
 }
 
-/// What a relation says without naming a place: a right side that varies counts by its range.
+/// The band that a relation keeps its sum in at every place. A right side that varies with the
+/// place is replaced by its range over the domain.
 fn band(relation: &Relation, trend: Option<&Trend>) -> Band {
     let (constant, within) = (decimal(relation.equals[0]), decimal(relation.within));
     let mut ends = [&constant - &within, constant + within];

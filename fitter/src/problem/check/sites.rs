@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::values::{self, Names};
+use super::values::{self, UsedNames};
 use super::{Checked, Domain, Fault, limits};
 use crate::ErrorKind;
 use crate::problem::Region;
@@ -21,7 +21,7 @@ pub fn read(path: &Path, domain: &Domain) -> Checked<Vec<(String, Region)>> {
         .iter()
         .map(|axis| table.column(axis));
     let axes = axes.collect::<Result<Vec<usize>, _>>()?;
-    let mut names = Names::default();
+    let mut names = UsedNames::default();
     let mut sites = Vec::with_capacity(table.rows.len());
     for row in &table.rows {
         let in_row = |fault: Fault| fault.in_other_file(path, row.line);

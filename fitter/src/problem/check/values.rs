@@ -116,9 +116,9 @@ pub fn name(text: &str) -> Checked<()> {
 
 /// Names that must differ from each other.
 #[derive(Default)]
-pub struct Names(HashSet<String>);
+pub struct UsedNames(HashSet<String>);
 
-impl Names {
+impl UsedNames {
     pub fn claim(&mut self, name: &str) -> Checked<()> {
         if self.0.insert(name.to_owned()) {
             return Ok(());
@@ -139,7 +139,7 @@ impl<'a> Components<'a> {
                 .cure("name at least one, as in components = [\"oxygen\"]"));
         }
         limits::COMPONENTS.check(names.len())?;
-        let mut used = Names::default();
+        let mut used = UsedNames::default();
         each(names, |text| name(text).and_then(|()| used.claim(text)))?;
         let indices = names.iter().map(String::as_str).zip(0..).collect();
         Ok(Self { names, indices })
@@ -159,7 +159,7 @@ impl<'a> Components<'a> {
         if names.is_empty() {
             return Err(Fault::new("this needs at least one component"));
         }
-        let mut used = Names::default();
+        let mut used = UsedNames::default();
         each(names, |name| {
             used.claim(name).and_then(|()| self.index(name))
         })
@@ -190,7 +190,7 @@ impl<'a> Components<'a> {
         entries: &[(String, T)],
         check: impl Fn(&T) -> Checked<U>,
     ) -> Checked<()> {
-        let mut used = Names::default();
+        let mut used = UsedNames::default();
         for (name, value) in entries {
             let checked = self
                 .index(name)

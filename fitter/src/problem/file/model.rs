@@ -1,14 +1,14 @@
 //! Reading `[model]`.
 
 use super::keys;
-use super::node::{Node, Table};
+use super::node::{Node, TableNode};
 use crate::problem::builder::{BasisChoice, Model, Norm, Operator, ToleranceFactor, Trend};
 use crate::problem::fault::Checked;
 
-type Reader = fn(Table) -> Checked<Model>;
+type ReadSpace = fn(TableNode) -> Checked<Model>;
 
 /// Each space with the keys that belong to it.
-const SPACES: [(&str, (&[&str], Reader)); 4] = [
+const SPACES: [(&str, (&[&str], ReadSpace)); 4] = [
     (
         "continuous",
         (
@@ -46,7 +46,7 @@ pub fn read(node: Node) -> Checked<(Model, bool)> {
     Ok((read_space(table)?, nonnegative.unwrap_or(false)))
 }
 
-fn continuous(table: Table) -> Checked<Model> {
+fn continuous(table: TableNode) -> Checked<Model> {
     let tolerance = table.required("tolerance")?.by_component(Node::number)?;
     let mut model = Model::continuous(trend(table)?, tolerance);
     let factors = table.optional("tolerance_factor", |node| {
@@ -65,7 +65,7 @@ fn tolerance_factor(node: Node) -> Checked<ToleranceFactor> {
     })
 }
 
-fn hilbert(table: Table) -> Checked<Model> {
+fn hilbert(table: TableNode) -> Checked<Model> {
     let kernel = table.required("kernel")?.table(&["kind", "length"]);
     let kernel = match table.get("kernel") {
         Some(node) if !node.is_table() => {
@@ -81,13 +81,13 @@ fn hilbert(table: Table) -> Checked<Model> {
     ))
 }
 
-fn lipschitz(table: Table) -> Checked<Model> {
+fn lipschitz(table: TableNode) -> Checked<Model> {
     Ok(Model::lipschitz(
         table.required("rate")?.by_component(Node::number)?,
     ))
 }
 
-fn trend(table: Table) -> Checked<Trend> {
+fn trend(table: TableNode) -> Checked<Trend> {
     Ok(Trend {
         basis: table
             .optional("basis", basis)?
@@ -118,7 +118,7 @@ fn basis(node: Node) -> Checked<BasisChoice> {
     })
 }
 
-fn operators(table: Table) -> Checked<Model> {
+fn operators(table: TableNode) -> Checked<Model> {
     let places = table.required("places")?.list(Node::numbers)?;
     Ok(Model::operator(
         places,

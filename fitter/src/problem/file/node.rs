@@ -12,7 +12,7 @@ pub struct Node<'a>(pub &'a Spanned<DeValue<'a>>);
 
 /// A table whose keys are all known.
 #[derive(Clone, Copy)]
-pub struct Table<'a> {
+pub struct TableNode<'a> {
     node: Node<'a>,
     entries: &'a DeTable<'a>,
 }
@@ -170,7 +170,7 @@ impl<'a> Node<'a> {
     }
 
     /// A table with no keys but the `known` ones.
-    pub fn table(self, known: &[&str]) -> Checked<Table<'a>> {
+    pub fn table(self, known: &[&str]) -> Checked<TableNode<'a>> {
         let entries = self
             .0
             .get_ref()
@@ -183,7 +183,7 @@ impl<'a> Node<'a> {
             Some(key) => {
                 Err(super::keys::unknown(key.get_ref(), known).at_offset(key.span().start))
             }
-            None => Ok(Table {
+            None => Ok(TableNode {
                 node: self,
                 entries,
             }),
@@ -191,7 +191,7 @@ impl<'a> Node<'a> {
     }
 }
 
-impl<'a> Table<'a> {
+impl<'a> TableNode<'a> {
     pub fn get(self, key: &str) -> Option<Node<'a>> {
         self.entries.get(key).map(Node)
     }

@@ -1,7 +1,7 @@
 //! Reading `[[sensor]]` and `[[target]]`.
 
 use super::keys;
-use super::node::{Node, Table};
+use super::node::{Node, TableNode};
 use crate::problem::builder::{
     ByComponent, Mix, Selection, Sensor, Spread, Subject, Target, Term, Where, with_sensor_keys,
 };
@@ -25,7 +25,7 @@ pub fn target(node: Node) -> Checked<Target> {
     Ok(Target { subject })
 }
 
-fn subject(table: Table, mix_key: &str) -> Checked<Subject> {
+fn subject(table: TableNode, mix_key: &str) -> Checked<Subject> {
     Ok(Subject {
         name: table.required("name")?.text()?,
         location: location(table, mix_key)?,
@@ -36,7 +36,7 @@ fn subject(table: Table, mix_key: &str) -> Checked<Subject> {
     })
 }
 
-fn location(table: Table, mix_key: &str) -> Checked<Where> {
+fn location(table: TableNode, mix_key: &str) -> Checked<Where> {
     let mut given = keys::LOCATION
         .iter()
         .filter_map(|&key| Some((key, table.get(key)?)));

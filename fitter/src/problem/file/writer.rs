@@ -13,7 +13,7 @@ use crate::problem::builder::{
 };
 
 /// A table's keys in their order. One with no value is left out.
-type Entries = Vec<(&'static str, Option<Value>)>;
+type KeyValues = Vec<(&'static str, Option<Value>)>;
 
 /// The document, to which a caller may add comments before it becomes [`text`].
 pub(crate) fn document(description: &ProblemBuilder) -> Result<DocumentMut, Error> {
@@ -59,15 +59,15 @@ fn optional(value: &Option<impl ToValue>) -> Option<Value> {
     value.as_ref().map(ToValue::to_value)
 }
 
-fn present(entries: Entries) -> impl Iterator<Item = (&'static str, Value)> {
+fn present(entries: KeyValues) -> impl Iterator<Item = (&'static str, Value)> {
     (entries.into_iter()).filter_map(|(key, value)| Some((key, value?)))
 }
 
-fn table(entries: Entries) -> Table {
+fn table(entries: KeyValues) -> Table {
     present(entries).collect()
 }
 
-fn tables<T>(items: &[T], entries: impl Fn(&T) -> Entries) -> Item {
+fn tables<T>(items: &[T], entries: impl Fn(&T) -> KeyValues) -> Item {
     let tables = items.iter().map(|item| table(entries(item)));
     tables.collect::<ArrayOfTables>().into()
 }
@@ -109,7 +109,7 @@ fn model(description: &ProblemBuilder) -> Result<Table, Error> {
 }
 
 /// The keys of a trend, and of the tolerance around it.
-fn band(trend: &Trend, tolerance: Value) -> Entries {
+fn band(trend: &Trend, tolerance: Value) -> KeyValues {
     let basis = match &trend.basis {
         BasisChoice::Polynomial => None,
         BasisChoice::Cosine => Some("cosine".into()),
@@ -126,7 +126,7 @@ fn band(trend: &Trend, tolerance: Value) -> Entries {
     ]
 }
 
-fn tolerance_factor(factor: &ToleranceFactor) -> Entries {
+fn tolerance_factor(factor: &ToleranceFactor) -> KeyValues {
     vec![
         ("axis", optional(&factor.axis)),
         ("at", Some(factor.at.to_value())),
@@ -134,7 +134,7 @@ fn tolerance_factor(factor: &ToleranceFactor) -> Entries {
     ]
 }
 
-fn operator(operator: &Operator) -> Entries {
+fn operator(operator: &Operator) -> KeyValues {
     let row_by_row = |rows: &Vec<Vec<f64>>| {
         let mut array = rows.iter().map(ToValue::to_value).collect();
         break_into_lines(&mut array, 1, &[]);
@@ -155,7 +155,7 @@ fn operator(operator: &Operator) -> Entries {
     ]
 }
 
-fn relation(relation: &Relation) -> Entries {
+fn relation(relation: &Relation) -> KeyValues {
     let within = Some(relation.within).filter(|&within| within != 0.0);
     vec![
         ("weights", Some(by_name(&relation.weights))),
@@ -166,7 +166,7 @@ fn relation(relation: &Relation) -> Entries {
 
 macro_rules! write_sensor {
     ($($(#[$doc:meta])* $key:ident($argument:ty): $stored:ty,)*) => {
-        fn sensor(sensor: &Sensor) -> Entries {
+        fn sensor(sensor: &Sensor) -> KeyValues {
             let mut entries = subject(&sensor.subject, "measures");
             entries.extend([$((stringify!($key), optional(&sensor.$key)),)*]);
             entries
@@ -175,7 +175,7 @@ macro_rules! write_sensor {
 }
 with_sensor_keys!(write_sensor);
 
-fn subject(subject: &Subject, mix_key: &'static str) -> Entries {
+fn subject(subject: &Subject, mix_key: &'static str) -> KeyValues {
     vec![
         ("name", Some(subject.name.to_value())),
         location(&subject.location, mix_key),

@@ -24,10 +24,14 @@ pub const HALF_WIDTH: u32 = 540;
 pub const FULL_WIDTH: u32 = 1110;
 const HEIGHT: u32 = 320;
 const LABEL_CHARACTERS: usize = 26;
+/// A range narrower than this share of its values differs by rounding, and is drawn as one value.
+const LEAST_WIDTH: f64 = 1e-12;
+/// A tick this near zero, as a share of the range, is labelled 0 and not with its rounding error.
+const ZERO_TICK: f64 = 1e-9;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Axes<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
-type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
+type Drawing = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
 /// Something drawn on a chart. Points that are not finite leave a gap.
 pub enum Layer {
@@ -64,7 +68,7 @@ pub struct HeatMap<'a> {
     pub target: [Point; 2],
 }
 
-fn svg(size: (u32, u32), draw: impl FnOnce(&Area) -> Drawn) -> Html {
+fn svg(size: (u32, u32), draw: impl FnOnce(&Area) -> Drawing) -> Html {
     let mut text = String::new();
     let drawn = draw(&SVGBackend::with_string(&mut text, size).into_drawing_area());
     match drawn {
@@ -89,7 +93,7 @@ pub fn extent(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
 fn padded([low, high]: [f64; 2], share: f64) -> Range<f64> {
     let size = low.abs().max(high.abs());
     let pad = match high - low {
-        width if width > 1e-12 * size => share * width,
+        width if width > LEAST_WIDTH * size => share * width,
         _ if size > 0.0 => 0.1 * size,
         _ => 1.0,
     };
@@ -99,7 +103,7 @@ fn padded([low, high]: [f64; 2], share: f64) -> Range<f64> {
 /// With as many digits as tell the ticks of `range` apart.
 fn tick(value: f64, range: &Range<f64>) -> String {
     let width = range.end - range.start;
-    if value.abs() < 1e-9 * width {
+    if value.abs() < ZERO_TICK * width {
         return "0".to_owned();
     }
     figures(
@@ -218,7 +222,7 @@ impl Layer {
         }
     }
 
-    fn draw(&self, axes: &Axes) -> Drawn {
+    fn draw(&self, axes: &Axes) -> Drawing {
         let (area, height) = (axes.plotting_area(), axes.y_range());
         match self {
             Self::Line(points, colour) => (points.split(|point| !point.1.is_finite()))
@@ -336,7 +340,7 @@ impl HeatMap<'_> {
     }
 }
 
-fn colour_key(area: &Area, values: &Range<f64>, colour: impl Fn(f64) -> Colour) -> Drawn {
+fn colour_key(area: &Area, values: &Range<f64>, colour: impl Fn(f64) -> Colour) -> Drawing {
     let (top, steps, step) = (14, 60, 5);
     let value =
         |index: i32| values.end - (values.end - values.start) * f64::from(index) / f64::from(steps);

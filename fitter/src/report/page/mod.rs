@@ -15,7 +15,7 @@ use crate::table::Table;
 use crate::{Error, FitOptions, Map, Problem, Witnesses, fit};
 use history::Replay;
 use html::{Html, all};
-use study::Sweep;
+use study::BoundProfile;
 
 /// Each output that is drawn costs hundreds of fits.
 const MOST_DRAWN: usize = 8;
@@ -69,36 +69,36 @@ pub fn report(problem: &Problem, options: &ReportOptions) -> Result<Report, Erro
         .map(|log| Replay::of(map, &chosen, log))
         .transpose()?;
 
-    let (mut drawn, mut sections, mut sweeps) =
-        (Vec::new(), Vec::new(), Vec::<(usize, Sweep)>::new());
+    let (mut drawn, mut sections, mut profiles) =
+        (Vec::new(), Vec::new(), Vec::<(usize, BoundProfile)>::new());
     for (step, &index) in chosen.iter().enumerate() {
         if let Some(progress) = &options.progress {
             progress(step, chosen.len());
         }
         let output = &problem.outputs[index];
-        let shared = |(other, _): &(usize, Sweep)| {
-            Sweep::is_shared(problem, [output, &problem.outputs[*other]])
+        let shared = |(other, _): &(usize, BoundProfile)| {
+            BoundProfile::is_shared(problem, [output, &problem.outputs[*other]])
         };
-        let sweep = sweeps.iter().position(shared).unwrap_or_else(|| {
-            sweeps.push((index, Sweep::of(problem, output)));
-            sweeps.len() - 1
+        let profile = profiles.iter().position(shared).unwrap_or_else(|| {
+            profiles.push((index, BoundProfile::of(problem, output)));
+            profiles.len() - 1
         });
         let witnesses = study::witnesses(problem, output);
-        let subject = pictures::Subject {
+        let pictures = pictures::OutputPictures {
             problem,
             output,
             fitted: &map.outputs()[index],
         };
         let panels = all([
-            subject.bound_across_domain(&sweeps[sweep].1),
-            subject.witnesses(witnesses.as_ref()),
-            subject.weights(),
-            subject.losses(),
+            pictures.bound_across_domain(&profiles[profile].1),
+            pictures.witnesses(witnesses.as_ref()),
+            pictures.weights(),
+            pictures.losses(),
             replay.as_ref().map_or_else(Html::default, |replay| {
-                replay.pictures(index, &subject.label("value"))
+                replay.pictures(index, &pictures.label("value"))
             }),
         ]);
-        let heading = Html::text(subject.heading()).within("h2");
+        let heading = Html::text(pictures.heading()).within("h2");
         let section = all([heading, panels.within_having("div", &[("class", "panels")])]);
         sections.push(section.within_having("section", &[("id", &overview::anchor(index))]));
         drawn.push(Drawn { index, witnesses });

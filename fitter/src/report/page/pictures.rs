@@ -4,7 +4,7 @@ use super::chart::{
     self, BLUE, Chart, HALF_WIDTH, HeatMap, INK, Layer, ORANGE, Point, RED, extent,
 };
 use super::html::{Html, all, bound_figures, figure, figures};
-use super::study::{self, MOST_LOSSES, Sweep};
+use super::study::{self, BoundProfile, MOST_LOSSES};
 use crate::model::geometry::{evenly, is_point, middle, separation};
 use crate::numeric::linear::dot;
 use crate::problem::{Model, Output, Region};
@@ -14,13 +14,13 @@ const MOST_WEIGHTS: usize = 12;
 /// As finely as witnesses are sampled, on two axes and on three.
 const WITNESS_STEPS: [usize; 2] = [40, 10];
 
-pub struct Subject<'a> {
+pub struct OutputPictures<'a> {
     pub problem: &'a Problem,
     pub output: &'a Output,
     pub fitted: &'a MapOutput,
 }
 
-impl Subject<'_> {
+impl OutputPictures<'_> {
     pub fn label(&self, word: &str) -> String {
         let units = self.output.unit.iter();
         units.fold(word.to_owned(), |word, unit| format!("{word} ({unit})"))
@@ -158,14 +158,14 @@ impl Subject<'_> {
         legend
     }
 
-    pub fn bound_across_domain(&self, sweep: &Sweep) -> Html {
+    pub fn bound_across_domain(&self, profile: &BoundProfile) -> Html {
         let picture = match self.problem.domain.len() {
             1 => {
-                let curve = sweep
+                let curve = profile
                     .places
                     .iter()
                     .map(|place| place[0])
-                    .zip(sweep.bounds.iter().copied())
+                    .zip(profile.bounds.iter().copied())
                     .collect();
                 self.along_the_axis(
                     &self.label(self.bound_word()),
@@ -175,12 +175,12 @@ impl Subject<'_> {
                 )
             }
             _ => self.over_the_plane(
-                &sweep.places,
-                &[&sweep.bounds],
+                &profile.places,
+                &[&profile.bounds],
                 study::plane_steps(self.problem),
             ),
         };
-        let gaps = if sweep.bounds.iter().all(|bound| bound.is_finite()) {
+        let gaps = if profile.bounds.iter().all(|bound| bound.is_finite()) {
             ""
         } else {
             " Where nothing is coloured, no bound was found."

@@ -56,15 +56,15 @@ fn bounds(problem: &Problem, outputs: &[Output]) -> Vec<f64> {
 }
 
 /// The bound of a target moved about the domain, or about a slice of it on three axes.
-pub struct Sweep {
+pub struct BoundProfile {
     pub places: Vec<[f64; 3]>,
     pub bounds: Vec<f64>,
 }
 
-impl Sweep {
+impl BoundProfile {
     pub fn of(problem: &Problem, output: &Output) -> Self {
         let term = &output.quantity.terms[0];
-        let places = sweep_places(problem, middle(&term.region));
+        let places = profile_places(problem, middle(&term.region));
         let moved = |&place: &[f64; 3]| Output {
             quantity: Quantity {
                 terms: vec![Term {
@@ -87,7 +87,7 @@ impl Sweep {
         Self { places, bounds }
     }
 
-    /// Whether two outputs have the same sweep.
+    /// Whether two outputs have the same profile.
     pub fn is_shared(problem: &Problem, outputs: [&Output; 2]) -> bool {
         let [one, other] = outputs.map(|output| &output.quantity.terms[0]);
         one.weights == other.weights
@@ -95,7 +95,7 @@ impl Sweep {
     }
 }
 
-fn sweep_places(problem: &Problem, target: [f64; 3]) -> Vec<[f64; 3]> {
+fn profile_places(problem: &Problem, target: [f64; 3]) -> Vec<[f64; 3]> {
     if let Model::Operator { places, .. } = &problem.model {
         let mut places = places.clone();
         places.sort_by(|a, b| a[0].total_cmp(&b[0]));
