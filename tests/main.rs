@@ -7,6 +7,7 @@ mod fit_command;
 mod guarantee;
 mod hard_problems;
 mod layers;
+mod library;
 mod limits;
 mod logs;
 mod optimum;
