@@ -1,10 +1,12 @@
 # `make demo` runs the example under QEMU, `make test` runs every test, `make lint` checks the
-# source. Each first installs what it lacks: see scripts/require.
+# source, and `make check` is the quick part of both.
+# Each first installs what it lacks: see scripts/require.
 
 .DEFAULT_GOAL := demo
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
-.PHONY: demo test test-workspace lint lint-format lint-workspace lint-python
+.PHONY: demo check test test-quick test-workspace test-library-alone
+.PHONY: lint lint-format lint-default-features lint-workspace lint-python
 
 REQUIRE := scripts/require
 CORTEX_M4F := thumbv7em-none-eabihf
@@ -19,10 +21,25 @@ export CARGO_TARGET_DIR := $(CURDIR)/target
 export MIXBOUND_CACHE_DIR := $(CURDIR)/target/cache
 
 # An included file adds its own checks as prerequisites of `test` and `lint`.
-test: test-workspace
-lint: lint-format lint-workspace lint-python
+test: test-quick test-workspace test-library-alone
+lint: lint-format lint-default-features lint-workspace lint-python
+check: lint-format lint-default-features test-quick
 
-# With every feature at once, so that the fitter and its solver are compiled once.
+# The tests that need QEMU, a C compiler or a browser, and the long property test of the guarantee.
+NOT_QUICK := device::boards:: device::c_firmware:: device::emulate:: device::example:: \
+    device::export:: device::serial_port:: report::browser:: docs::commands_and_problem_files \
+    guarantee::
+
+# With the default features, as most users build it.
+test-quick:
+	@$(REQUIRE) cc
+	cargo test --locked --workspace -- $(addprefix --skip ,$(NOT_QUICK))
+
+# A build script that fits a map must compile nothing that only the command line needs.
+test-library-alone:
+	crates=$$(cargo tree --locked -p mixbound --no-default-features --edges normal --prefix none) && \
+	    ! echo "$$crates" | grep -E '^(clap|plotters|indicatif|serial2)'
+
 test-workspace: $(PYTHON)
 	@$(REQUIRE) cc c++ ps qemu openblas arm-gcc chromium $(CORTEX_M4F) $(CORTEX_M0) $(RISCV)
 	cargo test --locked --workspace --all-features
@@ -32,9 +49,13 @@ lint-format:
 	@$(REQUIRE) git rustfmt
 	@git ls-files -z '*.rs' | xargs -0 rustfmt --check --edition 2024
 
-lint-workspace:
+lint-default-features:
 	@$(REQUIRE) cc clippy
 	cargo clippy --locked --workspace --all-targets -- -D warnings
+
+lint-workspace:
+	@$(REQUIRE) cc clippy
+	cargo clippy --locked -p mixbound --no-default-features -- -D warnings
 	cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
 	RUSTDOCFLAGS=-Dwarnings cargo doc --locked --workspace --all-features --no-deps --lib
 
@@ -59,9 +80,10 @@ $(VENV)/installed: requirements-dev.txt
 	touch $@
 
 include tests/schema/schema.mk
+include tests/chips/chips.mk
 include examples/fermentation/example.mk
 include firmware-example/device.mk
 include fuzz/fuzz.mk
 include benchmarks/logs.mk
 include benchmarks/fitter/fitter.mk
-include benchmarks/device/runtime.mk
+include benchmarks/device/device.mk

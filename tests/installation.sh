@@ -48,7 +48,8 @@ publish() (
 
 # In a shared folder cargo can take an earlier install's build of these crates for the present one.
 install_afresh() {
-    cargo clean --quiet --manifest-path "$repository/Cargo.toml" -p mixbound -p mixbound-runtime
+    cargo clean --quiet --manifest-path "$repository/Cargo.toml" \
+        -p mixbound -p mixbound-checker -p mixbound-runtime
     cargo install --quiet --debug --locked "$@"
 }
 
@@ -65,16 +66,17 @@ check_tool "$outside/from-git"
 
 echo "== cargo package, then cargo install"
 git clone --quiet "$published" clone
-(cd clone && cargo package --quiet --locked --no-verify -p mixbound-runtime -p mixbound)
+(cd clone && cargo package --quiet --locked --no-verify -p mixbound-runtime -p mixbound-checker -p mixbound)
 rm -rf clone
 version=$(from-git/bin/mixbound --version | cut -d' ' -f2)
-for crate in mixbound mixbound-runtime; do
+for crate in mixbound mixbound-checker mixbound-runtime; do
     tar xzf "$CARGO_TARGET_DIR/package/$crate-$version.crate"
 done
-# The patch stands in for the registry, which would supply the runtime.
+# The patches stand in for the registry, which would supply the checker and the runtime.
 install_afresh --path "mixbound-$version" --root from-crates \
+    --config "patch.crates-io.mixbound-checker.path='$outside/mixbound-checker-$version'" \
     --config "patch.crates-io.mixbound-runtime.path='$outside/mixbound-runtime-$version'"
-rm -r "mixbound-$version" "mixbound-runtime-$version"
+rm -r "mixbound-$version" "mixbound-checker-$version" "mixbound-runtime-$version"
 check_tool "$outside/from-crates"
 
 echo "== A new firmware that depends on the runtime alone"

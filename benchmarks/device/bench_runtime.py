@@ -1,6 +1,6 @@
 """Measures the runtime under QEMU beside CMSIS-DSP and nalgebra. docs/device-speed.md explains.
 
-Usage: bench_runtime.py PATH_TO_MIXBOUND
+Usage: PYTHONPATH=tests/chips bench_runtime.py PATH_TO_MIXBOUND
 """
 
 import json

@@ -6,8 +6,9 @@ import sys
 import tarfile
 from pathlib import Path
 
-from firmware import BUILD, HERE, PEER_ADDRESS, Chip, output_of
+from firmware import BUILD, PEER_ADDRESS, Chip, output_of
 
+HERE = Path(__file__).resolve().parent
 VERSION = "1.10.3"
 SHA256 = "307d32298faa7c58db912851027fce35f886fec7eb1a27c4b309ce1a97f47519"
 

@@ -15,7 +15,7 @@ from map_file import Numbers
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
-BUILD = ROOT / "target" / "bench-device"
+BUILD = ROOT / "target" / "chip-tests"
 PEER_ADDRESS = 0x10000
 JOBS_ADDRESS = 0x18000
 JOB = struct.Struct("<7I")

@@ -2,4 +2,4 @@
 #![no_std]
 #![no_main]
 
-bench_device::footprint!(bench_device::assess::<i32>());
+chip_tests::footprint!(chip_tests::assess::<i32>());

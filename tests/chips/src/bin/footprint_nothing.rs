@@ -2,4 +2,4 @@
 #![no_std]
 #![no_main]
 
-bench_device::footprint!(core::hint::black_box(()));
+chip_tests::footprint!(core::hint::black_box(()));

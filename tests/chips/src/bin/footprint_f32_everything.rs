@@ -2,4 +2,4 @@
 #![no_std]
 #![no_main]
 
-bench_device::footprint!(bench_device::everything::<f32>());
+chip_tests::footprint!(chip_tests::everything::<f32>());

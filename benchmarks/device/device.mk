@@ -1,0 +1,13 @@
+# The runtime's cycles, measured with the firmware in tests/chips: see docs/device-speed.md.
+
+.PHONY: bench-device bench-alarm
+
+bench-device: $(PYTHON)
+	@$(REQUIRE) cc qemu arm-gcc $(CORTEX_M4F) $(CORTEX_M0)
+	$(BUILD_FITTER)
+	@PYTHONPATH=tests/chips $(PYTHON) benchmarks/device/bench_runtime.py target/debug/mixbound
+
+bench-alarm: $(PYTHON)
+	@$(REQUIRE) cc
+	$(BUILD_FITTER)
+	@$(PYTHON) benchmarks/alarm.py target/debug/mixbound

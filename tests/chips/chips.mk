@@ -1,0 +1,17 @@
+# The runtime as it is built for the chips: its bits, its size and stack, and what it links.
+
+.PHONY: test-runtime lint-runtime
+test: test-runtime
+lint: lint-runtime
+
+test-runtime: $(PYTHON)
+	@$(REQUIRE) cc qemu arm-gcc $(CORTEX_M4F) $(CORTEX_M0) $(RISCV)
+	$(PYTHON) tests/chips/check_runtime.py
+	cargo build --locked -p mixbound-runtime --target $(RISCV)
+
+lint-runtime:
+	@$(REQUIRE) cc clippy $(CORTEX_M4F) $(CORTEX_M0) $(RISCV)
+	cd tests/chips && cargo clippy --locked --all-features --target $(CORTEX_M4F) -- -D warnings
+	for target in $(CORTEX_M4F) $(CORTEX_M0) $(RISCV); do \
+	    cargo clippy --locked -p mixbound-runtime --all-features --target $$target -- -D warnings || exit; \
+	done
