@@ -1,7 +1,7 @@
 .PHONY: fuzz lint-fuzz
 lint: lint-fuzz
 
-FUZZ_TARGETS ?= map protocol problem log
+FUZZ_TARGETS ?= map protocol problem proof log
 FUZZ_SECONDS ?= 600
 
 # With no sanitiser, cargo-fuzz needs no nightly compiler. Overflow checks and assertions are on.

@@ -1,5 +1,6 @@
 //! End-to-end tests: the library and the command line, then the firmware under QEMU.
 
+mod checker;
 mod command_line;
 mod device;
 mod docs;
@@ -7,6 +8,7 @@ mod fit_command;
 mod guarantee;
 mod hard_problems;
 mod layers;
+mod library;
 mod limits;
 mod logs;
 mod optimum;

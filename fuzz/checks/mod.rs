@@ -3,6 +3,7 @@
 pub mod log;
 pub mod map;
 pub mod problem;
+pub mod proof;
 pub mod protocol;
 
 /// Both are fitted to `seeds/problem/window.toml`, with `--survive 1`.

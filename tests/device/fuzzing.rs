@@ -73,6 +73,11 @@ fn the_problem_file() {
 }
 
 #[test]
+fn the_proof_file() {
+    exercise("proof", checks::proof::check);
+}
+
+#[test]
 fn the_log_reader() {
     exercise("log", checks::log::check);
 }

@@ -99,6 +99,9 @@ fn readings(case: &Case, measured: Vec<Affine>, program: &mut Program) -> Vec<Af
             + deviation * sensor.sigma
             + offset.clone() * f64::from(sensor.shares_offset);
         if sensor.relative > 0.0 {
+            // The percentage is of all that the reading can hold: its offset and Gaussian noise too.
+            let truth =
+                truth + constant(OFFSET * f64::from(sensor.shares_offset) + 10.0 * sensor.sigma);
             let (error, largest) = (
                 program.variable(),
                 (truth * sensor.relative + constant(fixed)) * (keep / (1.0 - sensor.relative)),

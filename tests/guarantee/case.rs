@@ -19,6 +19,29 @@ pub struct Case {
     pub frames: Option<usize>,
     /// The step of each sensor's integer readings, or 0 for a map in floats.
     pub quantum: f64,
+    pub disguise: Disguise,
+}
+
+/// Ways in which the file differs from the case, while it states the same model.
+#[derive(Clone, Debug)]
+pub struct Disguise {
+    /// How many of its own lengths the domain is extended by, at its start and at its end.
+    pub margins: [f64; 2],
+    /// What a table's functions and an operator's subspace are multiplied by.
+    pub scale: f64,
+    /// What is added to a table's functions before that.
+    pub shift: f64,
+    /// What both sides of each relation are multiplied by.
+    pub relation_unit: f64,
+}
+
+impl Disguise {
+    pub const NONE: Self = Self {
+        margins: [0.0; 2],
+        scale: 1.0,
+        shift: 0.0,
+        relation_unit: 1.0,
+    };
 }
 
 #[derive(Clone, Debug)]

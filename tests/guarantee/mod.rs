@@ -115,6 +115,44 @@ fn errors_in_percent_of_values_that_only_ranges_limit() {
 }
 
 #[test]
+fn absurd_units_and_scales() {
+    check(ALL_KINDS, 3, &[Scaled], 6);
+    check(&[Continuous, Hilbert], 1, &[Scaled, OwnBasis], 4);
+    check(ALL_KINDS, 3, &[Scaled, FixedPoint, Fallbacks], 3);
+}
+
+#[test]
+fn domains_far_wider_than_the_sensors() {
+    check(ALL_KINDS, 3, &[WideDomain, Scaled], 6);
+    check(&[Continuous, Hilbert], 1, &[WideDomain, OwnBasis], 4);
+}
+
+#[test]
+fn unmeasured_components() {
+    check(ALL_KINDS, 3, &[Unmeasured], 6);
+    check(ALL_KINDS, 3, &[Unmeasured, Scaled], 6);
+    check(ALL_KINDS, 3, &[Unmeasured, Scaled, Open], 3);
+}
+
+#[test]
+fn errors_in_combination() {
+    check(ALL_KINDS, 3, &[Percent, Offset], 3);
+    check(
+        ALL_KINDS,
+        3,
+        &[Percent, Offset, Gaussian, Scaled, Unmeasured],
+        3,
+    );
+    check(ALL_KINDS, 3, &[Percent, Clamped, Scaled], 3);
+    check(
+        ALL_KINDS,
+        1,
+        &[Percent, Offset, Gaussian, Open, Fallbacks],
+        1,
+    );
+}
+
+#[test]
 fn many_sensors() {
     check(&[Continuous, Hilbert, Lipschitz], 2, &[ManySites], 2);
 }

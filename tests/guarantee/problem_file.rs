@@ -6,10 +6,20 @@ pub const NAMES: [&str; 4] = ["a", "b", "c", "d"];
 
 impl Case {
     pub fn problem_file(&self) -> String {
+        let Disguise {
+            margins: [before, after],
+            relation_unit,
+            ..
+        } = self.disguise;
+        let wider =
+            |&[from, to]: &[f64; 2]| [from - before * (to - from), to + after * (to - from)];
         let mut lines = vec![
             "format = 1".to_owned(),
             format!("components = {:?}", names(0..self.components())),
-            format!("domain = {:?}", self.domain),
+            format!(
+                "domain = {:?}",
+                self.domain.iter().map(wider).collect::<Vec<_>>()
+            ),
         ];
         if self.is_probable() {
             lines.push(format!("confidence = {CONFIDENCE}"));
@@ -22,7 +32,8 @@ impl Case {
             within,
         } in &self.relations
         {
-            let weights = self.weights(weights, 1.0);
+            let (weights, within) = (self.weights(weights, relation_unit), within * relation_unit);
+            let equals: Vec<f64> = equals.iter().map(|side| side * relation_unit).collect();
             lines.push(format!(
                 "\n[[relation]]\nweights = {weights}\nequals = {equals:?}\nwithin = {within:?}"
             ));
@@ -65,13 +76,23 @@ impl Case {
         weights.map(|(weight, own)| weight * (unit / own)).collect()
     }
 
+    fn disguised(&self, values: &[f64], shift: f64) -> Vec<f64> {
+        values
+            .iter()
+            .map(|value| (value + shift) * self.disguise.scale)
+            .collect()
+    }
+
     fn trend(&self, trend: &Trend) -> String {
         let basis = match &trend.basis {
             Basis::Polynomial => "\"polynomial\"".to_owned(),
             Basis::Cosine => "\"cosine\"".to_owned(),
             Basis::Decay(rates) => format!("{{ decay = {rates:?} }}"),
             Basis::Table(functions) => {
-                let values: Vec<_> = functions.iter().map(|function| &function.values).collect();
+                let values = functions
+                    .iter()
+                    .map(|function| self.disguised(&function.values, self.disguise.shift));
+                let values: Vec<_> = values.collect();
                 format!("{{ at = {:?}, values = {values:?} }}", functions[0].at)
             }
         };
@@ -113,6 +134,10 @@ impl Case {
             subspace,
             ..
         } = operator;
+        let subspace: Vec<_> = subspace
+            .iter()
+            .map(|vector| self.disguised(vector, 0.0))
+            .collect();
         let in_units = |row: &Vec<f64>| -> Vec<f64> {
             let columns = row.iter().zip(components.iter().cycle());
             columns

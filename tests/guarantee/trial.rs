@@ -83,9 +83,12 @@ impl<'a> Trial<'a> {
         };
         let problem = problem.map_err(|error| format!("the problem was refused: {error}"))?;
         let fit = mixbound::fit(&problem, &options(features));
+        let fit = fit.map_err(|error| format!("the fit failed: {error}"))?;
+        mixbound::verify(&problem, fit.map(), &fit.proof()).map_err(|error| error.to_string())?;
+        require!(fit.map().assumptions().is_empty(), "a needless assumption");
         Ok(Self {
             case,
-            fit: fit.map_err(|error| format!("the fit failed: {error}"))?,
+            fit,
             problem,
             features,
             adversary: Adversary::new(case),
@@ -114,6 +117,10 @@ impl<'a> Trial<'a> {
         }
         if self.features.contains(&Feature::Norms) {
             self.reach_joint_lower_bounds()?;
+        }
+        // Rows that share a confidence each cover more noise than the adversary uses.
+        if self.case.is_probable() && self.features.contains(&Feature::Fallbacks) {
+            return Ok(());
         }
         tightness?;
         let inexact = [Feature::Moments, Feature::FewInputs];

@@ -1,6 +1,10 @@
 //! A job without its model: what is read where, what is estimated, and where the log holds each.
 
 use super::samples::Samples;
+use std::collections::BTreeSet;
+
+/// A trial's fits together have about this many inputs, so that its time hardly grows with the job.
+const INPUTS_PER_TRIAL: usize = 2400;
 
 /// One component at one place, as the log holds it.
 #[derive(Clone, Copy, Debug)]
@@ -100,15 +104,16 @@ impl Plan {
         plan
     }
 
-    /// Every place with a sensor or a target, once.
+    /// The places at which the log holds a point, in order.
+    pub fn logged_places(&self) -> Vec<usize> {
+        let places: BTreeSet<_> = self.points().map(|point| point.place).collect();
+        places.into_iter().collect()
+    }
+
+    /// Every place with a sensor or a target, once. The logged ones come first.
     pub fn used_places(&self) -> Vec<&[f64]> {
-        let mut logged: Vec<_> = self.points().map(|point| point.place).collect();
-        logged.sort_unstable();
-        logged.dedup();
-        let mut places: Vec<_> = logged
-            .iter()
-            .map(|&place| &self.places[place][..])
-            .collect();
+        let logged = self.logged_places().into_iter();
+        let mut places: Vec<_> = logged.map(|place| &self.places[place][..]).collect();
         for place in &self.unlogged {
             if !places.contains(&&place[..]) {
                 places.push(place);
@@ -119,12 +124,13 @@ impl Plan {
 
     /// The places that a trial holds out. Each costs a fit, so a large problem gets fewer.
     pub fn trial_places(&self) -> Vec<usize> {
-        self.test_places((2400 / self.sensors.len()).clamp(6, 24))
+        let affordable = INPUTS_PER_TRIAL / self.sensors.len();
+        self.test_places(affordable.clamp(6, 24))
     }
 
-    /// A run's samples set its tolerances and choose its settings too, so they look better than new
-    /// ones will. This is Akaike's factor for that, with three settings.
-    pub fn allowance(&self) -> f64 {
+    /// `√((n + 3) / (n - 3))` for a run of `n` samples: Akaike's final prediction error with three
+    /// settings. The samples chose those settings, so they fit better than new samples will.
+    pub fn akaike_factor(&self) -> f64 {
         let count = self.sensor_places().len() as f64;
         match self.job {
             Job::Run => ((count + 3.0) / (count - 3.0)).sqrt(),

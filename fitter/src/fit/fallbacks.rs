@@ -91,7 +91,7 @@ fn of_output(
                     options.survive
                 );
                 return Err(Error::new(ErrorKind::TooLarge, message)
-                    .with_cure("lower --survive, or use --max-inputs"));
+                    .with_cure("lower option `survive`, or use option `max_inputs`"));
             }
         }
         let next = in_parallel(&losses, |(lost, parent)| {

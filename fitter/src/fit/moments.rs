@@ -29,7 +29,7 @@ pub(super) fn fit_all(
     }
     let moments = Moments::new(context.problem, level).ok_or_else(|| {
         Error::invalid("the moments method needs the continuous space, the cosine basis, one axis, a constant tolerance, and a level above every degree")
-            .with_cure("raise --level, or use the default method, which takes any problem")
+            .with_cure("raise option `level`, or use the default method, which takes any problem")
     })?;
     let outputs: Vec<usize> = (0..context.problem.outputs.len()).collect();
     in_parallel(&outputs, |&output| {
@@ -161,7 +161,7 @@ fn on_grid(
         problem.error_at_output(
             output,
             message,
-            "raise --grid or --level, or use the default method",
+            "raise option `grid` or option `level`, or use the default method",
         )
     })?;
     row.proof.weights = task

@@ -27,7 +27,11 @@ pub(super) fn thin_all(
                     "found no way to bound `{}` with at most {most} of the inputs",
                     problem.outputs[index].name
                 );
-                problem.error_at_output(index, message, "raise --max-inputs, or lower the degree")
+                problem.error_at_output(
+                    index,
+                    message,
+                    "raise option `max_inputs`, or lower the degree",
+                )
             })?;
         advance();
     }

@@ -11,12 +11,12 @@ use std::fmt::{self, Write};
 #[derive(Debug)]
 pub struct Evaluator<'a> {
     map: &'a Map,
-    device: Device<'a>,
+    arithmetic: Arithmetic<'a>,
     estimates: Vec<Estimate<f64>>,
 }
 
 #[derive(Debug)]
-enum Device<'a> {
+enum Arithmetic<'a> {
     Float(Buffers<'a, f32>),
     Fixed(Buffers<'a, i32>),
 }
@@ -69,9 +69,13 @@ impl Evaluator<'_> {
                 found: readings.len(),
             });
         }
-        let status = match &mut self.device {
-            Device::Float(device) => device.assess(map, readings, estimates, f32::to_le_bytes),
-            Device::Fixed(device) => device.assess(map, readings, estimates, i32::to_le_bytes),
+        let status = match &mut self.arithmetic {
+            Arithmetic::Float(buffers) => {
+                buffers.assess(map, readings, estimates, f32::to_le_bytes)
+            }
+            Arithmetic::Fixed(buffers) => {
+                buffers.assess(map, readings, estimates, i32::to_le_bytes)
+            }
         }?;
         Ok((estimates, status))
     }
@@ -79,7 +83,6 @@ impl Evaluator<'_> {
 
 impl MapInput {
     /// The bits of the f32 or the count that the device takes for a real reading.
-    #[doc(hidden)]
     pub fn device_bits(&self, reading: f64) -> u32 {
         let Some(counts) = self.counts else {
             return (reading as f32).to_bits();
@@ -98,16 +101,15 @@ impl Map {
     pub fn evaluator(&self) -> Evaluator<'_> {
         Evaluator {
             map: self,
-            device: match self.is_fixed_point {
-                true => Device::Fixed(Buffers::new(self)),
-                false => Device::Float(Buffers::new(self)),
+            arithmetic: match self.is_fixed_point {
+                true => Arithmetic::Fixed(Buffers::new(self)),
+                false => Arithmetic::Float(Buffers::new(self)),
             },
             estimates: vec![Estimate::default(); self.outputs.len()],
         }
     }
 
     /// The exact meaning of the bits of a device's value, low end, high end and bound.
-    #[doc(hidden)]
     pub fn real_estimate(&self, output: usize, bits: [u32; 4]) -> Estimate<f64> {
         let exponent = self.outputs.get(output).and_then(|output| output.exponent);
         let [value, low, high, bound] = bits.map(|bits| real(bits.to_le_bytes(), exponent));
@@ -120,7 +122,6 @@ impl Map {
     }
 
     /// An estimate or an end in the fewest digits that give the device's number back.
-    #[doc(hidden)]
     pub fn digits(&self, number: f64) -> impl fmt::Display + use<> {
         let is_fixed_point = self.is_fixed_point;
         let is_plain = number == 0.0 || (1e-5..1e16).contains(&number.abs());

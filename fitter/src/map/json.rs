@@ -5,10 +5,12 @@ use crate::problem::LogCell;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Value, json};
 
-/// Everything that the map holds, ending in a newline. JSON has no infinity: `null` stands for it.
-pub fn map_json(map: &Map) -> String {
-    let text = serde_json::to_string_pretty(&Document(map));
-    text.expect("every key is a string") + "\n"
+impl Map {
+    /// Everything that it holds, ending in a newline. JSON has no infinity: `null` stands for it.
+    pub fn to_json(&self) -> String {
+        let text = serde_json::to_string_pretty(&Document(self));
+        text.expect("every key is a string") + "\n"
+    }
 }
 
 struct Document<'a>(&'a Map);
@@ -45,6 +47,11 @@ impl Serialize for Document<'_> {
         fields.serialize_entry("checks", &checked)?;
         fields.serialize_entry("unused_inputs", &unused)?;
         fields.serialize_entry("joint", &joint)?;
+        let assumptions = map.assumptions.iter();
+        let assumptions = assumptions.map(
+            |one| json!({"component": one.component, "largest": one.largest, "region": one.region}),
+        );
+        fields.serialize_entry("assumptions", &assumptions.collect::<Vec<_>>())?;
         fields.serialize_entry("inputs", &map.inputs.iter().map(input).collect::<Vec<_>>())?;
         fields.serialize_entry("outputs", &Outputs(map))?;
         fields.end()

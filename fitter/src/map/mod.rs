@@ -14,9 +14,7 @@ pub use assumption::Assumption;
 pub use description::{Map, MapCounts, MapInput, MapOutput, MapRow};
 pub(crate) use encode::{EncodeOptions, encode};
 pub use evaluator::Evaluator;
-pub use json::map_json;
 pub(crate) use rounding::{Accepted, accepted_readings};
-pub use summary::{map_inputs, map_summary};
 
 #[cfg(test)]
 mod tests;

@@ -1,25 +1,45 @@
 //! Saying so when a map is not proved to be optimal.
 
+use crate::numeric::linear::largest_magnitude;
 use crate::{Map, MapOutput};
 
+/// The search promises this ratio of `model_error` to `lower_bound`.
 const NEAR_ENOUGH: f64 = 1.001;
+/// With rounding, the whole bound may be this many times the lower bound.
+const NEAR_ENOUGH_ROUNDED: f64 = 1.01;
+/// A bound below this fraction of the numbers in play is in the last digits of an f32.
+const LAST_DIGITS: f64 = 1e-5;
+/// A model error below this fraction of the rounding is the solver's inaccuracy.
+const NO_MODEL_ERROR: f64 = 0.1;
 const LISTED: usize = 5;
 
-/// `model_error / lower_bound`, where it passes 1.001 by more than the device could show.
-pub(super) fn shortfall(output: &MapOutput) -> Option<f64> {
-    let (upper, lower) = (output.row.model_error?, output.lower_bound?);
-    let shows = upper - lower > output.row.rounding_error?;
-    (shows && upper > NEAR_ENOUGH * lower).then_some(upper / lower)
+/// `bound / lower_bound`, where the search or the rounding has left it worth telling.
+pub(super) fn shortfall(map: &Map, output: &MapOutput) -> Option<f64> {
+    let (row, lower) = (&output.row, output.lower_bound?);
+    let (model, rounding) = (row.model_error?, row.rounding_error?);
+    let ranges = row
+        .weights
+        .iter()
+        .flat_map(|&(input, _)| map.inputs()[input].range);
+    // Exact readings can leave no error but rounding, and then no ratio means anything.
+    let size = largest_magnitude(ranges.chain([row.offset]));
+    if model <= NO_MODEL_ERROR * rounding
+        && (row.weights.is_empty() || row.bound <= LAST_DIGITS * size)
+    {
+        return None;
+    }
+    let is_short = model > NEAR_ENOUGH * lower && model - lower > rounding;
+    (is_short || row.bound > NEAR_ENOUGH_ROUNDED * lower).then_some(row.bound / lower)
 }
 
-/// One sentence for each output that may be more than 0.1% from optimal, the furthest first.
+/// One sentence for each output whose whole bound may be far from optimal, the furthest first.
 pub fn optimality_warnings(map: &Map) -> Vec<String> {
     let outputs = map.outputs().iter();
     let mut short: Vec<_> = outputs
-        .filter_map(|output| Some((shortfall(output)?, &output.name)))
+        .filter_map(|output| Some((shortfall(map, output)?, output)))
         .collect();
     short.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let warning = |&(ratio, name): &(f64, &String)| {
+    let warning = |&(ratio, output): &(f64, &MapOutput)| {
         let how_far = match ratio {
             f64::INFINITY => {
                 "nothing is proved about how much smaller another map's could be".to_owned()
@@ -30,11 +50,22 @@ pub fn optimality_warnings(map: &Map) -> Vec<String> {
                 100.0 * (ratio - 1.0)
             ),
         };
-        format!("the bound on `{name}` holds, but {how_far}")
+        let (name, row) = (&output.name, &output.row);
+        let gap = row.bound - output.lower_bound.unwrap_or(0.0);
+        let cause = match row
+            .rounding_error
+            .is_some_and(|rounding| 2.0 * rounding > gap)
+        {
+            true => {
+                ". Most of that is rounding: narrow the sensors' `range`, or use finer `counts`"
+            }
+            false => "",
+        };
+        format!("the bound on `{name}` holds, but {how_far}{cause}")
     };
     let rest = (short.len() > LISTED).then(|| {
         format!(
-            "{} more outputs are not proved to be within 0.1% of optimal",
+            "{} more outputs are not proved to be near optimal",
             short.len() - LISTED
         )
     });

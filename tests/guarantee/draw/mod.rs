@@ -43,6 +43,12 @@ pub enum Feature {
     ManySites,
     /// Only the sensors' ranges limit the values.
     Open,
+    /// Absurd units, with each component, relation, table and subspace in one of its own.
+    Scaled,
+    /// A domain far wider than the sensors need. It comes with no signs, which would change the model.
+    WideDomain,
+    /// The last components have no sensor.
+    Unmeasured,
 }
 
 pub fn case(seed: u64, kind: Kind, axes: usize, features: &[Feature]) -> Case {
@@ -52,6 +58,7 @@ pub fn case(seed: u64, kind: Kind, axes: usize, features: &[Feature]) -> Case {
         features,
         domain: Vec::new(),
         levels: Vec::new(),
+        measured: 0,
     }
     .case(axes)
 }
@@ -65,6 +72,8 @@ struct Drawer<'a> {
     domain: Vec<[f64; 2]>,
     /// Constant components at these levels are well inside the model.
     levels: Vec<f64>,
+    /// How many of the components some sensor reads.
+    measured: usize,
 }
 
 impl Drawer<'_> {
@@ -102,6 +111,7 @@ impl Drawer<'_> {
             Feature::RoughRelation,
             Feature::Percent,
             Feature::Clamped,
+            Feature::Unmeasured,
         ]
         .iter()
         .any(|&feature| self.has(feature));
@@ -109,11 +119,20 @@ impl Drawer<'_> {
             .random
             .random_range(1 + usize::from(tied)..=if axes == 1 { 4 } else { 3 });
         self.levels = self.several(components, 0.12, 0.5);
+        self.measured = match self.has(Feature::Unmeasured) {
+            true => self.random.random_range(1..components),
+            false => components,
+        };
         let must_close = self.has(Feature::Percent) || self.has(Feature::Clamped);
         let space = self.space();
         let unit = self.one_of(&[1.0, 1.0, 100.0, 1e9, 1e-6]);
+        let factors = if self.has(Feature::Scaled) {
+            [1e-13, 1e-7, 1e5, 1e12]
+        } else {
+            [1.0, 1.0, 1.0, 1e-5]
+        };
         let units = (0..components)
-            .map(|_| unit * self.one_of(&[1.0, 1.0, 1.0, 1e-5]))
+            .map(|_| unit * self.one_of(&factors))
             .collect();
         let mut case = Case {
             domain: self.domain.clone(),
@@ -130,7 +149,9 @@ impl Drawer<'_> {
             } else {
                 0.0
             },
+            disguise: Disguise::NONE,
         };
+        self.disguise(&mut case);
         case.relations.retain(|_| !self.has(Feature::Open));
         case.sensors = self.sensors(&case);
         case.targets = (0..3).map(|index| self.target(&case, index)).collect();
@@ -139,7 +160,7 @@ impl Drawer<'_> {
             case.targets = places
                 .map(|x| self.quantity(&case, Region::At(vec![x]), 0, false))
                 .collect();
-        } else if components > 1 && self.chance(0.4) {
+        } else if components > 1 && self.is_bounded(&case, components - 1) && self.chance(0.4) {
             // Every component at one place, so that the device can tighten intervals by the relations.
             let region = case.targets[0].terms[0].0.clone();
             case.targets = (0..components)
@@ -147,6 +168,37 @@ impl Drawer<'_> {
                 .collect();
         }
         case
+    }
+
+    /// One unmeasured component follows from a relation. Several need not.
+    fn is_bounded(&self, case: &Case, component: usize) -> bool {
+        component < self.measured
+            || case.is_closed()
+            || (case.components() == self.measured + 1 && !case.relations.is_empty())
+    }
+
+    fn disguise(&mut self, case: &mut Case) {
+        if self.has(Feature::Scaled) {
+            case.disguise.relation_unit = self.one_of(&[1e-7, 1.0, 1e8]);
+            // A power of two, so that a subspace stays exactly what it was.
+            let scale = 2_f64.powi(self.one_of(&[-70, -40, 50]));
+            let has_one_degree =
+                |trend: &Trend| trend.degree.iter().all(|&degree| degree == trend.degree[0]);
+            // A Hilbert space's norm counts the coefficients beyond a component's degree.
+            if !matches!(&case.space, Space::Hilbert(trend, _) if !has_one_degree(trend)) {
+                (case.disguise.scale, case.disguise.shift) = (scale, self.one_of(&[0.0, 1e5]));
+            }
+        }
+        if self.has(Feature::WideDomain) {
+            (case.nonnegative, case.disguise.margins) =
+                (false, [(); 2].map(|()| self.one_of(&[0.0, 50.0, 1e4, 1e9])));
+            if let Space::Continuous(trend, _) | Space::Hilbert(trend, _) = &mut case.space {
+                let highest = trend.degree.iter().copied().max().unwrap();
+                trend.degree.fill(highest);
+            }
+            // In the continuous space a relation far away holds the trends together.
+            case.relations.retain(|_| self.kind != Kind::Continuous);
+        }
     }
 
     fn length(&self, axis: usize) -> f64 {

@@ -25,14 +25,16 @@ impl Drawer<'_> {
             4 - self.domain.len()
         };
         let basis = match (self.has(Feature::OwnBasis), self.chance(0.5)) {
+            // Cosines stretch with the domain, and a table must cover it.
+            (false, _) if self.has(Feature::WideDomain) => Basis::Polynomial,
             (false, true) if !self.has(Feature::Moments) => Basis::Polynomial,
             (false, _) => Basis::Cosine,
-            (true, true) => Basis::Decay(
+            (true, is_decay) if is_decay || self.has(Feature::WideDomain) => Basis::Decay(
                 [self.between(0.5, 2.0), self.between(4.0, 7.0)]
                     .map(|rate| rate / self.length(0))
                     .to_vec(),
             ),
-            (true, false) => Basis::Table(vec![
+            (true, _) => Basis::Table(vec![
                 self.polyline(0, -1.0, 1.0),
                 self.polyline(0, 0.0, 1.0),
             ]),

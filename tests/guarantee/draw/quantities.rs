@@ -40,6 +40,7 @@ impl Drawer<'_> {
         } else {
             vec![0.0; case.components()]
         };
+        weights[self.measured..].fill(0.0);
         weights[component] = 1.0;
         Quantity {
             terms: vec![(region, weights)],
@@ -88,7 +89,7 @@ impl Drawer<'_> {
             } else {
                 Region::At(place)
             };
-            for component in 0..case.components() {
+            for component in 0..self.measured {
                 if self.has(Feature::Window) && site > 0 {
                     let mut later = sensors[component].clone();
                     later.quantity.terms[0].0 = region.clone();
@@ -149,7 +150,9 @@ impl Drawer<'_> {
             let middle = self.spread_out(1).remove(0);
             region = self.box_near(&middle);
         }
-        let quantity = self.quantity(case, region, index % case.components(), index == 2);
+        let wanted =
+            Some(index % case.components()).filter(|&component| self.is_bounded(case, component));
+        let quantity = self.quantity(case, region, wanted.unwrap_or(0), index == 2);
         match index == 1 && self.has(Feature::Sums) {
             true => self.with_second_term(case, quantity, -1.0),
             false => quantity,

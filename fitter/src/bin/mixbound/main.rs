@@ -3,18 +3,21 @@
 mod audit;
 mod backtest;
 mod calibrate;
+mod choice;
 mod completions;
 mod emulate;
 mod export;
 mod fit;
 mod init;
 mod inspect;
+mod log_flags;
 mod place;
 mod predict;
 mod progress;
 mod report;
 mod schema;
 mod terminal;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -27,6 +30,9 @@ use mixbound::{Error, ErrorKind};
 struct CommandLine {
     #[command(subcommand)]
     command: Command,
+    /// Show each round of each search, on standard error
+    #[arg(short, long, global = true)]
+    verbose: bool,
 }
 
 const EXAMPLE: &str = "Example:
@@ -38,6 +44,7 @@ const EXAMPLE: &str = "Example:
 enum Command {
     Init(init::Arguments),
     Fit(fit::Arguments),
+    Verify(verify::Arguments),
     Inspect(inspect::Arguments),
     Calibrate(Box<calibrate::Arguments>),
     Predict(predict::Arguments),
@@ -55,6 +62,7 @@ fn run(command: Command) -> Result<(), Error> {
     match command {
         Command::Init(arguments) => init::run(arguments),
         Command::Fit(arguments) => fit::run(arguments),
+        Command::Verify(arguments) => verify::run(arguments),
         Command::Inspect(arguments) => inspect::run(arguments),
         Command::Calibrate(arguments) => calibrate::run(*arguments),
         Command::Predict(arguments) => predict::run(arguments),
@@ -70,7 +78,11 @@ fn run(command: Command) -> Result<(), Error> {
 }
 
 fn main() -> ExitCode {
-    let Err(error) = run(CommandLine::parse().command) else {
+    let CommandLine { command, verbose } = CommandLine::parse();
+    if verbose {
+        terminal::show_trace();
+    }
+    let Err(error) = run(command) else {
         return ExitCode::SUCCESS;
     };
     if error.kind() == ErrorKind::ClosedPipe {

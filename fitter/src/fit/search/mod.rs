@@ -19,6 +19,7 @@ use super::context::{Context, LocalModel, Task};
 use crate::certificate::{CertifiedRow, Formulation, Witness, sparsest_row};
 use crate::error::Error;
 use crate::model::{Discretisation, FiniteProgram, Pair, Pairing};
+use crate::text::printable;
 use pair::Solved;
 
 const MOST_ROUNDS: usize = 90;
@@ -336,8 +337,9 @@ impl<'a> Search<'a, '_> {
             ([], [(input, _), ..]) => &problem.inputs[*input].name,
             _ => "all outputs",
         };
-        ::log::debug!(
-            "{subject}, round {}: {} inputs, {} places, margin {:.1e}, error from {:.6e} to {:.6e}; next: {step:?}",
+        log::debug!(
+            "{}, round {}: {} inputs, {} places, margin {:.1e}, error from {:.6e} to {:.6e}; next: {step:?}",
+            printable(subject),
             round + 1,
             set.inputs().len(),
             set.mesh.places.len(),

@@ -18,7 +18,7 @@ pub(super) struct Gram {
 impl Gram {
     /// The diagonal is raised by what the entries and the factoring can lose to rounding, and by
     /// more if that is not enough. That only adds to the values allowed.
-    pub fn new(kernel: &Kernel, regions: &[Region]) -> Option<Self> {
+    pub fn new(kernel: &Kernel, regions: &[Region]) -> Self {
         let count = regions.len();
         let mut matrix = DMatrix::zeros(count, count);
         for (row, column) in (0..count).flat_map(|row| (0..=row).map(move |column| (row, column))) {
@@ -34,12 +34,17 @@ impl Gram {
         let loss = count as f64 * (entry_error + 0.5 * (count + 3) as f64 * f64::EPSILON);
         let raised =
             |times: f64| (&matrix + DMatrix::identity(count, count) * (times * loss)).cholesky();
-        let factor = [1.0, 16.0, 1e3, 1e6].into_iter().find_map(raised)?;
-        Some(Self {
+        let mut raises = std::iter::successors(Some(1.0_f64), |times| Some(16.0 * times))
+            .take_while(|times| times.is_finite());
+        // No entry is above 1, so a diagonal raised by the count dominates, and always factors.
+        let factor = raises
+            .find_map(raised)
+            .unwrap_or_else(|| Cholesky::pack_dirty(DMatrix::identity(count, count)));
+        Self {
             matrix,
             factor,
             entry_error,
-        })
+        }
     }
 
     /// What the coordinates are multiplied by to give the value on one region.

@@ -25,7 +25,7 @@ impl Hilbert<'_> {
             longer.insert(Region::point(*place)) == count
         };
         let added: Vec<_> = pair.interpolated.iter().filter(is_new).collect();
-        let gram = (!added.is_empty()).then(|| Gram::new(self.kernel, &longer.regions))??;
+        let gram = (!added.is_empty()).then(|| Gram::new(self.kernel, &longer.regions))?;
         for (region, (place, values)) in (index.regions.len()..).zip(added) {
             let (row, basis): (Vec<f64>, _) =
                 (gram.row(region).collect(), self.functions.at(*place));

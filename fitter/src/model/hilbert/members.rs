@@ -200,7 +200,11 @@ impl<'a> HilbertMembers<'a> {
         let (here, mut known) = (Region::point(place), self.known_means.borrow_mut());
         let of_centre = |centre: &Region| {
             let value = || kernel::between(self.model.kernel, centre, &here);
-            if centre.is_point() { value() } else { *known.entry([*centre, here]).or_insert_with(value) }
+            if centre.is_point() {
+                value()
+            } else {
+                *known.entry([*centre, here]).or_insert_with(value)
+            }
         };
         self.centres.iter().map(of_centre).collect()
     }
@@ -239,14 +243,21 @@ impl Members for HilbertMembers<'_> {
     fn amplitudes(&self) -> Vec<f64> {
         let (subdivision, basis) = (self.subdivision(), &self.model.functions);
         let amplitude = |(function, limits): (&Function, &[f64; 2])| {
-            let of_trend = subdivision.amplitude(&|place| dot(&function.basis, &basis.at(place)), &|cell| {
-                combined_bound(&function.basis, &basis.interpolation_errors(cell))
-            });
+            let of_trend = subdivision
+                .amplitude(&|place| dot(&function.basis, &basis.at(place)), &|cell| {
+                    combined_bound(&function.basis, &basis.interpolation_errors(cell))
+                });
             let whole = limits[1].is_finite().then(|| {
-                subdivision.amplitude(&|place| self.value(function, place), &|cell| self.interpolation_error(function, cell))
+                subdivision.amplitude(&|place| self.value(function, place), &|cell| {
+                    self.interpolation_error(function, cell)
+                })
             });
             whole.unwrap_or(f64::INFINITY).min(function.norm + of_trend)
         };
-        self.functions[0].iter().zip(&self.model.problem.component_limits).map(amplitude).collect()
+        self.functions[0]
+            .iter()
+            .zip(&self.model.problem.component_limits)
+            .map(amplitude)
+            .collect()
     }
 }

@@ -191,7 +191,7 @@ impl ModelSet for Hilbert<'_> {
         if count > MOST_REGIONS {
             return None;
         }
-        let gram = Rc::new(Gram::new(self.kernel, &index.regions)?);
+        let gram = Rc::new(Gram::new(self.kernel, &index.regions));
 
         let mut program = Program::default();
         let elimination = Elimination::find(

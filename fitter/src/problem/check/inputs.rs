@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::quantities::{Channel, Expansion, Role, Tally};
-use super::values::{self, Components, Names, each};
+use super::quantities::{Channel, Expansion, Role, Totals};
+use super::values::{self, Components, UsedNames, each};
 use super::{Checked, Fault, Origin, Setting, Under, limits, log_cells};
 use crate::problem::builder::{ByComponent, Sensor, Where};
 use crate::problem::fault::SiteOrigin;
@@ -26,7 +26,7 @@ pub fn check(
         return Err(Fault::new("the problem has no sensor")
             .cure("add a [[sensor]] table with a `name` and a place, `at`"));
     }
-    let mut inputs = Inputs::default();
+    let mut inputs = SensorChecker::default();
     let tables = each(sensors, |sensor| inputs.of_table(sensor, setting, origin))?;
     if tables
         .iter()
@@ -61,16 +61,16 @@ fn shared_window(sensors: &[Sensor]) -> Option<usize> {
 
 /// What the sensors so far have used.
 #[derive(Default)]
-struct Inputs {
-    table_names: Names,
-    input_names: Names,
-    tally: Tally,
+struct SensorChecker {
+    table_names: UsedNames,
+    input_names: UsedNames,
+    totals: Totals,
     tables: usize,
     offset_groups: usize,
     named_offsets: HashMap<(String, Option<usize>), SharedOffset>,
 }
 
-impl Inputs {
+impl SensorChecker {
     fn of_table(
         &mut self,
         sensor: &Sensor,
@@ -78,7 +78,7 @@ impl Inputs {
         origin: &mut Origin,
     ) -> Checked<Vec<Input>> {
         let subject = &sensor.subject;
-        let table = Expansion::of(subject, SENSOR, setting, origin.folder(), &mut self.tally)?;
+        let table = Expansion::of(subject, SENSOR, setting, origin.folder(), &mut self.totals)?;
         self.table_names.claim(&subject.name).under("name")?;
         if let Where::Sites(path) = &subject.location {
             origin.site_files.push(origin.folder().join(path));
@@ -150,7 +150,7 @@ impl Inputs {
             noise: size(&sensor.noise, "noise")?,
             relative: size(&sensor.noise_percent, "noise_percent")? / 100.0,
             offset: self.offset(sensor, channel, size(&sensor.offset, "offset")?)?,
-            clamped: sensor.clamped,
+            clamped: sensor.clamped == Some(true),
             sigma: size(&sensor.sigma, "sigma")?,
         };
         if error.relative >= 1.0 {
@@ -255,6 +255,7 @@ fn range(
     }
 }
 
+/// The truth's limits, widened by `(noise + offset + 8 sigma + relative * truth) / (1 - relative)`.
 fn possible_readings([low, high]: [f64; 2], error: &ReadingError) -> [f64; 2] {
     let offset = error.offset.map_or(0.0, |offset| offset.largest);
     let fixed = (error.noise + offset + DEVIATIONS_IN_RANGE * error.sigma) / (1.0 - error.relative);

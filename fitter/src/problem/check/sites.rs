@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use super::values::{self, Names};
+use super::values::{self, UsedNames};
 use super::{Checked, Domain, Fault, limits};
 use crate::ErrorKind;
-use crate::log::SmallTable;
 use crate::problem::Region;
+use crate::table::Table;
 
 pub fn read(path: &Path, domain: &Domain) -> Checked<Vec<(String, Region)>> {
     if !path.is_file() {
@@ -14,14 +14,14 @@ pub fn read(path: &Path, domain: &Domain) -> Checked<Vec<(String, Region)>> {
         return Err(Fault::of_kind(ErrorKind::Io, message)
             .cure("the path starts from the problem file's folder"));
     }
-    let table = SmallTable::read(path)?;
+    let table = Table::from_path(path).read_whole()?;
     limits::INPUTS.check(table.rows.len())?;
     let name_column = table.column("name")?;
     let axes = ["x", "y", "z"][..domain.axes()]
         .iter()
         .map(|axis| table.column(axis));
     let axes = axes.collect::<Result<Vec<usize>, _>>()?;
-    let mut names = Names::default();
+    let mut names = UsedNames::default();
     let mut sites = Vec::with_capacity(table.rows.len());
     for row in &table.rows {
         let in_row = |fault: Fault| fault.in_other_file(path, row.line);

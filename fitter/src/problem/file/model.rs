@@ -1,16 +1,14 @@
 //! Reading `[model]`.
 
 use super::keys;
-use super::node::{Node, Table};
-use crate::problem::builder::{
-    BasisChoice, KernelKind, Model, Norm, Operator, ToleranceFactor, Trend,
-};
+use super::node::{Node, TableNode};
+use crate::problem::builder::{BasisChoice, Model, Norm, Operator, ToleranceFactor, Trend};
 use crate::problem::fault::Checked;
 
-type Reader = fn(Table) -> Checked<Model>;
+type ReadSpace = fn(TableNode) -> Checked<Model>;
 
 /// Each space with the keys that belong to it.
-const SPACES: [(&str, (&[&str], Reader)); 4] = [
+const SPACES: [(&str, (&[&str], ReadSpace)); 4] = [
     (
         "continuous",
         (
@@ -24,13 +22,6 @@ const SPACES: [(&str, (&[&str], Reader)); 4] = [
     ),
     ("lipschitz", (&["rate"], lipschitz)),
     ("operator", (&["places", "operator"], operators)),
-];
-
-const KERNELS: [(&str, KernelKind); 4] = [
-    ("gaussian", KernelKind::Gaussian),
-    ("matern52", KernelKind::Matern52),
-    ("matern32", KernelKind::Matern32),
-    ("matern12", KernelKind::Matern12),
 ];
 
 /// The model, and whether it is nonnegative.
@@ -55,7 +46,7 @@ pub fn read(node: Node) -> Checked<(Model, bool)> {
     Ok((read_space(table)?, nonnegative.unwrap_or(false)))
 }
 
-fn continuous(table: Table) -> Checked<Model> {
+fn continuous(table: TableNode) -> Checked<Model> {
     let tolerance = table.required("tolerance")?.by_component(Node::number)?;
     let mut model = Model::continuous(trend(table)?, tolerance);
     let factors = table.optional("tolerance_factor", |node| {
@@ -74,7 +65,7 @@ fn tolerance_factor(node: Node) -> Checked<ToleranceFactor> {
     })
 }
 
-fn hilbert(table: Table) -> Checked<Model> {
+fn hilbert(table: TableNode) -> Checked<Model> {
     let kernel = table.required("kernel")?.table(&["kind", "length"]);
     let kernel = match table.get("kernel") {
         Some(node) if !node.is_table() => {
@@ -85,18 +76,18 @@ fn hilbert(table: Table) -> Checked<Model> {
     Ok(Model::hilbert(
         trend(table)?,
         table.required("tolerance")?.by_component(Node::number)?,
-        kernel.required("kind")?.choice("kernel", &KERNELS)?,
+        kernel.required("kind")?.choice("kernel", &keys::KERNELS)?,
         kernel.required("length")?.numbers()?,
     ))
 }
 
-fn lipschitz(table: Table) -> Checked<Model> {
+fn lipschitz(table: TableNode) -> Checked<Model> {
     Ok(Model::lipschitz(
         table.required("rate")?.by_component(Node::number)?,
     ))
 }
 
-fn trend(table: Table) -> Checked<Trend> {
+fn trend(table: TableNode) -> Checked<Trend> {
     Ok(Trend {
         basis: table
             .optional("basis", basis)?
@@ -127,7 +118,7 @@ fn basis(node: Node) -> Checked<BasisChoice> {
     })
 }
 
-fn operators(table: Table) -> Checked<Model> {
+fn operators(table: TableNode) -> Checked<Model> {
     let places = table.required("places")?.list(Node::numbers)?;
     Ok(Model::operator(
         places,
@@ -137,20 +128,14 @@ fn operators(table: Table) -> Checked<Model> {
 
 fn operator(node: Node) -> Checked<Operator> {
     let table = node.table(keys::OPERATOR)?;
-    let norms = [("maximum", Norm::Maximum), ("euclidean", Norm::Euclidean)];
-    let plain = Operator::new(table.required("tolerance")?.numbers()?);
     Ok(Operator {
+        tolerance: table.required("tolerance")?.numbers()?,
         components: table.optional("components", |names| names.list(Node::text))?,
         matrix: table.optional("matrix", Node::rows)?,
-        centre: table
-            .optional("centre", Node::numbers)?
-            .unwrap_or(plain.centre),
-        subspace: table
-            .optional("subspace", Node::rows)?
-            .unwrap_or(plain.subspace),
+        centre: table.optional("centre", Node::numbers)?,
+        subspace: table.optional("subspace", Node::rows)?.unwrap_or_default(),
         norm: table
-            .optional("norm", |norm| norm.choice("norm", &norms))?
-            .unwrap_or(plain.norm),
-        tolerance: plain.tolerance,
+            .optional("norm", |norm| norm.choice("norm", &keys::NORMS))?
+            .unwrap_or(Norm::Maximum),
     })
 }

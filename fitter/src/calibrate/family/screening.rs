@@ -1,0 +1,243 @@
+//! Chooses a shape's settings by closed forms, which is far quicker than fitting each.
+
+use super::functions::{Matern, TrendBasis};
+use super::shape::{Predictor, Shape, ShapeAtPlaces};
+use super::{Candidate, LearnedModel, Nonconformity, Settings, Training, cost, least, scores};
+use crate::calibrate::Family;
+use crate::calibrate::digits::round;
+use crate::calibrate::plan::{Job, Plan, Point, distance, evenly_chosen};
+use crate::problem::KernelKind::{Matern12, Matern32, Matern52};
+use nalgebra::DVector;
+
+/// Settings are compared on this many cases. Tolerances are set on all.
+const SCREENED_CASES: usize = 400;
+/// Settings are compared on this many places, those nearest to the first target.
+const SCREENED_PLACES: usize = 80;
+/// How many rows of a window the model may span.
+const SPANS: [usize; 6] = [1, 2, 3, 4, 6, 12];
+/// The kernel lengths to try, in steps between neighbouring places.
+const LENGTHS: [f64; 5] = [1.0, 3.0, 8.0, 20.0, 50.0];
+/// The nuggets to try: the variance of the samples' own scatter, over that of the smooth part.
+const NUGGETS: [f64; 6] = [1e-6, 1e-4, 3e-3, 0.03, 0.3, 2.0];
+/// The sets of decay rates to try, in time constants per length of the run.
+const DECAYS: [&[f64]; 4] = [&[3.0], &[1.0, 3.0], &[3.0, 9.0], &[1.0, 3.0, 9.0]];
+
+pub(super) fn screen(
+    training: &Training<'_>,
+    family: Family,
+    plan: &Plan,
+    cases: &[usize],
+) -> Option<Candidate> {
+    let cases = evenly_chosen(cases, SCREENED_CASES);
+    let mut plans = match plan.job {
+        Job::Forecast => SPANS.map(|rows| plan.shortened(rows)).into(),
+        _ => vec![plan.clone()],
+    };
+    plans.dedup_by_key(|plan| plan.sensors.len());
+    let (mut candidates, mut costs) = (Vec::new(), Vec::new());
+    for plan in plans {
+        let nearby = plan.nearest(SCREENED_PLACES);
+        let judged = |shape: Shape| Some((judge(training, &shape, &nearby, &cases)?, shape));
+        let mut rows: Vec<_> = (shapes(family, &plan).into_iter().filter_map(judged))
+            .map(|(costs, shape)| (costs, vec![shape; plan.components.len()]))
+            .collect();
+        // Trends of different degrees need not keep a sum, so with one the components share theirs.
+        if family == Family::Continuous && training.facts.sum.is_none() {
+            rows.extend(best_degrees(&rows));
+        }
+        for (row, shapes) in rows {
+            costs.push(row);
+            candidates.push(Candidate {
+                settings: Settings::Shaped(shapes),
+                plan: plan.clone(),
+            });
+        }
+    }
+    least(scores(&costs)).map(|best| candidates.swap_remove(best))
+}
+
+type Judged = (Vec<f64>, Vec<Shape>);
+
+/// Each component's best polynomial.
+fn best_degrees(rows: &[Judged]) -> Option<Judged> {
+    let best = |component: usize| {
+        let polynomials = rows
+            .iter()
+            .filter(|(_, shapes)| matches!(shapes[0].trend(), Some(TrendBasis::Polynomial(_))));
+        let (costs, shapes) =
+            polynomials.min_by(|a, b| a.0[component].total_cmp(&b.0[component]))?;
+        Some((costs[component], shapes[component].clone()))
+    };
+    (0..rows.first()?.0.len()).map(best).collect()
+}
+
+fn shapes(family: Family, plan: &Plan) -> Vec<Shape> {
+    let is_curve = plan.job == Job::Run && plan.domain.len() == 1;
+    let highest = if is_curve && family == Family::Continuous {
+        6
+    } else {
+        2
+    };
+    let mut trends: Vec<_> = (0..=highest).map(TrendBasis::Polynomial).collect();
+    if is_curve {
+        let [start, end] = plan.domain[0];
+        let rates = |decays: &[f64]| {
+            decays
+                .iter()
+                .map(|decay| round(decay / (end - start), 2))
+                .collect()
+        };
+        trends.extend(DECAYS.map(|decays| TrendBasis::Decay(rates(decays))));
+    }
+    if plan.job == Job::Run {
+        // A trend that takes up most of the samples leaves too few to show how far they stray.
+        let samples = plan.sensor_places().len();
+        trends.retain(|trend| 2 * trend.function_count(plan.domain.len()) <= samples);
+    }
+    let spacing = usual_spacing(plan);
+    let kernels = [Matern12, Matern32, Matern52].into_iter().flat_map(|kind| {
+        LENGTHS.map(|steps| Matern {
+            kind,
+            length: round(steps * spacing, 2),
+        })
+    });
+    let smooth = trends
+        .iter()
+        .flat_map(|trend| kernels.clone().map(move |kernel| (trend, kernel)));
+    match family {
+        Family::Lipschitz => vec![Shape::Lipschitz],
+        Family::Continuous => trends.iter().cloned().map(Shape::Continuous).collect(),
+        Family::Hilbert => smooth
+            .map(|(trend, kernel)| Shape::Hilbert(trend.clone(), kernel))
+            .collect(),
+        Family::Operator => smooth
+            .flat_map(|(trend, kernel)| {
+                NUGGETS.map(|nugget| Shape::Kriging(trend.clone(), kernel, nugget))
+            })
+            .collect(),
+    }
+}
+
+/// The median distance from a place to its nearest neighbour.
+fn usual_spacing(plan: &Plan) -> f64 {
+    let nearest = |place: &Vec<f64>| {
+        let distances = plan.places.iter().map(|other| distance(place, other));
+        distances
+            .filter(|&distance| distance > 0.0)
+            .fold(f64::INFINITY, f64::min)
+    };
+    let mut distances: Vec<_> = plan.places.iter().map(nearest).collect();
+    distances.sort_by(f64::total_cmp);
+    distances[distances.len() / 2]
+}
+
+/// The components that are known at the same places, with one shape at those places.
+struct ComponentGroup {
+    /// Each component, and its points.
+    components: Vec<(usize, Vec<Point>)>,
+    placed: ShapeAtPlaces,
+}
+
+impl ComponentGroup {
+    /// The work on a shape grows with the cube of the places, so components share it where they
+    /// can.
+    fn all<'a>(plan: &Plan, shape_of: impl Fn(usize) -> &'a Shape) -> Option<Vec<Self>> {
+        let mut groups = Vec::<Self>::new();
+        for component in 0..plan.components.len() {
+            let points: Vec<_> = plan
+                .points()
+                .filter(|point| point.component == component)
+                .copied()
+                .collect();
+            let places = || points.iter().map(|point| point.place);
+            let is_alike = |group: &&mut Self| {
+                let (other, known) = &group.components[0];
+                shape_of(*other) == shape_of(component)
+                    && known.iter().map(|point| point.place).eq(places())
+            };
+            if let Some(group) = groups.iter_mut().find(is_alike) {
+                group.components.push((component, points));
+                continue;
+            }
+            let coordinates: Vec<_> = places().map(|place| &plan.places[place][..]).collect();
+            groups.push(Self {
+                placed: shape_of(component).at(&coordinates, &plan.domain)?,
+                components: vec![(component, points)],
+            });
+        }
+        Some(groups)
+    }
+
+    /// One for each of these places at which the components are known.
+    fn predictors(&self, places: &[usize]) -> Option<Vec<Predictor>> {
+        let points = self.components[0].1.iter().enumerate();
+        let tested = points.filter(|(_, point)| places.contains(&point.place));
+        tested
+            .map(|(index, _)| self.placed.predictor(index))
+            .collect()
+    }
+}
+
+fn values(training: &Training<'_>, points: &[Point], case: usize) -> DVector<f64> {
+    let values = points
+        .iter()
+        .map(|point| point.value(training.samples, case));
+    DVector::from_iterator(points.len(), values)
+}
+
+/// The cost of a shape for each component, estimating each test place from the other places.
+fn judge(training: &Training<'_>, shape: &Shape, plan: &Plan, cases: &[usize]) -> Option<Vec<f64>> {
+    let tested = plan.test_places(SCREENED_PLACES / 2);
+    let mut costs = vec![0.0; plan.components.len()];
+    for group in ComponentGroup::all(plan, |_| shape)? {
+        let predictors = group.predictors(&tested)?;
+        let count = predictors.len().max(1) as f64;
+        let bound_per_tolerance = predictors
+            .iter()
+            .map(|it| it.bound_per_tolerance)
+            .sum::<f64>()
+            / count;
+        for (component, points) in &group.components {
+            let (mut squares, mut tolerance) = (0.0, 0.0f64);
+            for &case in cases {
+                let values = values(training, points, case);
+                tolerance = tolerance.max(group.placed.size(&values));
+                squares += predictors
+                    .iter()
+                    .map(|it| it.error_weights.dot(&values).powi(2))
+                    .sum::<f64>();
+            }
+            costs[*component] = cost(
+                (squares / count / cases.len() as f64).sqrt(),
+                tolerance * bound_per_tolerance,
+            );
+        }
+    }
+    Some(costs)
+}
+
+pub(super) fn learn(
+    training: &Training<'_>,
+    shapes: &[Shape],
+    plan: &Plan,
+    cases: &[usize],
+) -> Option<(LearnedModel, Vec<Nonconformity>)> {
+    let without_sizes = |name: &String| Nonconformity {
+        name: name.clone(),
+        sizes: Vec::new(),
+    };
+    let mut needs: Vec<_> = plan.components.iter().map(without_sizes).collect();
+    for group in ComponentGroup::all(plan, |component| &shapes[component])? {
+        for (component, points) in &group.components {
+            let size = |&case: &usize| group.placed.size(&values(training, points, case));
+            needs[*component].sizes = cases.iter().map(size).collect();
+        }
+    }
+    let tolerances = needs
+        .iter()
+        .map(|needs| training.tolerance(needs.sizes.iter().copied()));
+    Some((
+        LearnedModel::Shaped(shapes.iter().cloned().zip(tolerances).collect()),
+        needs,
+    ))
+}

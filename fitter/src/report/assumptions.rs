@@ -1,0 +1,106 @@
+//! What a map's bounds assume, in plain words.
+
+use crate::problem::{Basis, Model, Trend, kernel_name, spelled_out};
+use crate::text::{figure, printable};
+use crate::{Map, Problem};
+
+/// One sentence for each assumption.
+pub(crate) fn assumptions(problem: &Problem, map: &Map) -> Vec<String> {
+    let mut lines = model(problem);
+    lines.extend(
+        problem
+            .nonnegative
+            .then(|| "No component is ever negative.".to_owned()),
+    );
+    let relations = problem.relations.iter();
+    lines.extend(relations.map(|relation| {
+        format!(
+            "Everywhere, {}.",
+            spelled_out(relation, &problem.components)
+        )
+    }));
+    lines.push("Each reading is in its range, and no further from the truth than its sensor's stated errors.".to_owned());
+    if let Some(confidence) = problem.confidence {
+        lines.push(format!("The noise given as `sigma` is Gaussian and independent. Each estimate then holds with confidence {confidence}."));
+    }
+    lines.extend(map.assumptions().iter().map(ToString::to_string));
+    lines.iter().map(|line| printable(line)).collect()
+}
+
+fn model(problem: &Problem) -> Vec<String> {
+    let by_component = |values: Vec<String>| {
+        let named = problem.components.iter().zip(values);
+        named
+            .map(|(name, value)| format!("{name}: {value}"))
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
+    let each = |sizes: &[f64]| {
+        by_component(
+            sizes
+                .iter()
+                .map(|&size| figure(size, 4, f64::round))
+                .collect(),
+        )
+    };
+    let trends = |Trend { basis, degree }: &Trend| {
+        let kind = match basis {
+            Basis::Polynomial => "a polynomial of at most this degree",
+            Basis::Cosine => "a sum of cosines of at most this degree",
+            Basis::Decay(_) => "a constant plus multiples of this many of the decays",
+            Basis::Table(_) => "a constant plus multiples of this many of the table's functions",
+        };
+        format!(
+            "A trend is {kind} ({}), of any size.",
+            by_component(degree.iter().map(usize::to_string).collect())
+        )
+    };
+    match &problem.model {
+        Model::Continuous {
+            trend,
+            tolerance,
+            tolerance_factors,
+        } => {
+            let varies = tolerance_factors.iter().any(Option::is_some);
+            let factor = if varies {
+                ", times a factor that varies"
+            } else {
+                ""
+            };
+            vec![
+                format!(
+                    "Each component stays within its tolerance of some trend ({}{factor}).",
+                    each(tolerance)
+                ),
+                trends(trend),
+            ]
+        }
+        Model::Hilbert {
+            trend,
+            tolerance,
+            kernel,
+        } => vec![
+            format!(
+                "Each component is a trend plus a smooth part of limited size ({}).",
+                each(tolerance)
+            ),
+            trends(trend),
+            format!(
+                "That size is the norm of the {} kernel of length {:?}.",
+                kernel_name(kernel.kind),
+                kernel.length
+            ),
+        ],
+        Model::Lipschitz { rate } => vec![format!(
+            "Each component changes no faster than its rate ({}).",
+            each(rate)
+        )],
+        Model::Operator { places, .. } => vec![format!(
+            "The values at the model's {} places stay within its operators' tolerances.",
+            places.len()
+        )],
+        Model::Custom(_) => {
+            vec!["The components stay within a convex set of the user's own.".to_owned()]
+        }
+    }
+}
