@@ -27,8 +27,8 @@ check: lint-format lint-default-features test-quick
 
 # The tests that need QEMU, a C compiler or a browser, and the long property test of the guarantee.
 NOT_QUICK := device::boards:: device::c_firmware:: device::emulate:: device::example:: \
-    device::export:: device::serial_port:: report::browser:: docs::commands_and_problem_files \
-    guarantee::
+    device::export:: device::serial_port:: docs::commands_and_problem_files logs::tutorial:: \
+    report::every_picture report::hostile_names guarantee::
 
 # With the default features, as most users build it.
 test-quick:
