@@ -68,13 +68,12 @@ pub fn calibrate_with(
     mut remark: impl FnMut(Remark<'_>),
 ) -> Result<Calibration, Error> {
     options.check()?;
-    let mut samples = Samples::read(log.open(&[])?.as_mut(), options)?;
+    let mut samples = Samples::read(&mut log.open(&[])?, options)?;
     let prepared = job::plan(&mut samples, options)
         .and_then(|plan| Ok((Facts::gather(&mut samples, &plan, options)?, plan)));
-    samples
-        .warnings
-        .iter()
-        .for_each(|warning| remark(Remark::Warning(warning)));
+    for warning in &samples.warnings {
+        remark(Remark::Warning(warning));
+    }
     let (facts, plan) = prepared?;
     let training = Training {
         samples: &samples,
@@ -99,10 +98,8 @@ pub fn calibrate_with(
     let learned = training.learn(&chosen.settings, &chosen.plan, &plan.cases);
     let (model, needs) = learned
         .ok_or_else(|| samples.error("the chosen model cannot be learned from the whole log"))?;
-    let mut findings: Vec<_> = trials[best]
-        .iter()
-        .map(|trial| summary::backing(&plan, trial, options.margin))
-        .collect();
+    let backing = |trial| summary::backing(&plan, trial, options.margin);
+    let mut findings: Vec<_> = trials[best].iter().map(backing).collect();
     findings.extend(outliers::describe(&training, chosen, &needs));
     findings.extend(facts.suggestions.iter().cloned());
 
@@ -114,10 +111,8 @@ pub fn calibrate_with(
         format!("Written by `mixbound calibrate` from {file}. {purpose} The model is {name}.");
     let preface = [&[origin], &findings[..]].concat();
     let invalid = |error: Error| {
-        samples.error(format!(
-            "the log gives no valid problem: {}",
-            error.message()
-        ))
+        let cause = error.message();
+        samples.error(format!("the log gives no valid problem: {cause}"))
     };
     let problem = draft::describe(&training, &chosen.plan, &model).build();
     let problem_file = draft::problem_file(&training, &chosen.plan, &model, &preface);
@@ -135,12 +130,10 @@ pub fn calibrate_with(
 
 /// The cases to learn from, and the later ones to test on. A run has but one.
 fn split(plan: &Plan) -> [&[usize]; 2] {
+    let learned = (LEARNING_SHARE * plan.cases.len() as f64) as usize;
     match plan.job {
         Job::Run => [&plan.cases; 2],
-        _ => plan
-            .cases
-            .split_at((LEARNING_SHARE * plan.cases.len() as f64) as usize)
-            .into(),
+        _ => plan.cases.split_at(learned).into(),
     }
 }
 

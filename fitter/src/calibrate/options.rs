@@ -96,38 +96,30 @@ impl CalibrateOptions {
     }
 
     pub(super) fn check(&self) -> Result<(), Error> {
-        let require = |holds: bool, option: &str, cure: &str| match holds {
-            true => Ok(()),
-            false => Err(Error::usage(
-                format!("option `{option}` cannot be used as given"),
-                cure,
-            )),
-        };
         let is_size = |size: f64| (0.0..f64::INFINITY).contains(&size);
         let is_noise = |it: &Noise| is_size(it.size) && (!it.is_percent || it.size < 100.0);
-        let is_total = |total: f64| total > 0.0 && total.is_finite();
+        let are_noises = self.noise.iter().all(is_noise);
+        let is_total = self.total.is_none_or(|it| it > 0.0 && it.is_finite());
         let are_places = self.at.iter().flatten().all(|x| x.is_finite());
-        require(self.past != Some(0), "past", "give 1 or more")?;
-        require(self.after != Some(0), "after", "give 1 or more")?;
-        require(
-            self.total.is_none_or(is_total),
-            "total",
-            "give a number above 0",
-        )?;
-        require(is_size(self.margin), "margin", "give 0 or more")?;
-        require(
-            self.noise.iter().all(is_noise),
-            "noise",
-            "give 0 or more, and under 100%",
-        )?;
-        require(are_places, "at", "give finite coordinates")?;
-
-        let is_other_job = self.counts_rows() || !self.estimate.is_empty();
-        let cure = "leave out `past`, `ahead`, `after` and `estimate`";
-        require(self.at.is_empty() || !is_other_job, "at", cure)?;
-        require(self.along.is_empty() || !is_other_job, "along", cure)?;
-        let is_other_job = self.counts_rows() || !self.along.is_empty();
-        let cure = "leave out `past`, `ahead`, `after` and `along`";
-        require(self.sites.is_none() || !is_other_job, "sites", cure)
+        let is_run = !self.counts_rows() && self.estimate.is_empty();
+        let for_run = "leave out `past`, `ahead`, `after` and `estimate`";
+        let is_sites = !self.counts_rows() && self.along.is_empty();
+        let for_sites = "leave out `past`, `ahead`, `after` and `along`";
+        let rules = [
+            ("past", self.past != Some(0), "give 1 or more"),
+            ("after", self.after != Some(0), "give 1 or more"),
+            ("total", is_total, "give a number above 0"),
+            ("margin", is_size(self.margin), "give 0 or more"),
+            ("noise", are_noises, "give 0 or more, and under 100%"),
+            ("at", are_places, "give finite coordinates"),
+            ("at", self.at.is_empty() || is_run, for_run),
+            ("along", self.along.is_empty() || is_run, for_run),
+            ("sites", self.sites.is_none() || is_sites, for_sites),
+        ];
+        let Some((option, _, cure)) = rules.into_iter().find(|(_, holds, _)| !holds) else {
+            return Ok(());
+        };
+        let message = format!("option `{option}` cannot be used as given");
+        Err(Error::usage(message, cure))
     }
 }

@@ -4,6 +4,7 @@ use super::digits::shown;
 use super::family::{Candidate, Nonconformity, Training};
 use super::plan::{Job, Plan, Point, distance};
 use crate::table::quoted;
+use itertools::Itertools;
 use std::collections::BTreeSet;
 
 /// Rows are outliers if each needs this many times the tolerance that all the others do.
@@ -25,18 +26,13 @@ pub(super) fn describe(
     chosen: &Candidate,
     needs: &[Nonconformity],
 ) -> Vec<String> {
-    let findings: Vec<_> = match chosen.plan.job {
+    let among_cases = |needs| among_cases(training, &chosen.plan, needs);
+    let findings = match chosen.plan.job {
         Job::Run => in_run(training, chosen, needs),
-        _ => needs
-            .iter()
-            .filter_map(|needs| among_cases(training, &chosen.plan, needs))
-            .collect(),
-    };
-    let join = |lines: &mut dyn Iterator<Item = &u64>, between| {
-        lines.map(u64::to_string).collect::<Vec<_>>().join(between)
+        _ => needs.iter().filter_map(among_cases).collect(),
     };
     let sentence = |finding: &Finding| {
-        let lines = join(&mut finding.lines.iter(), ", ");
+        let lines = finding.lines.iter().join(", ");
         let (subject, them) = match finding.lines.len() {
             1 => (format!("Line {lines} alone sets"), "it"),
             _ => (format!("Lines {lines} alone set"), "them"),
@@ -53,7 +49,7 @@ pub(super) fn describe(
         format!(
             "These rows were kept. If they are faults, and not something that the process can \
              do, pass option `leave_out` {}",
-            join(&mut all.into_iter(), ",")
+            all.iter().join(",")
         )
     });
     findings.iter().map(sentence).chain(advice).collect()
@@ -66,14 +62,10 @@ fn among_cases(training: &Training<'_>, plan: &Plan, needs: &Nonconformity) -> O
     let most = (sizes.len() / 20).clamp(1, MOST_ROWS);
     let count = (1..=most).rfind(|&count| sizes[order[count - 1]] > APART * sizes[order[count]])?;
     let row = plan.targets.first().unwrap_or(&plan.sensors[0]);
-    let mut lines: Vec<_> = order[..count]
-        .iter()
-        .map(|&index| training.samples.lines[row.position(plan.cases[index])])
-        .collect();
-    lines.sort_unstable();
+    let line = |&index: &usize| training.samples.lines[row.position(plan.cases[index])];
     Some(Finding {
         name: needs.name.clone(),
-        lines,
+        lines: order[..count].iter().map(line).sorted().collect(),
         share: sizes[order[count]] / sizes[order[0]],
     })
 }
@@ -81,25 +73,16 @@ fn among_cases(training: &Training<'_>, plan: &Plan, needs: &Nonconformity) -> O
 /// The places whose values differ most from their nearest neighbours'.
 fn suspects(training: &Training<'_>, plan: &Plan) -> BTreeSet<usize> {
     let value = |point: &Point| point.value(training.samples, plan.cases[0]);
+    let jump = |point: &Point| {
+        let away = |other: &Point| distance(&plan.places[point.place], &plan.places[other.place]);
+        let others = (plan.sensors_of(point.component)).filter(|it| it.place != point.place);
+        let nearest = others.min_by(|a, b| away(a).total_cmp(&away(b)));
+        nearest.map_or(0.0, |other| (value(point) - value(other)).abs())
+    };
     let of_component = |component: usize| {
-        let own: Vec<_> = plan
-            .sensors
-            .iter()
-            .filter(|point| point.component == component)
-            .collect();
-        let jump = |point: &&Point| {
-            let away =
-                |other: &Point| distance(&plan.places[point.place], &plan.places[other.place]);
-            let others = own.iter().filter(|other| other.place != point.place);
-            let nearest = others.min_by(|a, b| away(a).total_cmp(&away(b)));
-            (
-                nearest.map_or(0.0, |other| (value(point) - value(other)).abs()),
-                point.place,
-            )
-        };
-        let mut jumps: Vec<_> = own.iter().map(jump).collect();
-        jumps.sort_by(|a, b| b.0.total_cmp(&a.0));
-        jumps.into_iter().take(SUSPECTS).map(|(_, place)| place)
+        let jumps = plan.sensors_of(component).map(|it| (jump(it), it.place));
+        let largest_first = jumps.sorted_by(|a, b| b.0.total_cmp(&a.0));
+        largest_first.take(SUSPECTS).map(|(_, place)| place)
     };
     (0..plan.components.len()).flat_map(of_component).collect()
 }
@@ -111,19 +94,13 @@ fn in_run(training: &Training<'_>, chosen: &Candidate, needs: &[Nonconformity]) 
     let without = |place: usize| {
         let mut rest = plan.holding_out(place);
         let line = training.samples.lines[rest.targets.drain(..).next()?.position(plan.cases[0])];
-        Some((
-            line,
-            training.learn(&chosen.settings, &rest, &plan.cases)?.1,
-        ))
+        let (_, needs) = training.learn(&chosen.settings, &rest, &plan.cases)?;
+        Some((line, needs))
     };
-    let trials: Vec<_> = suspects(training, plan)
-        .into_iter()
-        .filter_map(without)
-        .collect();
+    let suspects = suspects(training, plan);
+    let trials: Vec<_> = suspects.into_iter().filter_map(without).collect();
     let finding = |(component, all): (usize, &Nonconformity)| {
-        let sizes = trials
-            .iter()
-            .map(|(line, rest)| (*line, rest[component].sizes[0]));
+        let sizes = (trials.iter()).map(|(line, rest)| (*line, rest[component].sizes[0]));
         let (line, size) = sizes.min_by(|a, b| a.1.total_cmp(&b.1))?;
         (all.sizes[0] > APART * plan.akaike_factor().powi(2) * size).then(|| Finding {
             name: all.name.clone(),

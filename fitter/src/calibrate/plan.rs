@@ -1,7 +1,7 @@
 //! A job without its model: what is read where, what is estimated, and where the log holds each.
 
 use super::samples::Samples;
-use std::collections::BTreeSet;
+use itertools::Itertools;
 
 /// A trial's fits together have about this many inputs, so that its time hardly grows with the job.
 const INPUTS_PER_TRIAL: usize = 2400;
@@ -17,6 +17,17 @@ pub(super) struct Point {
 }
 
 impl Point {
+    /// The points of one row, in a job whose components are the log's columns.
+    pub fn in_row(place: usize, row: i32, columns: &[usize]) -> Vec<Self> {
+        let point = |&column: &usize| Self {
+            place,
+            component: column,
+            column,
+            row,
+        };
+        columns.iter().map(point).collect()
+    }
+
     /// A *case* is one use of the map, named by the position of its newest row.
     pub fn position(&self, case: usize) -> usize {
         case.wrapping_add_signed(self.row as isize)
@@ -67,11 +78,17 @@ impl Plan {
         self.sensors.iter().chain(&self.targets)
     }
 
+    pub fn sensors_of(&self, component: usize) -> impl Iterator<Item = &Point> {
+        (self.sensors.iter()).filter(move |point| point.component == component)
+    }
+
+    pub fn reads_one_row(&self) -> bool {
+        self.sensors.iter().all(|point| point.row == 0)
+    }
+
     /// The places that have sensors, in order.
     pub fn sensor_places(&self) -> Vec<usize> {
-        let mut places: Vec<_> = self.sensors.iter().map(|point| point.place).collect();
-        places.dedup();
-        places
+        self.sensors.iter().map(|it| it.place).dedup().collect()
     }
 
     /// The places at which a model is put to the test. With no logged target those are the
@@ -91,10 +108,8 @@ impl Plan {
 
     /// Only the `most` places with sensors that are nearest to the first target.
     pub fn nearest(&self, most: usize) -> Self {
-        let target = self
-            .targets
-            .first()
-            .map_or_else(|| &self.unlogged[0], |point| &self.places[point.place]);
+        let logged = self.targets.first().map(|point| &self.places[point.place]);
+        let target = logged.unwrap_or_else(|| &self.unlogged[0]);
         let mut places = self.sensor_places();
         let away = |&place: &usize| distance(&self.places[place], target);
         places.sort_by(|a, b| away(a).total_cmp(&away(b)));
@@ -106,8 +121,7 @@ impl Plan {
 
     /// The places at which the log holds a point, in order.
     pub fn logged_places(&self) -> Vec<usize> {
-        let places: BTreeSet<_> = self.points().map(|point| point.place).collect();
-        places.into_iter().collect()
+        self.points().map(|it| it.place).sorted().dedup().collect()
     }
 
     /// Every place with a sensor or a target, once. The logged ones come first.
@@ -152,11 +166,8 @@ impl Plan {
     /// Only the last `rows` rows before the target, and all those after it.
     pub fn shortened(&self, rows: usize) -> Self {
         let target_row = self.targets.first().map_or(0, |point| point.row);
-        let before = self
-            .sensors
-            .iter()
-            .map(|point| point.row)
-            .filter(|&row| row < target_row);
+        let rows_read = self.sensors.iter().map(|point| point.row);
+        let before = rows_read.filter(|&row| row < target_row);
         let oldest = before.max().unwrap_or(0) + 1 - rows as i32;
         let mut plan = self.clone();
         plan.sensors.retain(|point| point.row >= oldest);

@@ -1,8 +1,9 @@
 //! Which candidate to keep, from their trials.
 
-use super::family::{Candidate, Regressors, Settings, least, scores};
+use super::family::{Candidate, Regressors, Settings, scores};
 use super::trial::Trial;
 use crate::Score;
+use itertools::Itertools;
 
 /// The full regression holds the other families' maps among its own choices, and improves most from
 /// the rows that the trial held back. So a rival has to score better by this factor.
@@ -41,6 +42,7 @@ pub(super) fn rank(
         Settings::Regression(Regressors::All) => tried.score / LEAD,
         _ => tried.score,
     };
-    let chosen = least(candidates.iter().zip(&tried).map(with_lead))?;
+    let scores = candidates.iter().zip(&tried).map(with_lead);
+    let chosen = scores.position_min_by(f64::total_cmp)?;
     trials[chosen].is_ok().then_some((tried, chosen))
 }

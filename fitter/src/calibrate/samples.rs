@@ -2,8 +2,8 @@
 
 use super::column::{Column, extent};
 use super::{CalibrateOptions, marks};
+use crate::Error;
 use crate::table::{Log, Pace, Row, TimeScale, listed, usual_step};
-use crate::{Error, ErrorKind};
 
 const MOST_CELLS: usize = 20_000_000;
 /// A column emptier than this would leave few whole rows, so it is used only when asked for.
@@ -35,15 +35,14 @@ impl Times {
 }
 
 impl Samples {
-    pub fn read(log: &mut dyn Log, options: &CalibrateOptions) -> Result<Self, Error> {
-        log.require_times()?;
+    pub fn read(log: &mut Log, options: &CalibrateOptions) -> Result<Self, Error> {
+        log.rows.require_times()?;
         let along = find_columns(log, &options.along)?;
         let skipped = find_columns(log, &options.skip)?;
         let mut asked = find_columns(log, &options.columns)?;
-        let mut used = if asked.is_empty() {
-            log.numeric_columns()
-        } else {
-            asked.clone()
+        let mut used = match asked.is_empty() {
+            true => log.numeric_columns.clone(),
+            false => Vec::new(),
         };
         if options.sites.is_none() {
             asked.extend(find_columns(log, &options.estimate)?);
@@ -54,113 +53,77 @@ impl Samples {
         used.retain(|column| !skipped.contains(column) && !along.contains(column));
         for &column in &used {
             // The map finds its columns by name, so a name must not be there twice.
-            log.column(&log.names().all()[column])?;
+            log.header.column(&log.header.names[column])?;
         }
 
-        let mut samples = Self::read_columns(log, [&used[..], &along].concat(), options)?;
+        let mut samples = Self::load(log, [&used[..], &along].concat(), options)?;
         samples.axes = samples.columns.split_off(used.len());
-        samples.marks.extend(log.missing_numbers());
         if !options.keep_marks {
-            let found = marks::blank(&mut samples.columns, &samples.lines, &samples.file);
-            samples.marks.extend(found.blanked);
-            samples.warnings.extend(found.warnings);
+            let (columns, warnings) = (&mut samples.columns, &mut samples.warnings);
+            let blanked = marks::blank(columns, &samples.lines, &samples.file, warnings);
+            samples.marks.extend(blanked);
         }
-        samples.drop_useless(
-            &used
-                .iter()
-                .map(|column| asked.contains(column))
-                .collect::<Vec<_>>(),
-            options,
-        );
+        samples.drop_useless(used.iter().map(|column| asked.contains(column)), options);
         if samples.lines.is_empty() {
             return Err(samples.error("there are no rows under the header"));
         }
         if samples.columns.is_empty() {
-            let error = log.error(format!(
-                "no column of {} has numbers that vary",
-                listed(log.names().all())
-            ));
-            return Err(
-                error.with_cure("check that cells are separated by commas, semicolons or tabs")
-            );
+            let names = listed(&log.header.names);
+            let error = samples.error(format!("no column of {names} has numbers that vary"));
+            let cure = "check that cells are separated by commas, semicolons or tabs";
+            return Err(error.with_cure(cure));
         }
         Ok(samples)
     }
 
-    fn read_columns(
-        log: &mut dyn Log,
-        selected: Vec<usize>,
-        options: &CalibrateOptions,
-    ) -> Result<Self, Error> {
-        let named = |name: &str| Column {
-            name: name.to_owned(),
-            values: Vec::new(),
-        };
-        let mut columns: Vec<_> = selected
-            .iter()
-            .map(|&column| named(&log.names().all()[column]))
-            .collect();
-        let mut times = named(&log.time_names().join(" "));
-        let (mut row, mut lines) = (Row::default(), Vec::new());
-        log.select(selected);
-        while log.next(&mut row)? {
+    fn load(log: &mut Log, chosen: Vec<usize>, options: &CalibrateOptions) -> Result<Self, Error> {
+        let empty = |&column: &usize| Column::new(&log.header.names[column], Vec::new());
+        let mut columns: Vec<_> = chosen.iter().map(empty).collect();
+        let (mut row, mut lines, mut times) = (Row::default(), Vec::new(), Vec::new());
+        log.rows.select(chosen);
+        while log.rows.next(&mut row)? {
             if lines.len() * (columns.len() + 2) > MOST_CELLS {
                 let message =
                     format!("calibrate holds the log in memory, and at most {MOST_CELLS} cells");
-                let error = Error::new(ErrorKind::TooLarge, message)
-                    .in_file(log.file())
-                    .at_line(row.line);
-                return Err(
-                    error.with_cure("calibrate on a part of it, then backtest on the whole")
-                );
+                let cure = "calibrate on a part of it, then backtest on the whole";
+                return Err(log
+                    .header
+                    .too_large(message)
+                    .at_line(row.line)
+                    .with_cure(cure));
             }
-            let left_out = options
-                .leave_out
-                .iter()
-                .any(|lines| lines.contains(&row.line));
-            for (column, cell) in columns.iter_mut().zip(&row.cells) {
+            let left_out = options.leave_out.iter().any(|it| it.contains(&row.line));
+            for (Column { values, .. }, cell) in columns.iter_mut().zip(&row.cells) {
                 let usable = !left_out && cell.value().abs() < LARGEST_VALUE;
-                column
-                    .values
-                    .push(if usable { cell.value() } else { f64::NAN });
+                values.push(if usable { cell.value() } else { f64::NAN });
             }
             lines.push(row.line);
-            times.values.push(row.time.unwrap_or(f64::NAN));
+            times.push(row.time.unwrap_or(f64::NAN));
         }
-        let times = log.trusted_times().map(|scale| Times {
-            column: times,
-            scale,
-        });
+        let column = Column::new(&log.time_names.join(" "), times);
         Ok(Self {
-            file: log.file().to_owned(),
+            file: log.header.file.clone(),
             columns,
             axes: Vec::new(),
             lines,
-            times,
-            marks: Vec::new(),
-            warnings: log.warnings(),
+            times: log.trusted_times().map(|scale| Times { column, scale }),
+            marks: log.missing_numbers.clone(),
+            warnings: log.rows.warnings(),
         })
     }
 
-    fn drop_useless(&mut self, asked: &[bool], options: &CalibrateOptions) {
-        let fullest = self
-            .columns
-            .iter()
-            .map(|column| column.present().count())
-            .max()
-            .unwrap_or(0);
+    /// `asked` says of each column whether the user named it.
+    fn drop_useless(&mut self, mut asked: impl Iterator<Item = bool>, options: &CalibrateOptions) {
+        let filled = |column: &Column| column.present().count();
+        let fullest = self.columns.iter().map(filled).max().unwrap_or(0);
         let (mut sparse, mut constant, mut counters) = (Vec::new(), Vec::new(), Vec::new());
-        let mut asked = asked.iter();
         self.columns.retain(|column| {
-            let [low, high] = extent(column.present());
-            let filled = column.present().count();
-            let is_asked = asked.next() == Some(&true) && filled > 0;
+            let ([low, high], filled) = (extent(column.present()), filled(column));
+            let is_asked = asked.next() == Some(true) && filled > 0;
+            let mut steps = column.values.windows(2).map(|pair| pair[1] - pair[0]);
             let counts = low.fract() == 0.0
                 && high - low + 1.0 >= filled as f64
-                && column
-                    .values
-                    .windows(2)
-                    .all(|pair| (pair[1] - pair[0]).is_nan() || pair[1] - pair[0] == 1.0);
+                && steps.all(|step| step.is_nan() || step == 1.0);
             let dropped = match () {
                 _ if is_asked => return true,
                 _ if filled == 0 || (filled as f64) < LEAST_FILLED * fullest as f64 => &mut sparse,
@@ -178,11 +141,19 @@ impl Samples {
             ("counting the rows", counters),
         ];
         for (reason, names) in dropped.iter().filter(|(_, names)| !names.is_empty()) {
-            let (file, names) = (&self.file, listed(names));
-            self.warnings.push(format!(
-                "{file}: not used, as {reason}: {names}. option `columns` chooses columns"
+            let names = listed(names);
+            self.warn(format!(
+                "not used, as {reason}: {names}. option `columns` chooses columns"
             ));
         }
+    }
+
+    pub fn name(&self, column: usize) -> &str {
+        &self.columns[column].name
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        self.columns.iter().map(|it| it.name.clone()).collect()
     }
 
     pub fn position(&self, name: &str) -> Option<usize> {
@@ -194,25 +165,36 @@ impl Samples {
     /// Per row, whether it comes one usual step after the row before it.
     pub fn continuity(&self) -> (Vec<bool>, Pace) {
         let Some(times) = &self.times else {
-            return (vec![true; self.lines.len()], Pace::unchecked());
+            return (vec![true; self.lines.len()], Pace::default());
         };
         let mut pace = Pace::new(times.step());
         let rows = times.column.values.iter().zip(&self.lines);
         let follows =
-            rows.map(|(&time, &line)| pace.follows_at((!time.is_nan()).then_some(time), line));
+            rows.map(|(&time, &line)| pace.follows((!time.is_nan()).then_some(time), line));
         (follows.collect(), pace)
     }
 
     pub fn error(&self, message: impl Into<String>) -> Error {
         Error::invalid(message).in_file(&self.file)
     }
+
+    pub fn warn(&mut self, text: impl std::fmt::Display) {
+        self.warnings.push(format!("{}: {text}", self.file));
+    }
 }
 
 /// Each of `names` is a column's name, or else several with commas between them.
-fn find_columns(log: &dyn Log, names: &[String]) -> Result<Vec<usize>, Error> {
-    let split = names.iter().flat_map(|name| match log.names().has(name) {
+pub(super) fn split_names(
+    names: &[String],
+    is_column: impl Fn(&str) -> bool,
+) -> impl Iterator<Item = &str> {
+    names.iter().flat_map(move |name| match is_column(name) {
         true => vec![name.as_str()],
         false => name.split(',').collect(),
-    });
-    split.map(|name| log.column(name)).collect()
+    })
+}
+
+fn find_columns(log: &Log, names: &[String]) -> Result<Vec<usize>, Error> {
+    let names = split_names(names, |name| log.header.has(name));
+    names.map(|name| log.header.column(name)).collect()
 }

@@ -6,6 +6,7 @@ use super::ranking::{LEAD, TriedModel};
 use super::trial::Trial;
 use crate::text::{table, with_flags, wrapped};
 use crate::{Problem, Score};
+use itertools::Itertools;
 
 const TERMINAL_WIDTH: usize = 100;
 /// The summary warns if a trial missed more than this many times as often as expected.
@@ -54,13 +55,13 @@ impl Calibration {
     pub fn summary(&self) -> String {
         let paragraph =
             |text: &String| wrapped(&with_flags(text), TERMINAL_WIDTH).join("\n") + "\n";
-        let mut parts = vec![
+        let opening = [
             paragraph(&self.method),
             self.comparison(),
             paragraph(&self.verdict()),
         ];
-        parts.extend(self.findings.iter().map(paragraph));
-        parts.join("\n")
+        let findings = self.findings.iter().map(paragraph);
+        opening.into_iter().chain(findings).collect_vec().join("\n")
     }
 
     fn comparison(&self) -> String {
@@ -100,45 +101,36 @@ impl Calibration {
 
 /// What backs the tolerances, and how often to expect them to fail.
 pub(super) fn backing(plan: &Plan, trial: &Trial, margin: f64) -> String {
-    let rows = plan.cases.len();
+    let backers = match plan.job {
+        Job::Run => plan.sensor_places().len(),
+        _ => plan.cases.len(),
+    };
+    let one_in = backers + 1;
     let percent = |share: f64| shown(round(100.0 * share, 2));
-    let (backers, evidence) = match (plan.job, plan.targets.is_empty()) {
-        (Job::Run, _) => {
-            let samples = plan.sensor_places().len();
-            let evidence = format!(
-                "{samples} samples back the tolerances, which are {}% wider than those need, since \
-                 they chose the model too. Expect a new sample to miss its bound 1 time in {}, or \
-                 somewhat more often.",
-                percent(plan.akaike_factor() - 1.0),
-                samples + 1
-            );
-            (samples, evidence)
-        }
-        (_, true) => (
-            rows,
-            format!(
-                "{rows} rows back the tolerances, which are the least that hold them at the \
-                 sites. At a place like the sites, expect a miss in about 1 row of {}. A place \
-                 nearer to a source than they are can be missed far more often.",
-                rows + 1
-            ),
+    let evidence = match (plan.job, plan.targets.is_empty()) {
+        (Job::Run, _) => format!(
+            "{backers} samples back the tolerances, which are {}% wider than those need, since \
+             they chose the model too. Expect a new sample to miss its bound 1 time in {one_in}, \
+             or somewhat more often.",
+            percent(plan.akaike_factor() - 1.0)
         ),
-        (_, false) => (
-            rows,
-            format!(
-                "{rows} rows back the tolerances, which are the least that hold them. While the \
-                 process behaves as it did in the log, expect each output to miss its bound in \
-                 about 1 row of {} ({}%). If it does what the log never saw, misses can be far \
-                 more frequent and far larger.",
-                rows + 1,
-                percent(1.0 / (rows + 1) as f64)
-            ),
+        (_, true) => format!(
+            "{backers} rows back the tolerances, which are the least that hold them at the sites. \
+             At a place like the sites, expect a miss in about 1 row of {one_in}. A place nearer \
+             to a source than they are can be missed far more often."
+        ),
+        (_, false) => format!(
+            "{backers} rows back the tolerances, which are the least that hold them. While the \
+             process behaves as it did in the log, expect each output to miss its bound in about \
+             1 row of {one_in} ({}%). If it does what the log never saw, misses can be far more \
+             frequent and far larger.",
+            percent(1.0 / one_in as f64)
         ),
     };
     let mut sentences = vec![evidence];
     let Score { misses, count, .. } = trial.overall();
     let rate = misses as f64 / count as f64;
-    if misses > 1 && rate * (backers + 1) as f64 > SURPRISING {
+    if misses > 1 && rate * one_in as f64 > SURPRISING {
         sentences.push(format!(
             "In its test this model had {misses} misses in {count} ({}%), with errors of up to \
              {} times the bound. That is more than chance explains, so plan for that rate.",

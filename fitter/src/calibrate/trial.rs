@@ -1,9 +1,9 @@
 //! Puts a candidate to the test: its problem is really fitted, and its map really run.
 
 use super::draft;
-use super::family::{Candidate, Training, cost};
-use super::plan::{Plan, Point};
-use crate::{AlarmChecks, FitOptions, Map, Score};
+use super::family::{Candidate, LearnedModel, Training, cost};
+use super::plan::Plan;
+use crate::{AlarmChecks, Error, Fit, FitOptions, Score};
 use mixbound_runtime::Estimate;
 
 /// One output's errors. With sites or samples held out in turn, an output is a component.
@@ -67,77 +67,40 @@ pub(super) fn run(
         excess: 1.0,
     };
     let mut outputs = vec![untried; plan.targets.len().max(plan.components.len())];
-    if plan.targets.is_empty() {
-        for place in plan.trial_places() {
-            let tested = plan.holding_out(place);
-            let known = Plan {
-                targets: Vec::new(),
-                ..tested.clone()
-            };
-            let map = fit(training, candidate, &known, &tested, learning)?;
-            score(
-                training,
-                &map,
-                &tested,
-                testing,
-                &mut outputs,
-                |_, point| point.component,
-            )?;
+    let holds_out = plan.targets.is_empty();
+    let held_out = |place| plan.holding_out(place);
+    let tests = match holds_out {
+        true => plan.trial_places().into_iter().map(held_out).collect(),
+        false => vec![plan.clone()],
+    };
+    for tested in tests {
+        let mut known = tested.clone();
+        if holds_out {
+            known.targets.clear();
         }
-    } else {
-        let map = fit(training, candidate, plan, plan, learning)?;
-        score(training, &map, plan, testing, &mut outputs, |output, _| {
-            output
-        })?;
+        let learned = training.learn(&candidate.settings, &known, learning);
+        let (model, _) = learned.ok_or("too few places pin its trend down")?;
+        let fit = fit(training, &tested, &model).map_err(|error| error.message().to_owned())?;
+        let mut evaluator = fit.map().evaluator();
+        // The draft lists sensors and targets in the plan's order, so the map does too.
+        for &case in testing {
+            let readings = training.values(&tested.sensors, case);
+            let evaluated = evaluator.evaluate(readings.as_slice());
+            let (estimates, _) = evaluated.map_err(|error| error.to_string())?;
+            for (index, (estimate, point)) in estimates.iter().zip(&tested.targets).enumerate() {
+                let output = if holds_out { point.component } else { index };
+                outputs[output].add(estimate, point.value(training.samples, case));
+            }
+        }
     }
     outputs.retain(|output| output.score.count > 0);
     Ok(Trial(outputs))
 }
 
-/// Learns from the points of `known`, and fits the map for those of `tested`.
-fn fit(
-    training: &Training<'_>,
-    candidate: &Candidate,
-    known: &Plan,
-    tested: &Plan,
-    cases: &[usize],
-) -> Result<Map, String> {
-    let (model, _) = training
-        .learn(&candidate.settings, known, cases)
-        .ok_or("too few places pin its trend down")?;
+fn fit(training: &Training<'_>, plan: &Plan, model: &LearnedModel) -> Result<Fit, Error> {
     let options = FitOptions {
         alarm: AlarmChecks::Off,
         ..FitOptions::default()
     };
-    let fitted = draft::describe(training, tested, &model)
-        .build()
-        .and_then(|problem| crate::fit(&problem, &options))
-        .map(|fit| fit.map().clone());
-    fitted.map_err(|error| error.message().to_owned())
-}
-
-/// The draft lists sensors and targets in the plan's order, so the map has them in that order too.
-fn score(
-    training: &Training<'_>,
-    map: &Map,
-    plan: &Plan,
-    cases: &[usize],
-    outputs: &mut [OutputTrial],
-    index_of: impl Fn(usize, &Point) -> usize,
-) -> Result<(), String> {
-    let mut evaluator = map.evaluator();
-    for &case in cases {
-        let readings: Vec<_> = plan
-            .sensors
-            .iter()
-            .map(|point| point.value(training.samples, case))
-            .collect();
-        let (estimates, _) = evaluator
-            .evaluate(&readings)
-            .map_err(|error| error.to_string())?;
-        for (output, (estimate, point)) in estimates.iter().zip(&plan.targets).enumerate() {
-            outputs[index_of(output, point)].add(estimate, point.value(training.samples, case));
-        }
-    }
-    Ok(())
+    crate::fit(&draft::describe(training, plan, model).build()?, &options)
 }

@@ -109,7 +109,7 @@ pub(super) fn read_weights(problem: &Problem, weights: &Table) -> Result<Vec<Giv
         inputs: Lookup::new("input", problem.input_names().collect(), &OFFSET_NAMES),
         cells: BTreeMap::new(),
     };
-    let header = table.names();
+    let header = &table.header.names;
     let is_input = |name: &str| reader.inputs.find(name).is_ok();
     let labels = table
         .column("output")
@@ -130,7 +130,7 @@ pub(super) fn read_weights(problem: &Problem, weights: &Table) -> Result<Vec<Giv
             None => {
                 let message = "nothing says which output each row is for";
                 return Err(Error::invalid(message)
-                    .in_file(&table.file)
+                    .in_file(&table.header.file)
                     .with_cure(SHAPES));
             }
         };
@@ -147,7 +147,7 @@ pub(super) fn read_weights(problem: &Problem, weights: &Table) -> Result<Vec<Giv
     }
     if reader.cells.is_empty() {
         return Err(Error::invalid("the table holds no weights")
-            .in_file(&table.file)
+            .in_file(&table.header.file)
             .with_cure(SHAPES));
     }
     let count = problem.inputs.len();

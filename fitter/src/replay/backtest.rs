@@ -7,6 +7,7 @@ use super::window::SlidingWindow;
 use crate::Error;
 use crate::map::{Map, MapOutput};
 use crate::table::{Row, Table, is_common_mark, listed};
+use itertools::Itertools;
 use mixbound_runtime::Estimate;
 
 /// One estimate beside its true value, as a plot needs them.
@@ -42,15 +43,11 @@ pub fn backtest_with(
     mut watch: impl FnMut(&Scored),
 ) -> Result<Backtest, Error> {
     let mut window = SlidingWindow::open(map, log, true)?;
-    let is_calendar = window.log.time_scale().is_some_and(|it| it.is_calendar);
+    let is_calendar = window.log.time_scale.is_some_and(|it| it.is_calendar);
     let absent = find_absent_truths(map, &window)?;
     let (mut evaluator, mut outcome, mut scores) =
         (map.evaluator(), RowOutcome::new(map), Backtest::new(map));
-    let mut last_values: Vec<_> = map
-        .outputs()
-        .iter()
-        .map(|output| LastValue::new(map, output))
-        .collect();
+    let mut last_values = Vec::from_iter(map.outputs().iter().map(|it| LastValue::new(map, it)));
     let mut marks = 0u64;
     while window.advance()? {
         outcome.evaluate(map, &window, &mut evaluator)?;
@@ -71,8 +68,11 @@ pub fn backtest_with(
                 continue;
             };
             scores.outputs[output].add(&estimate, truth, last);
-            if !is_inside {
-                scores.count_miss(status.alarm.is_some(), || Miss {
+            let alarm = status.alarm.is_some();
+            scores.misses += u64::from(!is_inside);
+            scores.misses_with_alarm += u64::from(!is_inside && alarm);
+            if !is_inside && scores.missed.len() < Backtest::MOST_KEPT {
+                scores.missed.push(Miss {
                     line: row.line,
                     time: (!row.time_cells.is_empty()).then(|| row.time_cells.join(" ")),
                     output: map.outputs()[output].name.clone(),
@@ -80,7 +80,7 @@ pub fn backtest_with(
                     estimate: estimate.value,
                     low: estimate.low,
                     high: estimate.high,
-                    alarm: status.alarm.is_some(),
+                    alarm,
                 });
             }
             watch(&Scored {
@@ -95,7 +95,7 @@ pub fn backtest_with(
     }
     scores.warnings = absent.into_iter().chain(window.warnings()).collect();
     if marks > 0 {
-        let file = window.log.file();
+        let file = &window.log.header.file;
         scores.warnings.push(format!(
             "{file}: {marks} true values were not scored, as they look like marks for \"no value\""
         ));
@@ -109,12 +109,10 @@ pub fn backtest_with(
                 outcome.words
             ),
         };
-        let error = window
-            .log
-            .error(format!("nothing could be scored: {reason}"));
+        let error = (window.log.header).error(format!("nothing could be scored: {reason}"));
         return Err(scores
             .warnings
-            .last()
+            .pop()
             .into_iter()
             .fold(error, Error::with_cure));
     }
@@ -128,35 +126,26 @@ fn truth_at(window: &SlidingWindow, offset: CellOffset) -> Option<(&Row, f64)> {
 
 /// A warning if the log lacks some outputs' truth, and an error if it lacks all.
 fn find_absent_truths(map: &Map, window: &SlidingWindow) -> Result<Option<String>, Error> {
-    let absent = map
-        .outputs()
-        .iter()
-        .zip(&window.binding.truths)
-        .filter(|(_, offset)| offset.is_none());
-    let names: Vec<_> = absent
-        .map(|(output, _)| {
-            output
-                .cell
-                .as_ref()
-                .map_or(&output.name, |cell| &cell.column)
-        })
-        .collect();
-    if names.len() == map.outputs().len() {
-        let error = window.log.error(format!(
-            "no column holds a true value: the map needs one of {}",
-            listed(&names)
-        ));
-        return Err(
-            error.with_cure("add such a column, or use `mixbound predict` for estimates alone")
-        );
+    let column = |output: &MapOutput| match &output.cell {
+        Some(cell) => cell.column.clone(),
+        None => output.name.clone(),
+    };
+    let truths = &window.binding.truths;
+    let absent = truths.iter().positions(Option::is_none);
+    let names = listed(absent.map(|output| column(&map.outputs()[output])));
+    let header = &window.log.header;
+    if truths.iter().all(Option::is_none) {
+        let message = format!("no column holds a true value: the map needs one of {names}");
+        let cure = "add such a column, or use `mixbound predict` for estimates alone";
+        return Err(header.error(message).with_cure(cure));
     }
-    Ok((!names.is_empty()).then(|| {
+    let warning = || {
         format!(
-            "{}: not scored, as no column holds them: {}",
-            window.log.file(),
-            listed(&names)
+            "{}: not scored, as no column holds them: {names}",
+            header.file
         )
-    }))
+    };
+    Ok((!names.is_empty()).then(warning))
 }
 
 /// The persistence forecast, which every map should beat: an output's last known value.
@@ -168,14 +157,10 @@ struct LastValue {
 
 impl LastValue {
     fn new(map: &Map, output: &MapOutput) -> Self {
-        let earlier = map
-            .inputs()
-            .iter()
-            .enumerate()
-            .filter_map(|(index, input)| {
-                let (read, wanted) = (input.cell.as_ref()?, output.cell.as_ref()?);
-                (read.column == wanted.column && read.row < wanted.row).then_some((read.row, index))
-            });
+        let earlier = map.inputs().iter().zip(0..).filter_map(|(input, index)| {
+            let (read, wanted) = (input.cell.as_ref()?, output.cell.as_ref()?);
+            (read.column == wanted.column && read.row < wanted.row).then_some((read.row, index))
+        });
         Self {
             input: earlier.max().map(|(_, index)| index),
             previous_truth: None,

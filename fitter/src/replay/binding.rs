@@ -1,9 +1,10 @@
 //! Where a log holds each of a map's inputs, and the truth of each output.
 
 use crate::Error;
-use crate::map::Map;
+use crate::map::{Map, MapInput};
 use crate::problem::LogCell;
 use crate::table::{Log, Table, quoted};
+use itertools::Itertools;
 
 /// A cell of a row near the current one.
 #[derive(Clone, Copy, Debug)]
@@ -22,89 +23,58 @@ pub(super) struct Binding {
 }
 
 /// Opens the log. It may have one column per input, or the columns that the map's windows run over.
-pub(super) fn open(
-    map: &Map,
-    table: &Table,
-    with_truth: bool,
-) -> Result<(Box<dyn Log>, Binding), Error> {
+pub(super) fn open(map: &Map, table: &Table, with_truth: bool) -> Result<(Log, Binding), Error> {
     let by_name = |name: &String| LogCell {
         column: name.clone(),
         row: 0,
     };
-    let plain: Vec<_> = map
-        .inputs()
-        .iter()
-        .map(|input| by_name(&input.name))
-        .collect();
-    let logged: Vec<_> = map
-        .inputs()
-        .iter()
-        .map(|input| input.cell.clone().unwrap_or_else(|| by_name(&input.name)))
-        .collect();
+    let plain: Vec<_> = map.inputs().iter().map(|it| by_name(&it.name)).collect();
+    let in_log = |input: &MapInput| input.cell.clone().unwrap_or_else(|| by_name(&input.name));
+    let logged: Vec<_> = map.inputs().iter().map(in_log).collect();
     let names = |cells: &[LogCell]| cells.iter().map(|cell| cell.column.clone()).collect();
     let log = table.open(&[names(&plain), names(&logged)])?;
 
-    let found = |cells: &[LogCell]| {
-        cells
-            .iter()
-            .filter(|cell| log.names().has(&cell.column))
-            .count()
-    };
+    let is_found = |cell: &&LogCell| log.header.has(&cell.column);
+    let found = |cells: &[LogCell]| cells.iter().filter(is_found).count();
     // An input may be named as the column that it is read from, in an earlier row.
     let only_rows_differ = plain.iter().zip(&logged).all(|(a, b)| a.column == b.column);
     let is_plain =
         !only_rows_differ && (found(&plain) == plain.len() || found(&plain) > found(&logged));
     let mut columns = Vec::new();
-    let mut positions = vec![None; log.names().all().len()];
+    let mut positions = vec![None; log.header.names.len()];
     let mut offset = |cell: &LogCell| -> Result<CellOffset, Error> {
-        let column = log.column(&cell.column)?;
-        let position = *positions[column].get_or_insert_with(|| {
+        let (column, row) = (log.header.column(&cell.column)?, cell.row as isize);
+        let cell = *positions[column].get_or_insert_with(|| {
             columns.push(column);
             columns.len() - 1
         });
-        Ok(CellOffset {
-            cell: position,
-            row: cell.row as isize,
-        })
+        Ok(CellOffset { cell, row })
     };
-    let inputs = (if is_plain { &plain } else { &logged })
-        .iter()
+    let with_examples = |error: Error| match only_rows_differ || log.has_stations {
+        true => error,
+        false => error.with_cure(format!(
+            "give a log with columns such as {}, or one column per input, such as {}",
+            quoted(&logged[0].column),
+            quoted(&plain[0].column)
+        )),
+    };
+    let inputs = if is_plain { &plain } else { &logged }.iter();
+    let inputs = inputs
         .map(&mut offset)
-        .collect::<Result<_, _>>();
-    let inputs = inputs.map_err(|error| {
-        match (
-            only_rows_differ || log.has_stations(),
-            &plain[..],
-            &logged[..],
-        ) {
-            (false, [plain, ..], [logged, ..]) => error.with_cure(format!(
-                "give a log with columns such as {}, or one column per input, such as {}",
-                quoted(&logged.column),
-                quoted(&plain.column)
-            )),
-            _ => error,
-        }
-    })?;
+        .try_collect()
+        .map_err(with_examples)?;
     let mut truths = Vec::new();
     for output in map.outputs().iter().filter(|_| with_truth) {
         let mut choices = vec![by_name(&output.name)];
         if let Some(cell) = &output.cell {
             choices.insert(usize::from(is_plain), cell.clone());
         }
-        truths.push(
-            choices
-                .iter()
-                .find(|cell| log.names().has(&cell.column))
-                .map(&mut offset)
-                .transpose()?,
-        );
+        truths.push(choices.iter().find(is_found).map(&mut offset).transpose()?);
     }
-    Ok((
-        log,
-        Binding {
-            columns,
-            inputs,
-            truths,
-        },
-    ))
+    let binding = Binding {
+        columns,
+        inputs,
+        truths,
+    };
+    Ok((log, binding))
 }

@@ -9,8 +9,8 @@ const NUDGE: f64 = 1.1e-8;
 
 #[derive(Clone, Copy)]
 pub(super) enum End {
-    Low,
-    High,
+    Low = -1,
+    High = 1,
 }
 
 /// Appends an interval's end. Read as an f32 the digits give the device's number, and read as an
@@ -23,14 +23,9 @@ pub(super) fn push_end(line: &mut String, map: &Map, value: f64, end: End) {
 
 /// Replaces the digits of `value` from `start` on, if they lie inside the interval.
 fn move_outwards(line: &mut String, start: usize, value: f64, end: End) {
-    let outwards = match end {
-        End::Low => -1.0,
-        End::High => 1.0,
-    };
-    if line[start..]
-        .parse()
-        .is_ok_and(|shown: f64| (shown - value) * outwards < 0.0)
-    {
+    let outwards = f64::from(end as i8);
+    let is_inside = |shown: f64| (shown - value) * outwards < 0.0;
+    if line[start..].parse().is_ok_and(is_inside) {
         line.truncate(start);
         let nudged = value + outwards * NUDGE * value.abs();
         let _ = match libm::log10(nudged.abs()).floor() {

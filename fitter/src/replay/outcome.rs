@@ -70,14 +70,9 @@ impl RowOutcome {
             return Ok(());
         }
         let (mut unreadable, mut mark) = (None, None);
-        for ((reading, &offset), input) in self
-            .readings
-            .iter_mut()
-            .zip(&window.binding.inputs)
-            .zip(map.inputs())
-        {
-            let cell = window.cell(offset);
-            *reading = cell.value();
+        for (index, input) in map.inputs().iter().enumerate() {
+            let cell = window.cell(window.binding.inputs[index]);
+            self.readings[index] = cell.value();
             match cell {
                 Cell::Unreadable { line, column } => {
                     unreadable = unreadable.or(Some((line, column)))
@@ -91,10 +86,7 @@ impl RowOutcome {
         let outcome = evaluator.assess(&self.readings, &mut self.estimates)?;
         self.status = outcome.ok();
         if let Some((name, value)) = mark.filter(|_| outcome.is_ok_and(|status| status.is_ok())) {
-            let _ = write!(
-                self.words,
-                "suspect: {name} is {value} which may mean no value; otherwise "
-            );
+            self.words = format!("suspect: {name} is {value} which may mean no value; otherwise ");
         }
         self.words += &map.describe(outcome);
         if let Some((line, column)) = unreadable {

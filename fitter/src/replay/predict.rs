@@ -4,7 +4,7 @@ use super::decimal::{End, push_end};
 use super::outcome::{RowEvaluator, RowOutcome};
 use super::window::SlidingWindow;
 use crate::Error;
-use crate::map::Map;
+use crate::map::{Map, MapOutput};
 use crate::table::{Table, csv_text};
 use mixbound_runtime::{Estimate, Status};
 use std::fmt::Write as _;
@@ -85,7 +85,7 @@ impl Predictions<'_> {
             self.format_row(&mut line);
             out.write_all(line.as_bytes())?;
             // A logger at the other end of a pipe gets each answer before it sends the next row.
-            if self.window.log.is_drained() {
+            if self.window.log.rows.is_drained() {
                 out.flush()?;
             }
         }
@@ -94,7 +94,7 @@ impl Predictions<'_> {
 
     /// What the user should know about the table, once its rows have been evaluated.
     pub fn warnings(&self) -> Vec<String> {
-        let (file, mut warnings) = (self.window.log.file(), self.window.warnings());
+        let (file, mut warnings) = (&self.window.log.header.file, self.window.warnings());
         let (rows, empty, alarms) = (self.rows, self.rows_without_estimates, self.alarms);
         if rows == 0 {
             warnings.push(format!("{file}: there are no rows under the header"));
@@ -113,15 +113,12 @@ impl Predictions<'_> {
     }
 
     fn header(&self) -> String {
-        let times = self.window.log.time_names().into_iter().map(str::to_owned);
-        let outputs = self.map.outputs().iter();
-        let outputs = outputs
-            .flat_map(|output| ["", ".low", ".high"].map(|end| format!("{}{end}", output.name)));
-        times
-            .chain(outputs)
-            .map(|name| format!("{},", csv_text(&name)))
-            .collect::<String>()
-            + "status\n"
+        let mut names = self.window.log.time_names.clone();
+        for MapOutput { name, .. } in self.map.outputs() {
+            names.extend(["", ".low", ".high"].map(|end| format!("{name}{end}")));
+        }
+        let cells = names.iter().map(|name| format!("{},", csv_text(name)));
+        cells.collect::<String>() + "status\n"
     }
 
     fn format_row(&self, line: &mut String) {

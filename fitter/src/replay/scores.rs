@@ -147,12 +147,4 @@ impl Backtest {
             self.alarms += u64::from(status.alarm.is_some());
         }
     }
-
-    pub(super) fn count_miss(&mut self, alarm: bool, miss: impl FnOnce() -> Miss) {
-        self.misses += 1;
-        self.misses_with_alarm += u64::from(alarm);
-        if self.missed.len() < Self::MOST_KEPT {
-            self.missed.push(miss());
-        }
-    }
 }

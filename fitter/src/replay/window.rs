@@ -2,7 +2,7 @@
 
 use super::binding::{self, Binding, CellOffset};
 use crate::map::Map;
-use crate::table::{Cell, Log, Pace, Row, Table, is_common_mark, quoted};
+use crate::table::{Cell, Header, Log, Pace, Row, Table, is_common_mark, quoted};
 use crate::{Error, ErrorKind};
 use std::collections::VecDeque;
 
@@ -19,10 +19,11 @@ struct HeldRow {
 }
 
 pub(super) struct SlidingWindow {
-    pub log: Box<dyn Log>,
+    pub log: Log,
     pub binding: Binding,
     pace: Pace,
-    row_seconds: Option<f64>,
+    /// What is added to the warning about breaks.
+    expected_pace: String,
     /// The map was fitted for samples at uneven places, which its file does not record.
     has_own_places: bool,
     held: VecDeque<HeldRow>,
@@ -41,42 +42,31 @@ pub(super) struct SlidingWindow {
 impl SlidingWindow {
     pub fn open(map: &Map, table: &Table, with_truth: bool) -> Result<Self, Error> {
         let (mut log, binding) = binding::open(map, table, with_truth)?;
-        let rows = || {
-            binding
-                .inputs
-                .iter()
-                .chain(binding.truths.iter().flatten())
-                .map(|offset| offset.row)
-        };
-        let inputs_behind = binding
-            .inputs
-            .iter()
-            .map(|offset| offset.row.unsigned_abs())
-            .max()
-            .unwrap_or(0);
+        let offsets = binding.inputs.iter().chain(binding.truths.iter().flatten());
+        let rows = || offsets.clone().map(|offset| offset.row);
+        let input_rows = binding.inputs.iter().map(|it| it.row.unsigned_abs());
+        let inputs_behind = input_rows.max().unwrap_or(0);
         let behind = rows().min().unwrap_or(0).min(0).unsigned_abs();
         let ahead = rows().max().unwrap_or(0).max(0).unsigned_abs();
         if (behind + ahead).saturating_mul(binding.columns.len() + ROW_OVERHEAD) > MOST_HELD_CELLS {
-            let message = format!(
-                "the map reaches over {} rows, too many to hold",
-                behind + ahead + 1
-            );
+            let rows = behind + ahead + 1;
+            let message = format!("the map reaches over {rows} rows, too many to hold");
             return Err(Error::new(ErrorKind::TooLarge, message));
         }
         let has_own_places =
             inputs_behind > 0 && map.row_seconds().is_none() && map.window().is_none();
         let pace = match (behind + ahead, map.row_seconds(), map.window()) {
-            (0, ..) => Pace::unchecked(),
+            (0, ..) => Pace::default(),
             (_, None, None) => log.pace(None)?.of_any_step(),
             (_, seconds, _) => log.pace(seconds)?,
         };
-        log.select(binding.columns.clone());
-
+        log.rows.select(binding.columns.clone());
+        let spacing = |seconds| format!("; the map is for rows {seconds} s apart");
         Ok(Self {
             log,
             binding,
             pace,
-            row_seconds: map.row_seconds(),
+            expected_pace: map.row_seconds().map(spacing).unwrap_or_default(),
             has_own_places,
             held: VecDeque::new(),
             next: 0,
@@ -97,14 +87,11 @@ impl SlidingWindow {
         }
         while !self.ended && self.held.len() <= self.next + self.ahead {
             let mut new = spare.take().unwrap_or_default();
-            self.ended = !self.log.next(&mut new.row)?;
+            self.ended = !self.log.rows.next(&mut new.row)?;
             if !self.ended {
-                let follows = self.pace.follows(&new.row);
-                new.unbroken = self
-                    .held
-                    .back()
-                    .filter(|_| follows)
-                    .map_or(0, |last| last.unbroken + 1);
+                let follows = self.pace.follows(new.row.time, new.row.line);
+                let last = self.held.back().filter(|_| follows);
+                new.unbroken = last.map_or(0, |last| last.unbroken + 1);
                 self.note_marks(&new.row);
                 self.held.push_back(new);
             }
@@ -117,11 +104,11 @@ impl SlidingWindow {
         for (cell, &column) in row.cells.iter().zip(&self.binding.columns) {
             let value = cell.value();
             if is_common_mark(value) && self.marks.iter().all(|&(seen, _)| seen != value) {
-                let (file, name) = (self.log.file(), quoted(&self.log.names().all()[column]));
+                let (Header { file, names, .. }, line) = (&self.log.header, row.line);
                 let warning = format!(
-                    "{file}, line {}: {name} is {value}, which often means \"no value\". \
+                    "{file}, line {line}: {} is {value}, which often means \"no value\". \
                      If it does here, pass option `missing` {value}",
-                    row.line
+                    quoted(&names[column])
                 );
                 self.marks.push((value, warning));
             }
@@ -151,27 +138,15 @@ impl SlidingWindow {
     }
 
     pub fn warnings(&self) -> Vec<String> {
-        let pace = self
-            .row_seconds
-            .map(|seconds| format!("; the map is for rows {seconds} s apart"));
-        let breaks = self
-            .pace
-            .warning(self.log.file())
-            .map(|breaks| breaks + &pace.unwrap_or_default());
-        let places = self.has_own_places.then(|| {
-            format!(
-                "{}: the rows are taken to be at the problem's own times or places, which cannot \
-                 be checked. For samples at others, the problem must be fitted again",
-                self.log.file()
-            )
-        });
-        let marks = self.marks.iter().map(|(_, warning)| warning.clone());
-        self.log
-            .warnings()
-            .into_iter()
-            .chain(places)
-            .chain(marks)
-            .chain(breaks)
-            .collect()
+        let (file, mut warnings) = (&self.log.header.file, self.log.rows.warnings());
+        if self.has_own_places {
+            warnings.push(format!(
+                "{file}: the rows are taken to be at the problem's own times or places, which \
+                 cannot be checked. For samples at others, the problem must be fitted again"
+            ));
+        }
+        warnings.extend(self.marks.iter().map(|(_, warning)| warning.clone()));
+        warnings.extend(self.pace.warning(file).map(|it| it + &self.expected_pace));
+        warnings
     }
 }

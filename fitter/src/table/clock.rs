@@ -1,29 +1,20 @@
 //! Which columns hold a log's times, and how to read them.
 
-use super::Record;
 use super::csv_file::CsvFile;
+use super::header::{has_word, is_among, words};
 use super::layout::Kind;
-use super::names::words;
-use super::number::{DecimalMark, Parsed, parse_cell};
+use super::number::{DecimalMark, parse_cell};
 use super::timestamp::{DAY, DateOrder, Timestamp, midnight, parse_digits, parse_time_of_day};
+use super::{LogOptions, Record};
 use crate::Error;
 
-const TIME_NAMES: [&str; 8] = [
-    "time",
-    "timestamp",
-    "datetime",
-    "date",
-    "epoch",
-    "unix",
-    "unixtime",
-    "elapsed",
-];
-const UNITS: [(&[&str], f64); 5] = [
-    (&["ms", "millis", "milliseconds"], 0.001),
-    (&["s", "sec", "secs", "second", "seconds"], 1.0),
-    (&["min", "mins", "minute", "minutes"], 60.0),
-    (&["h", "hr", "hrs", "hour", "hours"], 3600.0),
-    (&["d", "day", "days"], DAY),
+const TIME_NAMES: &str = "time timestamp datetime date epoch unix unixtime elapsed";
+const UNITS: [(&str, f64); 5] = [
+    ("ms millis milliseconds", 0.001),
+    ("s sec secs second seconds", 1.0),
+    ("min mins minute minutes", 60.0),
+    ("h hr hrs hour hours", 3600.0),
+    ("d day days", DAY),
 ];
 const PARTS: [&str; 6] = ["year", "month", "day", "hour", "minute", "second"];
 
@@ -40,9 +31,8 @@ pub(super) enum Spelling {
     /// A date, with the time of day after it or in a second column.
     Date(DateOrder),
     /// No date: a step back of more than half a day is taken as midnight.
-    TimeOfDay {
-        latest: f64,
-    },
+    /// It holds the latest time.
+    TimeOfDay(f64),
     /// Year, month, day and so on, each in a column.
     Parts,
     /// A date, and perhaps a time, with nothing between the digits.
@@ -55,97 +45,67 @@ impl Clock {
     /// Numbers in a column named in `readings` are never taken as times.
     pub fn find(
         table: &CsvFile,
-        named: Option<&str>,
+        options: &LogOptions,
         readings: &[String],
     ) -> Result<Option<Self>, Error> {
         let first_of = |kind| table.kinds.iter().position(|&other| other == kind);
-        let column = match named {
-            Some(name) => Some(table.column(name)?),
+        let column = match &options.time {
+            Some(name) => Some(table.header.column(name)?),
             None => first_of(Kind::Date).or(first_of(Kind::TimeOfDay)),
         };
         let Some(column) = column else {
-            let is_reading = |clock: &Self| {
-                let mut names = clock
-                    .columns
-                    .iter()
-                    .map(|&column| &table.names.all()[column]);
-                names.any(|name| {
-                    readings
-                        .iter()
-                        .any(|other| name.eq_ignore_ascii_case(other))
-                })
+            let is_reading = |&column: &usize| {
+                let name = &table.header.names[column];
+                readings.iter().any(|it| name.eq_ignore_ascii_case(it))
             };
+            let part = |name: &&str| table.header.column(name).ok();
+            let parts: Vec<_> = PARTS.iter().map_while(part).collect();
+            let parts = (parts.len() >= 3).then(|| Self::in_seconds(parts, Spelling::Parts));
             let numbers = (0..table.kinds.len()).filter(|&column| counts_time(table, column));
             let numbers = numbers.map(|column| Self::of_numbers(table, column));
-            return Ok(Self::of_parts(table)
-                .into_iter()
-                .chain(numbers)
-                .find(|c| !is_reading(c)));
+            let mut clocks = parts.into_iter().chain(numbers);
+            return Ok(clocks.find(|clock| !clock.columns.iter().any(is_reading)));
         };
-        let in_seconds = |columns, spelling| Self {
-            columns,
-            unit_seconds: Some(1.0),
-            spelling,
-        };
-        let dated = |columns| in_seconds(columns, Spelling::Date(DateOrder::Dmy));
+        let dates = Spelling::Date(options.date_order.unwrap_or(DateOrder::Dmy));
         Ok(Some(match (table.kinds[column], first_of(Kind::Date)) {
             (Kind::Date, _) => {
-                let mut stamps = table
-                    .head
-                    .iter()
-                    .filter_map(|row| Timestamp::parse(row.cell(column)));
+                let mut stamps = table.head_cells(column).filter_map(Timestamp::parse);
                 let has_time = stamps.any(|stamp| stamp.time_of_day.is_some());
                 let second = first_of(Kind::TimeOfDay).filter(|_| !has_time);
-                dated([column].into_iter().chain(second).collect())
+                Self::in_seconds([column].into_iter().chain(second).collect(), dates)
             }
-            (Kind::TimeOfDay, Some(date)) => dated(vec![date, column]),
-            (Kind::TimeOfDay, None) => {
-                in_seconds(vec![column], Spelling::TimeOfDay { latest: 0.0 })
-            }
+            (Kind::TimeOfDay, Some(date)) => Self::in_seconds(vec![date, column], dates),
+            (Kind::TimeOfDay, None) => Self::in_seconds(vec![column], Spelling::TimeOfDay(0.0)),
             _ => Self::of_numbers(table, column),
         }))
     }
 
-    fn of_parts(table: &CsvFile) -> Option<Self> {
-        let columns: Vec<_> = PARTS
-            .iter()
-            .map_while(|part| table.names.find(part).ok())
-            .collect();
-        (columns.len() >= 3).then_some(Self {
+    fn in_seconds(columns: Vec<usize>, spelling: Spelling) -> Self {
+        Self {
             columns,
             unit_seconds: Some(1.0),
-            spelling: Spelling::Parts,
-        })
+            spelling,
+        }
     }
 
     fn of_numbers(table: &CsvFile, column: usize) -> Self {
-        let name = words(&table.names.all()[column]);
-        let named = UNITS
-            .iter()
-            .find(|(unit, _)| name.iter().any(|word| unit.contains(&&**word)));
-        let is_time = name.iter().any(|word| TIME_NAMES.contains(&&**word));
-        let is_date = |row: &Record| parse_digits(row.cell(column)).is_some();
-        if is_time
-            && named.is_none()
-            && 10 * table.head.iter().filter(|row| is_date(row)).count() > 9 * table.head.len()
-        {
-            return Self {
-                columns: vec![column],
-                unit_seconds: Some(1.0),
-                spelling: Spelling::Digits,
-            };
+        let name = &table.header.names[column];
+        let named = UNITS.iter().find(|(unit, _)| has_word(name, unit));
+        let is_time = has_word(name, TIME_NAMES);
+        let dates = table.head_cells(column).filter_map(parse_digits).count();
+        if is_time && named.is_none() && 10 * dates > 9 * table.head.len() {
+            return Self::in_seconds(vec![column], Spelling::Digits);
         }
-        let by_size = match head_numbers(table, column).first().copied().unwrap_or(0.0) {
+        let by_size = match head_numbers(table, column).next().unwrap_or(0.0) {
             // Days since 1900, as spreadsheets count, and then the years 1990 to 2100 since 1970.
             32_874.0..73_051.0 if is_time => Some(DAY),
             6.3e8..4.2e9 => Some(1.0),
             6.3e11..4.2e12 => Some(0.001),
             _ => None,
         };
-        let unit_seconds = named.map(|&(_, seconds)| seconds).or(by_size);
         Self {
             columns: vec![column],
-            unit_seconds,
+            unit_seconds: named.map(|&(_, seconds)| seconds).or(by_size),
             spelling: Spelling::Number(table.decimal_mark),
         }
     }
@@ -163,7 +123,7 @@ impl Clock {
         let first = record.cell(self.columns[0]);
         match &mut self.spelling {
             &mut Spelling::Date(order) => self.timestamp(record)?.seconds(order),
-            Spelling::TimeOfDay { latest } => {
+            Spelling::TimeOfDay(latest) => {
                 let time = parse_time_of_day(first)?;
                 *latest = time + DAY * ((*latest - time) / DAY).round();
                 Some(*latest)
@@ -174,12 +134,8 @@ impl Clock {
                     *part = record.cell(column).parse().ok()?;
                 }
                 let [hour, minute, second] = [parts[3], parts[4], parts[5]].map(f64::from);
-                Some(
-                    midnight(parts[0], parts[1], parts[2])?
-                        + hour * 3600.0
-                        + minute * 60.0
-                        + second,
-                )
+                let midnight = midnight(parts[0], parts[1], parts[2])?;
+                Some(midnight + hour * 3600.0 + minute * 60.0 + second)
             }
             Spelling::Digits => parse_digits(first),
             Spelling::Number(mark) => parse_cell(first, *mark).number().ok()?,
@@ -187,39 +143,24 @@ impl Clock {
     }
 }
 
-fn head_numbers(table: &CsvFile, column: usize) -> Vec<f64> {
-    let number = |row: &Record| match parse_cell(row.cell(column), table.decimal_mark) {
-        Parsed::Number(value) => Some(value),
-        _ => None,
-    };
-    table.head.iter().filter_map(number).collect()
+fn head_numbers(table: &CsvFile, column: usize) -> impl Iterator<Item = f64> {
+    let number = |cell| parse_cell(cell, table.decimal_mark).number().ok()?;
+    table.head_cells(column).filter_map(number)
 }
 
 /// Whether a column of numbers is named like a time and rises like one.
 fn counts_time(table: &CsvFile, column: usize) -> bool {
-    let name = &table.names.all()[column];
-    let words = words(name);
-    let first = words.first().map_or("", String::as_str);
-    let is_plain_name = TIME_NAMES.contains(&first);
+    let name = &table.header.names[column];
+    let first = words(name).next().unwrap_or_default();
+    let (is_plain_name, is_one_word) = (is_among(&first, TIME_NAMES), words(name).count() == 1);
     // `T` is a temperature, and `day` or `hour` may wrap round, so these must never fall.
     let is_doubtful_name = (first == "t" && name.starts_with('t'))
-        || first == "ts"
-        || (words.len() == 1
-            && first.len() > 3
-            && UNITS.iter().any(|(unit, _)| unit.contains(&first)))
-        || first == "day";
-    if !is_plain_name && !is_doubtful_name {
-        return false;
+        || is_among(&first, "ts day")
+        || (is_one_word && first.len() > 3 && UNITS.iter().any(|unit| is_among(&first, unit.0)));
+    if table.kinds[column] == Kind::Number {
+        return is_plain_name || (is_doubtful_name && head_numbers(table, column).is_sorted());
     }
-    let numbers = head_numbers(table, column);
-    let falls = numbers.windows(2).filter(|pair| pair[1] < pair[0]).count();
-    match table.kinds[column] {
-        Kind::Number => is_plain_name || falls == 0,
-        // Times in a spelling that is not known must be reported, not passed over.
-        _ => {
-            let has_digits =
-                |row: &Record| row.cell(column).starts_with(|c: char| c.is_ascii_digit());
-            is_plain_name && (words.len() == 1 || table.head.first().is_some_and(has_digits))
-        }
-    }
+    // Times in a spelling that is not known must be reported, not passed over.
+    let has_digits = |cell: &str| cell.starts_with(|c: char| c.is_ascii_digit());
+    is_plain_name && (is_one_word || table.head_cells(column).next().is_some_and(has_digits))
 }

@@ -1,15 +1,15 @@
 //! Columns in memory as a log. Nothing about them is guessed.
 
 use super::cell_reader::CellReader;
-use super::names::Names;
-use super::number::classify;
-use super::{Log, LogOptions, Record, Row, TimeScale, quoted, usual_step};
+use super::number::{DecimalMark, classify};
+use super::small_table::SmallTable;
+use super::{Header, Log, LogOptions, Record, Row, Rows, TimeScale, quoted, usual_step};
 use crate::Error;
 use crate::text::{counted, exact_digits};
 use std::sync::Arc;
 
 /// What messages call such a table.
-pub(super) const NAME: &str = "the table";
+const NAME: &str = "the table";
 /// The step between rows is judged on this many, about as in a file.
 const HEAD_ROWS: usize = 200;
 
@@ -38,13 +38,12 @@ impl Columns {
         };
         let (first, other, rows) = (quoted(first), quoted(other), counted(rows, "row"));
         let error = Error::invalid(format!("{first} has {rows}, but {other} has {length}"));
-        Err(error
-            .in_file(NAME)
-            .with_cure("put NaN where a value is missing"))
+        let cure = "put NaN where a value is missing";
+        Err(error.in_file(NAME).with_cure(cure))
     }
 
     /// The names and the rows as text, with the labels first.
-    pub fn records(&self) -> Result<(Names, Vec<Record>), Error> {
+    pub fn read_whole(&self) -> Result<SmallTable, Error> {
         let names = self.labels.iter().map(|(name, _)| name);
         let names = names.chain(self.numbers.iter().map(|(name, _)| name));
         let record = |row: usize| {
@@ -52,80 +51,59 @@ impl Columns {
             let numbers = self.numbers.iter().map(|(_, it)| exact_digits(it[row]));
             Record::new(row as u64 + 1, labels.chain(numbers))
         };
-        let records = (0..self.rows()?).map(record).collect();
-        Ok((Names::new(names.cloned().collect()), records))
+        Ok(SmallTable {
+            rows: (0..self.rows()?).map(record).collect(),
+            header: Header::new(NAME, names),
+            decimal_mark: Some(DecimalMark::Point),
+        })
+    }
+
+    pub fn open(&self, options: &LogOptions) -> Result<Log, Error> {
+        let (names, values): (Vec<_>, Vec<_>) = self.numbers_and_times().cloned().unzip();
+        let (header, unread) = (Header::new(NAME, names), 0..self.rows()?);
+        if options.asks_for_stations() {
+            let error = header.error("only a file can have one row per time and station");
+            return Err(error.with_cure("give each station a column of its own"));
+        }
+        let calendar = self.times.as_ref().map(|_| self.numbers.len());
+        let named = options.time.as_ref().map(|name| header.column(name));
+        let time_column = named.transpose()?.or(calendar);
+        let is_measured = |&it: &usize| Some(it) != time_column && !header.names[it].is_empty();
+        Ok(Log {
+            numeric_columns: (0..values.len()).filter(is_measured).collect(),
+            time_names: Vec::from_iter(time_column.map(|column| header.names[column].clone())),
+            time_scale: time_column.map(|_| TimeScale {
+                unit_seconds: (time_column == calendar).then_some(1.0),
+                is_calendar: time_column == calendar,
+                is_ignored: options.ignore_time,
+            }),
+            missing_numbers: options.missing_numbers(),
+            has_stations: false,
+            header: header.clone(),
+            rows: Box::new(ColumnRows {
+                header,
+                values,
+                time_column,
+                cells: CellReader::new(options),
+                selected: Vec::new(),
+                unread,
+            }),
+        })
     }
 }
 
-pub(super) struct ColumnLog {
-    names: Names,
+struct ColumnRows {
+    header: Header,
     values: Vec<Arc<[f64]>>,
     time_column: Option<usize>,
-    time_scale: Option<TimeScale>,
     cells: CellReader,
     selected: Vec<usize>,
     unread: std::ops::Range<usize>,
 }
 
-impl ColumnLog {
-    pub fn open(columns: &Columns, options: &LogOptions) -> Result<Self, Error> {
-        let (names, values) = columns.numbers_and_times().cloned().unzip();
-        let mut log = Self {
-            names: Names::new(names),
-            values,
-            time_column: None,
-            time_scale: None,
-            cells: CellReader::new(options),
-            selected: Vec::new(),
-            unread: 0..columns.rows()?,
-        };
-        if options.station.is_some() || options.value.is_some() {
-            let error = log.error("only a file can have one row per time and station".into());
-            return Err(error.with_cure("give each station a column of its own"));
-        }
-        let calendar = columns.times.as_ref().map(|_| columns.numbers.len());
-        let named = options.time.as_ref().map(|name| log.column(name));
-        log.time_column = named.transpose()?.or(calendar);
-        let is_calendar = log.time_column == calendar;
-        log.time_scale = log.time_column.map(|_| TimeScale {
-            unit_seconds: is_calendar.then_some(1.0),
-            is_calendar,
-            is_ignored: options.ignore_time,
-        });
-        Ok(log)
-    }
-}
-
-impl Log for ColumnLog {
-    fn file(&self) -> &str {
-        NAME
-    }
-
-    fn names(&self) -> &Names {
-        &self.names
-    }
-
-    fn numeric_columns(&self) -> Vec<usize> {
-        let is_measured = |&column: &usize| {
-            Some(column) != self.time_column && !self.names.all()[column].is_empty()
-        };
-        (0..self.values.len()).filter(is_measured).collect()
-    }
-
-    fn time_names(&self) -> Vec<&str> {
-        Vec::from_iter(self.time_column.map(|column| &*self.names.all()[column]))
-    }
-
-    fn time_scale(&self) -> Option<TimeScale> {
-        self.time_scale
-    }
-
+impl Rows for ColumnRows {
     fn usual_step(&self) -> Option<f64> {
         usual_step(self.values[self.time_column?].chunks(HEAD_ROWS).next()?)
-    }
-
-    fn missing_numbers(&self) -> &[f64] {
-        &self.cells.missing_numbers
     }
 
     fn select(&mut self, columns: Vec<usize>) {
@@ -146,7 +124,7 @@ impl Log for ColumnLog {
             // Only an infinite number is unreadable, and so needs its text for the warning.
             let value = self.values[column][index];
             let text = if value > 0.0 { "inf" } else { "-inf" };
-            let cell = (self.cells).judge(classify(value), text, &self.names, row.line, column);
+            let cell = (self.cells).judge(classify(value), text, &self.header, row.line, column);
             row.cells.push(cell);
         }
         Ok(true)

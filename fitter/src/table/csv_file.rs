@@ -1,12 +1,13 @@
 //! A file's rows of data, one at a time, without its title, units and footer.
 
-use super::Source;
+use super::header::{is_among, words};
 use super::layout::{self, Kind, commonest};
 use super::lines::Lines;
-use super::names::{Names, words};
 use super::number::DecimalMark;
 use super::record::{Record, Splitter};
+use super::{Header, Source};
 use crate::Error;
+use crate::text::counted;
 use std::collections::VecDeque;
 
 /// How many lines are looked at to find the table, and how many cells at most.
@@ -15,19 +16,17 @@ const HEAD_CELLS: usize = 200_000;
 const LONGEST_FOOTER: usize = 30;
 /// Cuts nothing: the file has one column.
 const NO_SEPARATOR: u8 = 0x1f;
-const SUMMARIES: [&str; 10] = [
-    "total", "totals", "sum", "mean", "average", "avg", "min", "max", "minimum", "maximum",
-];
+const SUMMARIES: &str = "total totals sum mean average avg min max minimum maximum";
 
 pub(super) struct CsvFile {
-    pub names: Names,
+    pub header: Header,
     /// The first rows of data, and the kinds of column that they show.
     pub head: Vec<Record>,
     pub kinds: Vec<Kind>,
     pub decimal_mark: Option<DecimalMark>,
     /// The first line of the footer, once the end has been reached.
     pub footer: Option<Record>,
-    lines: Lines,
+    pub lines: Lines,
     splitter: Splitter,
     /// Data starts after this line.
     last_header_line: u64,
@@ -50,22 +49,15 @@ impl CsvFile {
             return Err(Error::invalid(message).in_file(&lines.source.name));
         };
         let width = head[header].filled_width();
-        let names = head[header]
-            .cells()
-            .take(width)
-            .map(str::to_owned)
-            .collect();
+        let header = Header::new(&lines.source.name, head[header].cells().take(width));
         let last_header_line = head[first_data - 1].line;
-        let head = head.split_off(first_data);
+        let mut head = head.split_off(first_data);
+        let usual_width = commonest(head.iter().map(Record::width)).unwrap_or(width);
         let mut table = Self {
-            names: Names::new(names),
-            kinds: (0..width)
-                .map(|column| Kind::of_column(&head, column))
-                .collect(),
+            header,
+            kinds: (0..width).map(|it| Kind::of_column(&head, it)).collect(),
             decimal_mark: layout::find_decimal_mark(&head, separator),
-            least_width: commonest(head.iter().map(Record::width))
-                .unwrap_or(width)
-                .min(width),
+            least_width: usual_width.min(width),
             head: Vec::new(),
             footer: None,
             lines,
@@ -73,28 +65,24 @@ impl CsvFile {
             last_header_line,
             held: VecDeque::new(),
         };
-        table.head = head
-            .into_iter()
-            .filter(|row| !table.is_remark(row))
-            .collect();
+        head.retain(|row| !table.is_remark(row));
+        table.head = head;
         table.rewind()?;
         Ok(table)
     }
 
-    pub fn file(&self) -> &str {
-        &self.lines.source.name
+    pub fn head_cells(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.head.iter().map(move |row| row.cell(column))
     }
 
-    pub fn column(&self, name: &str) -> Result<usize, Error> {
-        self.names
-            .find(name)
-            .map_err(|message| Error::invalid(message).in_file(self.file()))
-    }
-
-    /// Whether a column has a name, and its first rows hold numbers or nothing.
-    pub fn holds_numbers(&self, column: usize) -> bool {
-        matches!(self.kinds[column], Kind::Number | Kind::Empty)
-            && !self.names.all()[column].is_empty()
+    /// The columns, `but` these, that have a name and whose first rows hold numbers or nothing.
+    pub fn numeric_columns(&self, but: &[usize]) -> Vec<usize> {
+        let is_numeric = |&column: &usize| {
+            matches!(self.kinds[column], Kind::Number | Kind::Empty)
+                && !self.header.names[column].is_empty()
+                && !but.contains(&column)
+        };
+        (0..self.kinds.len()).filter(is_numeric).collect()
     }
 
     pub fn rewind(&mut self) -> Result<(), Error> {
@@ -103,20 +91,11 @@ impl CsvFile {
         self.lines.rewind()
     }
 
-    pub fn is_drained(&self) -> bool {
-        self.lines.is_drained()
-    }
-
-    pub fn begin_last_pass(&mut self) {
-        self.lines.source.begin_last_pass();
-    }
-
     /// Reads the next row of data. False after the last.
     pub fn next(&mut self, record: &mut Record) -> Result<bool, Error> {
-        while self.held.is_empty() || self.held.back().is_some_and(|last| self.is_remark(last)) {
-            if self.held.len() >= LONGEST_FOOTER {
-                break;
-            }
+        while self.held.len() < LONGEST_FOOTER
+            && self.held.back().is_none_or(|it| self.is_remark(it))
+        {
             if !self.splitter.next(&mut self.lines, record)? {
                 self.footer = self.footer.take().or(self.held.pop_front());
                 self.held.clear();
@@ -142,22 +121,15 @@ impl CsvFile {
             found if found > width && record.filled_width() > width => record.filled_width(),
             _ => return None,
         };
-        let cells = if found == 1 { "cell" } else { "cells" };
-        Some(format!(
-            "the row has {found} {cells} where the header has {width}"
-        ))
+        let cells = counted(found, "cell");
+        Some(format!("the row has {cells} where the header has {width}"))
     }
 
     /// A logger that restarts writes its header again.
     fn is_comment_or_header(&self, record: &Record) -> bool {
-        let first = record.cell(0);
-        (first.starts_with("# ") && self.kinds[0] != Kind::Text)
-            || self
-                .names
-                .all()
-                .iter()
-                .enumerate()
-                .all(|(column, name)| record.cell(column) == name)
+        let mut names = self.header.names.iter().enumerate();
+        (record.cell(0).starts_with("# ") && self.kinds[0] != Kind::Text)
+            || names.all(|(column, name)| record.cell(column) == name)
     }
 
     /// Whether a row would be a footer if no data followed it.
@@ -166,11 +138,7 @@ impl CsvFile {
         if first.starts_with(|c: char| c.is_ascii_digit()) || Kind::of(first) != Kind::Text {
             return false;
         }
-        let is_summary = || {
-            words(first)
-                .first()
-                .is_some_and(|w| SUMMARIES.contains(&w.as_str()))
-        };
+        let is_summary = || words(first).take(1).any(|it| is_among(&it, SUMMARIES));
         match self.kinds[0] {
             Kind::Date | Kind::TimeOfDay => true,
             Kind::Text => {
@@ -217,10 +185,8 @@ fn read_head(lines: &mut Lines, separator: u8) -> Result<Vec<Record>, Error> {
         && splitter.next(lines, &mut record)?
     {
         // A long cell counts as many, so that the head stays small whatever the separator.
-        size += record
-            .cells()
-            .map(|cell| 1 + cell.len() / 32)
-            .sum::<usize>();
+        let cell_sizes = record.cells().map(|cell| 1 + cell.len() / 32);
+        size += cell_sizes.sum::<usize>();
         if !(head.is_empty() && record.cell(0).starts_with("sep=")) {
             head.push(record.clone());
         }

@@ -11,14 +11,6 @@ use crate::Error;
 /// that when it makes the log cover this many times as long.
 const IMPLAUSIBLY_LONGER: f64 = 5.0;
 
-pub(super) enum Verdict {
-    /// Some date exists in no other order.
-    Certain(DateOrder),
-    /// With a sentence that tells the user why.
-    Likely(DateOrder, String),
-    Open(Error),
-}
-
 /// The column as read in one order.
 struct Interpretation {
     order: DateOrder,
@@ -37,8 +29,12 @@ impl Interpretation {
     }
 }
 
-/// Reads as far as it must, and leaves the table at its start.
-pub(super) fn settle(table: &mut CsvFile, clock: &Clock) -> Result<Verdict, Error> {
+/// The order, with a sentence that tells the user why if it is only likely. It reads as far as it
+/// must, and leaves the table at its start.
+pub(super) fn settle(
+    table: &mut CsvFile,
+    clock: &Clock,
+) -> Result<(DateOrder, Option<String>), Error> {
     let start = |order| Interpretation {
         order,
         latest: None,
@@ -52,11 +48,12 @@ pub(super) fn settle(table: &mut CsvFile, clock: &Clock) -> Result<Verdict, Erro
             continue;
         };
         // Year first with two digits is rare, and would keep most other columns open for ever.
+        let fits = |read: &Interpretation| stamp.seconds(read.order).is_some();
         if orders
             .iter()
-            .any(|r| r.order != DateOrder::Ymd && stamp.seconds(r.order).is_some())
+            .any(|it| it.order != DateOrder::Ymd && fits(it))
         {
-            orders.retain(|read| stamp.seconds(read.order).is_some());
+            orders.retain(fits);
         } else if stamp.seconds(DateOrder::Ymd).is_some() {
             orders.retain(|read| read.order == DateOrder::Ymd);
         }
@@ -73,29 +70,26 @@ pub(super) fn settle(table: &mut CsvFile, clock: &Clock) -> Result<Verdict, Erro
     table.rewind()?;
     orders.sort_by(|a, b| a.travelled.total_cmp(&b.travelled));
     let ([best, rivals @ ..], Some((line, example))) = (&orders[..], example) else {
-        return Ok(Verdict::Certain(DateOrder::Dmy));
+        return Ok((DateOrder::Dmy, None));
     };
     let leaps = |rival: &Interpretation| {
         let same_step = rival.least_step == best.least_step || rival.order == DateOrder::Ymd;
         same_step && rival.travelled > IMPLAUSIBLY_LONGER * best.travelled
     };
     let order = ["day, month, year", "month, day, year", "year, month, day"][best.order as usize];
-    Ok(if rivals.is_empty() {
-        Verdict::Certain(best.order)
-    } else if rivals.iter().all(|rival| rival.travelled == best.travelled) {
-        // All rows are on one date, so every order gives the same steps.
-        Verdict::Certain(best.order)
+    if rivals.iter().all(|rival| rival.travelled == best.travelled) {
+        // No other order fits, or all rows are on one date and every order gives the same steps.
+        Ok((best.order, None))
     } else if rivals.iter().all(leaps) {
         let why = format!(
             "dates such as {example} are read as {order}, since any other order leaps by months; \
              option `date_order` overrides that"
         );
-        Verdict::Likely(best.order, why)
+        Ok((best.order, Some(why)))
     } else {
         let message = format!("no date shows whether {example} has the day or the month first");
-        let error = Error::invalid(message).in_file(table.file()).at_line(line);
-        Verdict::Open(error.with_cure(
+        Err(table.header.error(message).at_line(line).with_cure(
             "pass option `date_order` dmy, option `date_order` mdy or option `date_order` ymd",
         ))
-    })
+    }
 }

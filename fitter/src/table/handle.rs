@@ -1,8 +1,7 @@
 //! The public handle on a table, in a file or in memory.
 
-use super::columns::{ColumnLog, Columns};
-use super::csv_log::CsvLog;
-use super::{Log, LogOptions, SmallTable, Source};
+use super::columns::Columns;
+use super::{Log, LogOptions, SmallTable, Source, csv_log};
 use crate::Error;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -33,8 +32,12 @@ pub struct Table {
 impl Table {
     /// A CSV file, or standard input for `-`. `predict` and `backtest` stream it.
     pub fn from_path(path: impl Into<PathBuf>) -> Self {
+        Self::new(Some(path.into()))
+    }
+
+    fn new(path: Option<PathBuf>) -> Self {
         Self {
-            path: Some(path.into()),
+            path,
             columns: Columns::default(),
             options: LogOptions::default(),
         }
@@ -47,17 +50,11 @@ impl Table {
     pub fn from_columns(
         columns: impl IntoIterator<Item = (impl Into<String>, impl Into<Arc<[f64]>>)>,
     ) -> Self {
-        let named = columns
-            .into_iter()
-            .map(|(name, it)| (name.into(), it.into()));
-        Self {
-            path: None,
-            columns: Columns {
-                numbers: named.collect(),
-                ..Columns::default()
-            },
-            options: LogOptions::default(),
+        let mut table = Self::new(None);
+        for (name, values) in columns {
+            table.columns.numbers.push((name.into(), values.into()));
         }
+        table
     }
 
     /// Adds each row's time, in seconds since 1970, to columns in memory.
@@ -88,17 +85,17 @@ impl Table {
     }
 
     /// `wanted` are sets of columns, any one of which would serve the caller.
-    pub(crate) fn open(&self, wanted: &[Vec<String>]) -> Result<Box<dyn Log>, Error> {
-        Ok(match self.source()? {
-            Some(source) => Box::new(CsvLog::open(source, &self.options, wanted)?),
-            None => Box::new(ColumnLog::open(&self.columns, &self.options)?),
-        })
+    pub(crate) fn open(&self, wanted: &[Vec<String>]) -> Result<Log, Error> {
+        match self.source()? {
+            Some(source) => csv_log::open(source, &self.options, wanted),
+            None => self.columns.open(&self.options),
+        }
     }
 
     pub(crate) fn read_whole(&self) -> Result<SmallTable, Error> {
         match self.source()? {
             Some(source) => SmallTable::read(source),
-            None => SmallTable::of_columns(&self.columns),
+            None => self.columns.read_whole(),
         }
     }
 

@@ -1,11 +1,14 @@
 //! Finds the table in a file's first lines: its separator, its header and its kinds of column.
 
+use super::header::is_among;
 use super::number::{DecimalMark, Parsed, parse_cell, shown_mark};
 use super::record::Record;
 use super::timestamp::{Timestamp, parse_time_of_day};
-use std::collections::{BTreeMap, BTreeSet};
+use itertools::Itertools;
+use std::collections::BTreeSet;
+use std::hash::Hash;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Kind {
     Empty,
     Text,
@@ -42,15 +45,9 @@ impl Kind {
 }
 
 /// The greatest of the items that occur most often.
-pub(super) fn commonest<T: Ord>(items: impl Iterator<Item = T>) -> Option<T> {
-    let mut counts = BTreeMap::new();
-    for item in items {
-        *counts.entry(item).or_insert(0) += 1;
-    }
-    counts
-        .into_iter()
-        .max_by_key(|&(_, count)| count)
-        .map(|(item, _)| item)
+pub(super) fn commonest<T: Ord + Hash>(items: impl Iterator<Item = T>) -> Option<T> {
+    let counts = items.counts().into_iter();
+    Some(counts.map(|(item, count)| (count, item)).max()?.1)
 }
 
 /// How well a separator splits the first lines: the share of cells that are not text, plus the
@@ -78,10 +75,8 @@ pub(super) fn find_header(head: &[Record], expected: &[String]) -> Option<(usize
         .filter(|&column| Kind::of_column(body, column).is_value())
         .collect();
     let count = |row: &Record, wanted: fn(Kind) -> bool| {
-        valued
-            .iter()
-            .filter(|&&column| wanted(Kind::of(row.cell(column))))
-            .count()
+        let kinds = valued.iter().map(|&column| Kind::of(row.cell(column)));
+        kinds.filter(|&kind| wanted(kind)).count()
     };
     let texts = |row: &Record| count(row, |kind| kind == Kind::Text);
     let values = |row: &Record| count(row, Kind::is_value);
@@ -92,11 +87,8 @@ pub(super) fn find_header(head: &[Record], expected: &[String]) -> Option<(usize
         let names: BTreeSet<_> = head[position].cells().map(str::to_lowercase).collect();
         let plain = |name: &&String| !name.is_empty() && !is_unit(name);
         let wordy = values(&head[position]) == 0;
-        (
-            names.intersection(&expected).count(),
-            names.iter().filter(plain).count(),
-            wordy,
-        )
+        let known = names.intersection(&expected).count();
+        (known, names.iter().filter(plain).count(), wordy)
     };
     // Names that are numbers, as of wavelengths or stations, look like a row of data.
     let is_expected_number =
@@ -106,9 +98,7 @@ pub(super) fn find_header(head: &[Record], expected: &[String]) -> Option<(usize
     let first_data = (first_words + 1..head.len()).find(|&position| is_data(&head[position]));
     let mut header = match first_data {
         Some(first_data) => (first_words..first_data).max_by_key(|&position| rank(position))?,
-        None => (first_words..head.len())
-            .rev()
-            .max_by_key(|&position| rank(position))?,
+        None => (first_words..head.len()).rev().max_by_key(|&it| rank(it))?,
     };
     if let Some(position) = first_data
         && head[position].cells().any(is_expected_number)
@@ -123,26 +113,17 @@ pub(super) fn find_header(head: &[Record], expected: &[String]) -> Option<(usize
             && (texts(row) > 0 || has_dashes)
             && row.cells().any(|cell| cell.is_empty() || is_unit(cell))
     };
-    Some((
-        header,
-        header
-            + 1
-            + head[header + 1..]
-                .iter()
-                .take_while(describes_columns)
-                .count(),
-    ))
+    let below = head[header + 1..].iter().take_while(describes_columns);
+    Some((header, header + 1 + below.count()))
 }
 
 fn is_unit(text: &str) -> bool {
-    const UNITS: [&str; 18] = [
-        "ppm", "ppb", "ppt", "mg", "kg", "mv", "hpa", "kpa", "bar", "ntu", "kw", "mw", "degc",
-        "mol", "percent", "unit", "units", "volts",
-    ];
+    const UNITS: &str =
+        "ppm ppb ppt mg kg mv hpa kpa bar ntu kw mw degc mol percent unit units volts";
     let is_short = text.chars().count() <= 10 && !text.contains(' ');
     text.starts_with(['(', '[', '%', '°'])
         || (is_short && text.contains('/') && !text.contains('('))
-        || UNITS.iter().any(|unit| text.eq_ignore_ascii_case(unit))
+        || is_among(text, UNITS)
 }
 
 /// The decimal mark that these rows show. Semicolons are used where the comma is decimal.

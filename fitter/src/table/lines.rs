@@ -38,9 +38,7 @@ impl Lines {
     }
 
     pub fn rewind(&mut self) -> Result<(), Error> {
-        self.source
-            .rewind()
-            .map_err(|error| self.unreadable(&error))?;
+        self.source.rewind().map_err(|it| self.unreadable(&it))?;
         self.buffer.clear();
         (self.number, self.start) = (0, 0);
         (self.sniffed, self.after_carriage_return) = (false, false);
@@ -56,15 +54,12 @@ impl Lines {
                 self.after_carriage_return = false;
             }
             let unsearched = &self.buffer[self.start + length..];
-            let end = unsearched
-                .iter()
-                .position(|&byte| byte == b'\n' || byte == b'\r');
+            let end = unsearched.iter().position(|it| matches!(it, b'\n' | b'\r'));
             length += end.unwrap_or(unsearched.len());
             if length > LONGEST_LINE {
                 let message = "the line is longer than the limit of 1 MiB; is this a CSV file?";
-                return Err(Error::new(ErrorKind::TooLarge, message)
-                    .in_file(&self.source.name)
-                    .at_line(self.number + 1));
+                let error = Error::new(ErrorKind::TooLarge, message).at_line(self.number + 1);
+                return Err(error.in_file(&self.source.name));
             }
             if end.is_some() || !self.fill().map_err(|error| self.unreadable(&error))? {
                 break end.is_some();

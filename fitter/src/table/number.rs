@@ -1,5 +1,7 @@
 //! What a cell's text means as a measurement.
 
+use super::header::is_among;
+
 /// The character between a number's whole part and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -38,10 +40,7 @@ impl Parsed {
     }
 }
 
-const MISSING: [&str; 16] = [
-    "na", "n/a", "n.a.", "#n/a", "nd", "n.d.", "n/d", "nan", "-nan", "null", "none", "missing",
-    "-", "--", "---", "?",
-];
+const MISSING: &str = "na n/a n.a. #n/a nd n.d. n/d nan -nan null none missing - -- --- ?";
 
 /// Numbers that loggers and archives write where they have no value.
 const COMMON_MARKS: [f64; 21] = [
@@ -62,7 +61,7 @@ pub(super) fn parse_cell(text: &str, mark: Option<DecimalMark>) -> Parsed {
     {
         return classify(value);
     }
-    if MISSING.iter().any(|word| text.eq_ignore_ascii_case(word)) {
+    if is_among(text, MISSING) {
         return Parsed::Missing;
     }
     if let Some(limit) = text.strip_prefix(['<', '>', '≤', '≥'])
@@ -111,12 +110,8 @@ fn could_group_thousands(text: &str, between: char) -> bool {
         return false;
     };
     let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
-    (1..=3).contains(&first.len())
-        && digits(first)
-        && !first.starts_with('0')
-        && rest
-            .split(between)
-            .all(|group| group.len() == 3 && digits(group))
+    let are_threes = rest.split(between).all(|it| it.len() == 3 && digits(it));
+    (1..=3).contains(&first.len()) && digits(first) && !first.starts_with('0') && are_threes
 }
 
 /// The mark that a cell proves its file to use.
@@ -124,10 +119,9 @@ pub(super) fn shown_mark(text: &str) -> Option<DecimalMark> {
     let last = text.chars().rfind(|&c| c == '.' || c == ',')?;
     let proves =
         !could_group_thousands(text, last) && matches!(parse_cell(text, None), Parsed::Number(_));
-    proves.then_some(if last == '.' {
-        DecimalMark::Point
-    } else {
-        DecimalMark::Comma
+    proves.then_some(match last {
+        '.' => DecimalMark::Point,
+        _ => DecimalMark::Comma,
     })
 }
 

@@ -1,6 +1,6 @@
 //! What the user says about a log where the table alone does not settle it.
 
-use super::number::DecimalMark;
+use super::number::{DecimalMark, parse_cell};
 use super::timestamp::DateOrder;
 
 /// How to read a [`Table`](crate::Table) as a log. Start from the default, and change fields.
@@ -21,4 +21,15 @@ pub struct LogOptions {
     pub station: Option<String>,
     /// In such a file: read only this column, and name it by station.
     pub value: Option<String>,
+}
+
+impl LogOptions {
+    pub(super) fn missing_numbers(&self) -> Vec<f64> {
+        let number = |mark: &String| parse_cell(mark, self.decimal).number().ok()?;
+        self.missing.iter().filter_map(number).collect()
+    }
+
+    pub(super) fn asks_for_stations(&self) -> bool {
+        self.station.is_some() || self.value.is_some()
+    }
 }

@@ -1,16 +1,9 @@
 //! Whether each row comes one step after the row before it.
 
-use super::Row;
+use itertools::Itertools;
 
 /// How far a step can be from the usual one, as a share of it. Loggers' clocks jitter.
 const JITTER: f64 = 0.25;
-
-/// How often one kind of break came, and its first line.
-#[derive(Clone, Copy, Debug, Default)]
-struct Occurrences {
-    count: u64,
-    first_line: u64,
-}
 
 #[derive(Clone, Copy)]
 enum Break {
@@ -29,12 +22,14 @@ const BREAK_NAMES: [[&str; 2]; 5] = [
     ["row with no time", "rows with no time"],
 ];
 
-#[derive(Clone, Debug)]
+/// The default is for a log with no times: every row follows the one before it.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Pace {
     checked: bool,
     step: Option<f64>,
     latest: Option<f64>,
-    breaks: [Occurrences; 5],
+    /// How often each kind of break came, and its first line.
+    breaks: [(u64, u64); 5],
 }
 
 impl Pace {
@@ -43,25 +38,12 @@ impl Pace {
         Self {
             checked: true,
             step,
-            latest: None,
-            breaks: Default::default(),
-        }
-    }
-
-    /// For a log with no times: every row follows the one before it.
-    pub fn unchecked() -> Self {
-        Self {
-            checked: false,
-            ..Self::new(None)
+            ..Self::default()
         }
     }
 
     /// Whether a window may hold both this row and the one before it.
-    pub fn follows(&mut self, row: &Row) -> bool {
-        self.follows_at(row.time, row.line)
-    }
-
-    pub fn follows_at(&mut self, time: Option<f64>, line: u64) -> bool {
+    pub fn follows(&mut self, time: Option<f64>, line: u64) -> bool {
         if !self.checked {
             return true;
         }
@@ -79,48 +61,38 @@ impl Pace {
             }
         };
         let seen = &mut self.breaks[kind as usize];
-        if seen.count == 0 {
-            seen.first_line = line;
-        }
-        seen.count += 1;
+        *seen = (seen.0 + 1, if seen.0 == 0 { line } else { seen.1 });
         false
     }
 
     /// For samples at uneven times: a step of any length will do, so long as it is forwards.
-    pub fn of_any_step(self) -> Self {
+    pub fn of_any_step(mut self) -> Self {
         // Every comparison with NaN is false, so no step is too long or too short.
-        Self {
-            step: Some(f64::NAN),
-            ..self
-        }
+        self.step = Some(f64::NAN);
+        self
     }
 
     pub fn break_count(&self) -> u64 {
-        self.breaks.iter().map(|seen| seen.count).sum()
+        self.breaks.iter().map(|(count, _)| count).sum()
     }
 
     /// Counts the breaks in a sentence, if there were any.
     pub fn warning(&self, file: &str) -> Option<String> {
-        let counts: Vec<_> = (self.breaks.iter().zip(BREAK_NAMES))
-            .filter(|(seen, _)| seen.count > 0)
-            .map(
-                |(Occurrences { count, first_line }, [one, many])| match count {
-                    1 => format!("1 {one} (line {first_line})"),
-                    _ => format!("{count} {many} (from line {first_line})"),
-                },
-            )
-            .collect();
-        (!counts.is_empty())
-            .then(|| format!("{file}: no window was built across {}", counts.join(", ")))
+        let counts = (self.breaks.iter().zip(BREAK_NAMES))
+            .filter_map(|(seen, [one, many])| match seen {
+                (0, _) => None,
+                (1, line) => Some(format!("1 {one} (line {line})")),
+                (count, line) => Some(format!("{count} {many} (from line {line})")),
+            })
+            .join(", ");
+        (!counts.is_empty()).then(|| format!("{file}: no window was built across {counts}"))
     }
 }
 
 /// The median of the steps forward.
 pub(crate) fn usual_step(times: &[f64]) -> Option<f64> {
-    let steps = times.windows(2).map(|pair| pair[1] - pair[0]);
-    let mut steps: Vec<_> = steps
-        .filter(|&step| step > 0.0 && step.is_finite())
-        .collect();
+    let mut steps = times.windows(2).map(|it| it[1] - it[0]).collect_vec();
+    steps.retain(|&step| step > 0.0 && step.is_finite());
     steps.sort_by(f64::total_cmp);
     steps.get(steps.len().saturating_sub(1) / 2).copied()
 }

@@ -42,9 +42,7 @@ impl Record {
             return cell;
         }
         // After a space, a quote does not open a quoted cell, so both quotes are still there.
-        let bare = cell
-            .strip_prefix('"')
-            .and_then(|rest| rest.strip_suffix('"'));
+        let bare = cell.strip_prefix('"').and_then(|it| it.strip_suffix('"'));
         without_formula_guard(bare.unwrap_or(cell))
     }
 
@@ -54,9 +52,8 @@ impl Record {
 
     /// The width without the empty cells at the end.
     pub(super) fn filled_width(&self) -> usize {
-        (0..self.width())
-            .rfind(|&column| !self.cell(column).is_empty())
-            .map_or(0, |last| last + 1)
+        let last = (0..self.width()).rfind(|&column| !self.cell(column).is_empty());
+        last.map_or(0, |last| last + 1)
     }
 }
 
@@ -69,9 +66,8 @@ pub(super) struct Splitter {
 
 impl Splitter {
     pub fn new(separator: u8) -> Self {
-        let parser = ReaderBuilder::new().delimiter(separator).build();
         Self {
-            parser,
+            parser: ReaderBuilder::new().delimiter(separator).build(),
             line: String::new(),
             text: Vec::new(),
             ends: vec![0; MOST_COLUMNS],
@@ -97,8 +93,8 @@ impl Splitter {
         let (mut length, mut width) = (0, 0);
         let fault = loop {
             self.line.push('\n');
-            self.text
-                .resize(self.text.len().max(length + self.line.len() + 1), 0);
+            let room = self.text.len().max(length + self.line.len() + 1);
+            self.text.resize(room, 0);
             let (outcome, _, written, cells) = self.parser.read_record(
                 self.line.as_bytes(),
                 &mut self.text[length..],
@@ -106,40 +102,27 @@ impl Splitter {
             );
             (length, width) = (length + written, width + cells);
             match outcome {
-                ReadRecordResult::Record => break None,
+                ReadRecordResult::Record => {
+                    record.text.clear();
+                    record.text += &String::from_utf8_lossy(&self.text[..length]);
+                    self.ends[..width].clone_into(&mut record.ends);
+                    return Ok(());
+                }
                 ReadRecordResult::OutputEndsFull => {
-                    break Some(format!(
-                        "the line has more than the limit of {MOST_COLUMNS} columns"
-                    ));
+                    break format!("the line has more than the limit of {MOST_COLUMNS} columns");
                 }
                 _ if length <= LONGEST_LINE && lines.next(&mut self.line)? => {}
-                _ => {
-                    break Some(
-                        "a quote (\") opens here and is never closed; remove it".to_owned(),
-                    );
-                }
+                _ => break "a quote (\") opens here and is never closed; remove it".to_owned(),
             }
         };
-        if let Some(message) = fault {
-            self.parser.reset();
-            return Err(Error::invalid(message)
-                .in_file(&lines.source.name)
-                .at_line(record.line));
-        }
-        record.text.clear();
-        record
-            .text
-            .push_str(&String::from_utf8_lossy(&self.text[..length]));
-        record.ends.clear();
-        record.ends.extend_from_slice(&self.ends[..width]);
-        Ok(())
+        self.parser.reset();
+        let error = Error::invalid(fault).at_line(record.line);
+        Err(error.in_file(&lines.source.name))
     }
 }
 
 /// Loggers pad files with NUL or end them with Ctrl-Z, and pasted tables keep their code fence.
 fn is_blank(line: &str) -> bool {
-    line.starts_with("```")
-        || line
-            .chars()
-            .all(|c| c.is_whitespace() || c == '\0' || c == '\x1a')
+    let is_padding = |c: char| c.is_whitespace() || c == '\0' || c == '\x1a';
+    line.starts_with("```") || line.chars().all(is_padding)
 }

@@ -16,11 +16,13 @@ pub(super) struct Source {
 
 enum Bytes {
     File(File),
-    Pipe {
-        seen: SpooledTempFile,
-        rest: Box<dyn Read>,
-        remembering: bool,
-    },
+    Pipe(Pipe),
+}
+
+struct Pipe {
+    seen: SpooledTempFile,
+    rest: Box<dyn Read>,
+    remembering: bool,
 }
 
 impl Source {
@@ -36,67 +38,52 @@ impl Source {
         if kind.is_dir() {
             Err(Error::invalid("is a folder; name a CSV file").in_file(&name))
         } else if kind.is_file() {
-            Ok(Self {
-                name,
-                bytes: Bytes::File(file),
-            })
+            let bytes = Bytes::File(file);
+            Ok(Self { name, bytes })
         } else {
             Ok(Self::from_reader(&name, file))
         }
     }
 
     pub(super) fn from_reader(name: &str, reader: impl Read + 'static) -> Self {
-        let seen = SpooledTempFile::new(REMEMBERED_IN_MEMORY);
-        let bytes = Bytes::Pipe {
-            seen,
+        let bytes = Bytes::Pipe(Pipe {
+            seen: SpooledTempFile::new(REMEMBERED_IN_MEMORY),
             rest: Box::new(reader),
             remembering: true,
-        };
-        Self {
-            name: name.to_owned(),
-            bytes,
-        }
+        });
+        let name = name.to_owned();
+        Self { name, bytes }
     }
 
     pub(super) fn rewind(&mut self) -> io::Result<()> {
         match &mut self.bytes {
             Bytes::File(file) => file.rewind(),
-            Bytes::Pipe {
-                seen,
-                remembering: true,
-                ..
-            } => seen.rewind(),
-            Bytes::Pipe { .. } => Err(io::Error::other("a pipe cannot be read twice")),
+            Bytes::Pipe(pipe) if pipe.remembering => pipe.seen.rewind(),
+            Bytes::Pipe(_) => Err(io::Error::other("a pipe cannot be read twice")),
         }
     }
 
     /// Gives up rewinding, so that an endless pipe fills no disk.
     pub(super) fn begin_last_pass(&mut self) {
-        if let Bytes::Pipe { remembering, .. } = &mut self.bytes {
-            *remembering = false;
+        if let Bytes::Pipe(pipe) = &mut self.bytes {
+            pipe.remembering = false;
         }
     }
 }
 
 impl Read for Source {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        match &mut self.bytes {
-            Bytes::File(file) => file.read(buffer),
-            Bytes::Pipe {
-                seen,
-                rest,
-                remembering,
-            } => {
-                let replayed = seen.read(buffer)?;
-                if replayed > 0 {
-                    return Ok(replayed);
-                }
-                let count = rest.read(buffer)?;
-                if *remembering {
-                    seen.write_all(&buffer[..count])?;
-                }
-                Ok(count)
-            }
+        let pipe = match &mut self.bytes {
+            Bytes::File(file) => return file.read(buffer),
+            Bytes::Pipe(pipe) => pipe,
+        };
+        if let replayed @ 1.. = pipe.seen.read(buffer)? {
+            return Ok(replayed);
         }
+        let count = pipe.rest.read(buffer)?;
+        if pipe.remembering {
+            pipe.seen.write_all(&buffer[..count])?;
+        }
+        Ok(count)
     }
 }

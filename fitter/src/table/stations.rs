@@ -1,15 +1,14 @@
 //! Logs with one row per time and station, turned into one row per time.
 
-use super::cell_reader::CellReader;
+use super::cell_reader::RowReader;
 use super::clock::Clock;
 use super::csv_file::CsvFile;
+use super::header::{folded, has_word};
 use super::layout::Kind;
-use super::message::{listed, quoted};
-use super::names::{folded, words};
-use super::row::{Cell, Row};
-use super::{LogOptions, Record};
-use crate::{Error, ErrorKind};
-use std::collections::{BTreeSet, HashMap, HashSet};
+use super::{Cell, Header, LogOptions, Record, Row, listed, quoted};
+use crate::Error;
+use itertools::{Itertools, iproduct};
+use std::collections::HashMap;
 
 const MOST_STATIONS: usize = 10_000;
 const MOST_COLUMNS: usize = 100_000;
@@ -17,21 +16,10 @@ const MOST_COLUMNS: usize = 100_000;
 const MOST_HELD_CELLS: usize = 10_000_000;
 /// What a held row costs beside its cells, counted in cells.
 const ROW_OVERHEAD: usize = 10;
-const STATION_NAMES: [&str; 12] = [
-    "station",
-    "site",
-    "sensor",
-    "location",
-    "node",
-    "device",
-    "channel",
-    "probe",
-    "variable",
-    "parameter",
-    "tag",
-    "id",
-];
+const STATION_NAMES: &str =
+    "station site sensor location node device channel probe variable parameter tag id";
 
+#[derive(Default)]
 pub(super) struct Stations {
     column: usize,
     /// In the order in which the file first has them.
@@ -59,44 +47,30 @@ impl Stations {
         clock: &Clock,
         options: &LogOptions,
     ) -> Result<Option<Self>, Error> {
-        let column = match &options.station {
-            Some(name) => table.column(name)?,
-            None => match suggested_column(table, clock) {
-                Some(column) => column,
-                None => return Ok(None),
-            },
-        };
-        let holds_values = |&other: &usize| {
-            other != column && !clock.columns.contains(&other) && table.holds_numbers(other)
+        let named = options.station.as_ref().map(|it| table.header.column(it));
+        let Some(column) = (named.transpose()?).or_else(|| suggested_column(table, clock)) else {
+            return Ok(None);
         };
         let values = match &options.value {
-            Some(name) => vec![table.column(name)?],
-            None => (0..table.kinds.len()).filter(holds_values).collect(),
+            Some(name) => vec![table.header.column(name)?],
+            None => table.numeric_columns(&[&clock.columns[..], &[column]].concat()),
         };
         let mut stations = Self {
             column,
-            labels: Vec::new(),
-            positions: HashMap::new(),
-            counts: Vec::new(),
             values,
-            in_blocks: false,
-            selected: Vec::new(),
-            waiting: None,
-            held: None,
+            ..Self::default()
         };
         let is_long = stations.survey(table, clock.clone())?;
         table.rewind()?;
-        if !is_long && options.station.is_none() && options.value.is_none() {
+        if !is_long && !options.asks_for_stations() {
             return Ok(None);
         }
-        if stations.labels.len() > MOST_STATIONS
-            || stations.labels.len() * stations.values.len() > MOST_COLUMNS
-        {
-            let message = format!(
+        let count = stations.labels.len();
+        if count > MOST_STATIONS || count * stations.values.len() > MOST_COLUMNS {
+            return Err(table.header.too_large(format!(
                 "the log passes the limit of {MOST_STATIONS} stations or {MOST_COLUMNS} values \
                  per time"
-            );
-            return Err(Error::new(ErrorKind::TooLarge, message).in_file(table.file()));
+            )));
         }
         Ok(Some(stations))
     }
@@ -113,10 +87,8 @@ impl Stations {
             if label.is_empty() || table.misfit(&record).is_some() {
                 continue;
             }
-            let station = *self
-                .positions
-                .entry(folded(label))
-                .or_insert(self.labels.len());
+            let known = self.positions.entry(folded(label));
+            let station = *known.or_insert(self.labels.len());
             if station == self.labels.len() {
                 self.labels.push(label.to_owned());
                 self.counts.push(0);
@@ -139,32 +111,22 @@ impl Stations {
 
     /// Names the stations that have one row where others have many, as a misspelt name does.
     pub fn strays(&self) -> Option<String> {
-        let once = self
-            .labels
-            .iter()
-            .zip(&self.counts)
-            .filter(|&(_, &count)| count == 1);
-        let labels: Vec<_> = once.map(|(label, _)| label).collect();
-        (!labels.is_empty() && self.counts.iter().any(|&count| count >= 5)).then(|| {
-            format!(
-                "only one row is of station {}; check the spelling",
-                listed(&labels)
-            )
-        })
+        let once = self.counts.iter().positions(|&count| count == 1);
+        let labels = listed(once.map(|station| &self.labels[station]));
+        (!labels.is_empty() && self.counts.iter().any(|&count| count >= 5))
+            .then(|| format!("only one row is of station {labels}; check the spelling"))
     }
 
-    /// `station.value`, or the station alone if each has one value.
-    pub fn column_names(&self, table: &CsvFile) -> Vec<String> {
-        let name = |label: &String, value: usize| match self.values.len() {
+    /// Columns are named `station.value`, or by the station alone if each has one value.
+    pub fn header(&self, own: &Header) -> Header {
+        let name = |(label, &value): (&String, &usize)| match self.values.len() {
             1 => label.clone(),
-            _ => format!("{label}.{}", table.names.all()[value]),
+            _ => format!("{label}.{}", own.names[value]),
         };
-        let of_station = |label| self.values.iter().map(move |&value| name(label, value));
-        self.labels.iter().flat_map(of_station).collect()
-    }
-
-    pub fn has_several_values(&self) -> bool {
-        self.values.len() > 1
+        let mut header = Header::new(&own.file, iproduct!(&self.labels, &self.values).map(name));
+        let cure = "to name columns by station alone, pick one with option `value`";
+        header.cure = (self.values.len() > 1).then_some(cure);
+        header
     }
 
     pub fn select(&mut self, columns: &[usize]) {
@@ -175,7 +137,7 @@ impl Stations {
         }
     }
 
-    pub fn next(&mut self, from: &mut RowSource<'_>, row: &mut Row) -> Result<bool, Error> {
+    pub fn next(&mut self, from: &mut RowReader, row: &mut Row) -> Result<bool, Error> {
         if self.in_blocks {
             if self.held.is_none() {
                 self.held = Some(self.hold_all(from)?);
@@ -187,14 +149,14 @@ impl Stations {
         if record.line == 0 && !from.table.next(&mut record)? {
             return Ok(false);
         }
-        from.cells.begin(&record, Some(from.clock), from.width, row);
+        from.begin(&record, row);
         let mut seen = vec![false; self.labels.len()];
         loop {
             let station = self.station_of(from, &record);
             // A station that comes twice starts a new row, which shows as a repeated time.
             let repeats =
                 station.is_some_and(|station| std::mem::replace(&mut seen[station], true));
-            if repeats || from.clock.read(&record) != row.time {
+            if repeats || from.time(&record) != row.time {
                 self.waiting = Some(record);
                 return Ok(true);
             }
@@ -205,26 +167,25 @@ impl Stations {
         }
     }
 
-    fn hold_all(&self, from: &mut RowSource<'_>) -> Result<Vec<Row>, Error> {
+    fn hold_all(&self, from: &mut RowReader) -> Result<Vec<Row>, Error> {
         let (mut rows, mut record) = (Vec::<Row>::new(), Record::default());
         let mut by_time = HashMap::new();
         while from.table.next(&mut record)? {
-            let Some(time) = from.clock.read(&record) else {
-                from.cells
-                    .report(|| format!("line {}: the time cannot be read", record.line));
+            let Some(time) = from.time(&record) else {
+                let fault = format_args!("line {}: the time cannot be read", record.line);
+                from.cells.report(fault);
                 continue;
             };
             let position = *by_time.entry(time.to_bits()).or_insert(rows.len());
             if position == rows.len() {
-                if rows.len() * (from.width + ROW_OVERHEAD) > MOST_HELD_CELLS {
+                if rows.len() * (from.selected.len() + ROW_OVERHEAD) > MOST_HELD_CELLS {
                     let message =
                         "a log sorted by station is held in memory, and this one is too long";
-                    let error = Error::new(ErrorKind::TooLarge, message).in_file(from.table.file());
+                    let error = from.table.header.too_large(message);
                     return Err(error.with_cure("sort it by time: then it can be of any length"));
                 }
                 rows.push(Row::default());
-                from.cells
-                    .begin(&record, Some(from.clock), from.width, &mut rows[position]);
+                from.begin(&record, &mut rows[position]);
             }
             let station = self.station_of(from, &record);
             self.copy(from, &record, station, &mut rows[position]);
@@ -233,96 +194,53 @@ impl Stations {
         Ok(rows)
     }
 
-    fn station_of(&self, from: &RowSource<'_>, record: &Record) -> Option<usize> {
+    fn station_of(&self, from: &RowReader, record: &Record) -> Option<usize> {
         let fits = from.table.misfit(record).is_none();
-        self.positions
-            .get(&folded(record.cell(self.column)))
-            .copied()
-            .filter(|_| fits)
+        let station = self.positions.get(&folded(record.cell(self.column)));
+        station.copied().filter(|_| fits)
     }
 
-    fn copy(
-        &self,
-        from: &mut RowSource<'_>,
-        record: &Record,
-        station: Option<usize>,
-        row: &mut Row,
-    ) {
+    fn copy(&self, from: &mut RowReader, record: &Record, station: Option<usize>, row: &mut Row) {
+        let (line, cells) = (record.line, &mut row.cells);
         let Some(station) = station else {
-            if from.cells.misfit(from.table, record).is_none() {
-                from.cells
-                    .report(|| format!("line {}: the row names no station", record.line));
+            if from.misfit(record).is_none() {
+                (from.cells).report(format_args!("line {line}: the row names no station"));
             }
             return;
         };
         for &(column, cell) in &self.selected[station] {
-            row.cells[cell] = match row.cells[cell] {
-                Cell::Missing => from.cells.read(from.table, record, column),
-                _ => {
-                    let (line, label) = (record.line, quoted(&self.labels[station]));
-                    from.cells.report(|| {
-                        format!("line {line}: {label} has this time twice; neither value is used")
-                    });
-                    Cell::Unreadable {
-                        line,
-                        column: column + 1,
-                    }
-                }
-            };
+            if cells[cell] == Cell::Missing {
+                cells[cell] = from.read(record, column);
+                continue;
+            }
+            let (label, column) = (quoted(&self.labels[station]), column + 1);
+            let fault = format!("line {line}: {label} has this time twice; neither value is used");
+            from.cells.report(fault);
+            cells[cell] = Cell::Unreadable { line, column };
         }
     }
 }
 
-/// What rows are made from.
-pub(super) struct RowSource<'a> {
-    pub table: &'a mut CsvFile,
-    pub clock: &'a mut Clock,
-    pub cells: &'a mut CellReader,
-    pub width: usize,
-}
-
 /// A column whose labels tell apart rows of one time, or else one that is named like stations.
 fn suggested_column(table: &CsvFile, clock: &Clock) -> Option<usize> {
-    let is_named = |column: usize| {
-        words(&table.names.all()[column])
-            .iter()
-            .any(|word| STATION_NAMES.contains(&&**word))
+    let is_named = |&column: &usize| has_word(&table.header.names[column], STATION_NAMES);
+    let has_labels = |&column: &usize| {
+        let is_code = is_named(&column) && table.head_cells(column).all(|it| !it.contains('.'));
+        !clock.columns.contains(&column) && (table.kinds[column] == Kind::Text || is_code)
     };
-    let candidates: Vec<_> = (0..table.kinds.len())
-        .filter(|column| !clock.columns.contains(column))
-        .filter(|&column| table.kinds[column] == Kind::Text || is_named(column))
-        .filter(|&column| {
-            table.head.iter().all(|row| !row.cell(column).contains('.'))
-                || table.kinds[column] == Kind::Text
-        })
-        .collect();
-    let time = |row: &Record| {
-        clock
-            .columns
-            .iter()
-            .map(|&c| row.cell(c).to_owned())
-            .collect::<Vec<_>>()
+    let distinct = |columns: &[usize]| {
+        let key = |row| Vec::from_iter(columns.iter().map(|&column| Record::cell(row, column)));
+        table.head.iter().map(key).unique().count()
     };
-    let times = table.head.iter().map(time).collect::<BTreeSet<_>>().len();
+    let (rows, times) = (table.head.len(), distinct(&clock.columns));
     // A third of the rows repeat a time, and with this column nine in ten are told apart.
     let separates = |&column: &usize| {
-        let pairs: HashSet<_> = table
-            .head
-            .iter()
-            .map(|row| (time(row), row.cell(column)))
-            .collect();
-        3 * times <= 2 * table.head.len() && 10 * pairs.len() >= 9 * table.head.len()
+        let with_time = [&clock.columns[..], &[column]].concat();
+        3 * times <= 2 * rows && 10 * distinct(&with_time) >= 9 * rows
     };
-    let starts_a_block = |&column: &usize| {
-        let label = |row: &Record| row.cell(column).to_owned();
-        is_named(column)
-            && table.head.iter().map(label).collect::<HashSet<_>>().len()
-                <= 1 + table.head.len() / 10
-    };
-    let in_order = || candidates.iter().copied();
-    (in_order()
-        .filter(|&column| is_named(column))
-        .find(separates))
-    .or_else(|| in_order().find(separates))
-    .or_else(|| in_order().find(starts_a_block))
+    let starts_a_block = |&column: &usize| distinct(&[column]) <= 1 + rows / 10;
+    let candidates = || (0..table.kinds.len()).filter(has_labels);
+    (candidates().filter(is_named).find(separates))
+        .or_else(|| candidates().find(separates))
+        .or_else(|| candidates().filter(is_named).find(starts_a_block))
 }

@@ -1,8 +1,7 @@
 //! Logs as people really save them, beside the clean file.
 
-use super::csv_log::CsvLog;
 use super::timestamp::DateOrder;
-use super::{Cell, Log, LogOptions, Row, Source};
+use super::{Cell, LogOptions, Row, Source, csv_log};
 use crate::Error;
 
 const CLEAN: &str =
@@ -24,30 +23,23 @@ fn read_with(
 ) -> Result<Read, Error> {
     let wanted: Vec<_> = names.iter().map(|&name| name.to_owned()).collect();
     let source = Source::from_reader("log.csv", std::io::Cursor::new(bytes.into()));
-    let mut log = CsvLog::open(source, options, &[wanted])?;
+    let mut log = csv_log::open(source, options, &[wanted])?;
     let mut pace = log.pace(None)?;
-    let columns = names
-        .iter()
-        .map(|name| log.column(name))
-        .collect::<Result<_, _>>()?;
-    log.select(columns);
-    let unit = log.time_scale().and_then(|scale| scale.unit_seconds);
+    let columns = names.iter().map(|name| log.header.column(name));
+    log.rows.select(columns.collect::<Result<_, _>>()?);
+    let unit = log.time_scale.and_then(|scale| scale.unit_seconds);
     let (mut row, mut seconds, mut cells) = (Row::default(), Vec::new(), Vec::new());
-    while log.next(&mut row)? {
-        pace.follows(&row);
+    while log.rows.next(&mut row)? {
+        pace.follows(row.time, row.line);
         seconds.push(row.time.map(|time| (time * unit.unwrap_or(1.0)).round()));
         cells.push(row.cells.clone());
     }
-    let warnings = log
-        .warnings()
-        .into_iter()
-        .chain(pace.warning("log.csv"))
-        .collect::<Vec<_>>()
-        .join("\n");
+    let mut warnings = log.rows.warnings();
+    warnings.extend(pace.warning("log.csv"));
     Ok(Read {
         seconds,
         cells,
-        warnings,
+        warnings: warnings.join("\n"),
     })
 }
 

@@ -6,15 +6,11 @@ use std::borrow::Cow;
 /// Decodes a whole file: UTF-8 or UTF-16 with or without a byte-order mark, else Windows-1252,
 /// which covers Latin-1.
 pub(crate) fn decode_text(bytes: &[u8]) -> String {
-    let (encoding, mark) = sniff_encoding(bytes);
-    if encoding == UTF_8 {
-        decode_narrow(&bytes[mark..]).into_owned()
-    } else {
-        encoding
-            .decode_without_bom_handling(&bytes[mark..])
-            .0
-            .into_owned()
-    }
+    let text = match sniff_encoding(bytes) {
+        (encoding, mark) if encoding == UTF_8 => decode_narrow(&bytes[mark..]),
+        (encoding, mark) => encoding.decode_without_bom_handling(&bytes[mark..]).0,
+    };
+    text.into_owned()
 }
 
 /// The encoding that a file's first bytes show, and the length of its byte-order mark.
@@ -38,15 +34,13 @@ pub(super) fn decode_narrow(bytes: &[u8]) -> Cow<'_, str> {
 /// It is quoted where needed. Text that a spreadsheet would run as a formula gets an apostrophe
 /// before it, which the reader takes off again. A plain number is no formula.
 pub(crate) fn csv_text(text: &str) -> Cow<'_, str> {
-    let text = if is_formula(text) {
-        Cow::Owned(format!("'{text}"))
-    } else {
-        Cow::Borrowed(text)
-    };
-    if text.contains([',', ';', '\t', '"', '\n', '\r']) {
-        Cow::Owned(format!("\"{}\"", text.replace('"', "\"\"")))
-    } else {
-        text
+    let mut text = Cow::Borrowed(text);
+    if is_formula(&text) {
+        text.to_mut().insert(0, '\'');
+    }
+    match text.contains([',', ';', '\t', '"', '\n', '\r']) {
+        true => Cow::Owned(format!("\"{}\"", text.replace('"', "\"\""))),
+        false => text,
     }
 }
 

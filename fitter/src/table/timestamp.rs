@@ -1,6 +1,7 @@
 //! Dates and times of day as loggers write them.
 
 use jiff::civil::Date;
+use std::mem::take;
 
 pub(super) const DAY: f64 = 86_400.0;
 
@@ -18,20 +19,10 @@ pub enum DateOrder {
 
 pub(super) const DATE_ORDERS: [DateOrder; 3] = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd];
 
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
+const MONTHS: &str =
+    "january february march april may june july august september october november december";
+
+const BEFORE_TIME: [char; 4] = ['T', ' ', ',', '_'];
 
 /// A date whose order may still be open, with the seconds since its midnight.
 #[derive(Clone, Copy, Debug)]
@@ -67,7 +58,7 @@ impl Timestamp {
         let time_of_day = match rest {
             "" => None,
             _ => Some(parse_time_of_day(
-                rest.strip_prefix(['T', ' ', ',', '_'])?.trim_start(),
+                rest.strip_prefix(BEFORE_TIME)?.trim_start(),
             )?),
         };
         let stamp = Self {
@@ -75,10 +66,8 @@ impl Timestamp {
             order,
             time_of_day,
         };
-        DATE_ORDERS
-            .iter()
-            .any(|&order| stamp.seconds(order).is_some())
-            .then_some(stamp)
+        let exists = |&order: &DateOrder| stamp.seconds(order).is_some();
+        DATE_ORDERS.iter().any(exists).then_some(stamp)
     }
 
     /// Seconds since 1970, if the date exists when read in this order.
@@ -106,11 +95,8 @@ pub(super) fn parse_digits(text: &str) -> Option<f64> {
         return None;
     }
     let pair = |start: usize| {
-        text.get(start..start + 2)
-            .unwrap_or("0")
-            .parse::<u8>()
-            .ok()
-            .map(i32::from)
+        let digits = text.get(start..start + 2).unwrap_or("0");
+        digits.parse::<u8>().ok().map(i32::from)
     };
     let time_of_day = pair(8)? * 3600 + pair(10)? * 60 + pair(12)?;
     Some(midnight(pair(0)? * 100 + pair(2)?, pair(4)?, pair(6)?)? + f64::from(time_of_day))
@@ -118,16 +104,10 @@ pub(super) fn parse_digits(text: &str) -> Option<f64> {
 
 /// Seconds from 1970 to the start of a day.
 pub(super) fn midnight(year: i32, month: i32, day: i32) -> Option<f64> {
-    let date = Date::new(
-        year.try_into().ok()?,
-        month.try_into().ok()?,
-        day.try_into().ok()?,
-    );
-    Some(
-        date.ok()?
-            .duration_since(Date::constant(1970, 1, 1))
-            .as_secs_f64(),
-    )
+    let [month, day] = [month.try_into().ok()?, day.try_into().ok()?];
+    let date = Date::new(year.try_into().ok()?, month, day).ok()?;
+    let since_1970 = date.duration_since(Date::constant(1970, 1, 1));
+    Some(since_1970.as_secs_f64())
 }
 
 /// Seconds since midnight, in UTC if a zone is given: `18:00`, `18.00.00`, `6:00:00.5 PM`.
@@ -148,12 +128,9 @@ pub(super) fn parse_time_of_day(text: &str) -> Option<f64> {
     }
     rest = rest.trim_start();
     for (word, added) in [("am", 0), ("pm", 12), ("a.m.", 0), ("p.m.", 12)] {
-        if rest
-            .get(..word.len())
-            .is_some_and(|start| start.eq_ignore_ascii_case(word))
-        {
+        if let Some(after) = strip_word(rest, word) {
             hour = (hour <= 12).then_some(hour % 12 + added)?;
-            rest = rest[word.len()..].trim_start();
+            rest = after.trim_start();
         }
     }
     let seconds = f64::from(hour) * 3600.0 + f64::from(minute) * 60.0 + second;
@@ -162,10 +139,8 @@ pub(super) fn parse_time_of_day(text: &str) -> Option<f64> {
 }
 
 fn zone_offset(text: &str) -> Option<f64> {
-    let text = ["Z", "UTC", "GMT"]
-        .iter()
-        .find_map(|name| text.strip_prefix(name))
-        .unwrap_or(text);
+    let zone = |name| text.strip_prefix(name);
+    let text = zone("Z").or(zone("UTC")).or(zone("GMT")).unwrap_or(text);
     if text.is_empty() {
         return Some(0.0);
     }
@@ -173,10 +148,7 @@ fn zone_offset(text: &str) -> Option<f64> {
     let (hours, minutes) = match take_number(&mut rest)? {
         (both, 4) => (both / 100, both % 100),
         (hours, _) if rest.is_empty() => (hours, 0),
-        (hours, _) => (
-            hours,
-            std::mem::take(&mut rest).strip_prefix(':')?.parse().ok()?,
-        ),
+        (hours, _) => (hours, take(&mut rest).strip_prefix(':')?.parse().ok()?),
     };
     let sign = if text.starts_with('-') { -1.0 } else { 1.0 };
     (rest.is_empty() && hours <= 14 && (0..60).contains(&minutes))
@@ -193,18 +165,16 @@ fn take_number(rest: &mut &str) -> Option<(i32, usize)> {
 
 fn take_month(rest: &mut &str) -> Option<i32> {
     let letters = rest.bytes().take_while(u8::is_ascii_alphabetic).count();
-    let word = &rest[..letters];
-    let named = |month: &str| {
-        month
-            .get(..letters)
-            .is_some_and(|s| s.eq_ignore_ascii_case(word))
-    };
-    let month = (1..)
-        .zip(MONTHS)
-        .find(|(_, month)| letters >= 3 && named(month))?
-        .0;
+    let is_named = |month| letters >= 3 && strip_word(month, &rest[..letters]).is_some();
+    let month = MONTHS.split(' ').position(is_named)?;
     *rest = &rest[letters..];
-    Some(month)
+    Some(month as i32 + 1)
+}
+
+/// What follows `word` at the start of `text`, in any letter case.
+fn strip_word<'a>(text: &'a str, word: &str) -> Option<&'a str> {
+    let (start, rest) = text.split_at_checked(word.len())?;
+    start.eq_ignore_ascii_case(word).then_some(rest)
 }
 
 #[cfg(test)]

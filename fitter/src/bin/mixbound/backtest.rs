@@ -36,12 +36,10 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
     let map = Map::from_path(&arguments.map)?;
     let scores = backtest(&map, &arguments.reading.table(&arguments.log))?;
     scores.warnings.iter().for_each(terminal::warn);
-    let printed = match arguments.json {
-        true => terminal::print(
-            serde_json::to_string_pretty(&scores).map_err(std::io::Error::from)? + "\n",
-        ),
-        false => terminal::print(as_text(&scores)),
-    };
+    let printed = terminal::print(match arguments.json {
+        true => serde_json::to_string_pretty(&scores).map_err(std::io::Error::from)? + "\n",
+        false => as_text(&scores),
+    });
     // The verdict comes before a closed pipe, which would exit with 0.
     match arguments.max_misses.or(arguments.fail_on_miss.then_some(0)) {
         Some(allowed) if scores.misses > allowed => {

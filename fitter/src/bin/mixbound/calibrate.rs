@@ -133,27 +133,21 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
 }
 
 fn parse_finite(text: &str) -> Result<f64, String> {
-    let number = text
-        .trim()
-        .parse()
-        .ok()
-        .filter(|number: &f64| number.is_finite());
+    let number = text.trim().parse().ok().filter(|it: &f64| it.is_finite());
     number.ok_or_else(|| format!("`{text}` is not a number"))
 }
 
 fn parse_positive(text: &str) -> Result<f64, String> {
-    Some(parse_finite(text)?)
-        .filter(|&number| number > 0.0)
-        .ok_or("it must be above zero".into())
+    let number = Some(parse_finite(text)?).filter(|&number| number > 0.0);
+    number.ok_or("it must be above zero".into())
 }
 
 /// A number that is not negative, and whether it has a percent sign.
 fn parse_size(text: &str) -> Result<(f64, bool), String> {
     let size = parse_finite(text.strip_suffix('%').unwrap_or(text))?;
-    if size < 0.0 {
-        Err("it cannot be negative".into())
-    } else {
-        Ok((size, text.ends_with('%')))
+    match size < 0.0 {
+        true => Err("it cannot be negative".into()),
+        false => Ok((size, text.ends_with('%'))),
     }
 }
 
@@ -162,27 +156,19 @@ fn parse_margin(text: &str) -> Result<f64, String> {
 }
 
 fn parse_noise(text: &str) -> Result<Noise, String> {
-    let (column, size) = text
-        .rsplit_once('=')
-        .map_or((None, text), |(name, size)| (Some(name), size));
-    let (size, is_percent) = parse_size(size)?;
-    if is_percent && size >= 100.0 {
-        return Err("a percentage must be below 100".into());
-    }
-    let mut noise = if is_percent {
-        Noise::percent(size)
-    } else {
-        Noise::absolute(size)
+    let named = text.rsplit_once('=');
+    let mut noise = match parse_size(named.map_or(text, |(_, size)| size))? {
+        (100.0.., true) => return Err("a percentage must be below 100".into()),
+        (size, true) => Noise::percent(size),
+        (size, false) => Noise::absolute(size),
     };
-    noise.column = column.map(str::to_owned);
+    noise.column = named.map(|(name, _)| name.to_owned());
     Ok(noise)
 }
 
 fn parse_place(text: &str) -> Result<Place, String> {
-    text.split(',')
-        .map(parse_finite)
-        .collect::<Result<_, _>>()
-        .map(Place)
+    let coordinates = text.split(',').map(parse_finite);
+    coordinates.collect::<Result<_, _>>().map(Place)
 }
 
 fn parse_lines(text: &str) -> Result<RangeInclusive<u64>, String> {

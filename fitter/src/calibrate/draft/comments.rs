@@ -6,6 +6,7 @@ use crate::calibrate::family::{LearnedModel, Shape, Training};
 use crate::calibrate::plan::Plan;
 use crate::problem::writer::{self, break_into_lines, one_or_list};
 use crate::text::{with_flags, wrapped};
+use itertools::Itertools;
 use toml_edit::{Item, Table, Value};
 
 const COMMENT_WIDTH: usize = 96;
@@ -85,12 +86,8 @@ fn meaning(model: &LearnedModel) -> &'static str {
 
 fn explain_operator(table: &mut Table, explained: &Explained, plan: &Plan) {
     introduce(Some(table), &explained.comment);
-    let labels = |places: &[&[f64]]| -> Vec<String> {
-        (places
-            .iter()
-            .map(|place| format!("at {}", one_or_list(place))))
-        .collect()
-    };
+    let label = |place: &&[f64]| format!("at {}", one_or_list(place));
+    let labels = |places: &[&[f64]]| places.iter().map(label).collect_vec();
     let Some(matrix) = table["matrix"].as_array_mut() else {
         return;
     };
@@ -99,10 +96,8 @@ fn explain_operator(table: &mut Table, explained: &Explained, plan: &Plan) {
         MatrixLines::RowsAt(places) => {
             break_into_lines(matrix, 1, &labels(places));
             // Each row has its own tolerance, so that is a list even beside a single row.
-            if let Some(only) = table["tolerance"]
-                .as_value_mut()
-                .filter(|it| !it.is_array())
-            {
+            let tolerance = table["tolerance"].as_value_mut();
+            if let Some(only) = tolerance.filter(|it| !it.is_array()) {
                 *only = Value::from_iter([only.clone()]);
             }
         }

@@ -61,10 +61,10 @@ pub(super) fn operators<'a>(
 ) -> Vec<Explained<'a>> {
     match model {
         LearnedModel::Regression(learned) => regression(training, plan, learned),
-        LearnedModel::Shaped(shapes) => match shapes[0].0 {
-            Shape::Kriging(..) => kriging(plan, shapes),
-            _ => Vec::new(),
-        },
+        LearnedModel::Shaped(shapes) if matches!(shapes[0].0, Shape::Kriging(..)) => {
+            kriging(plan, shapes)
+        }
+        LearnedModel::Shaped(_) => Vec::new(),
     }
 }
 
@@ -95,7 +95,7 @@ fn regression<'a>(
     learned: &LearnedOperator,
 ) -> Vec<Explained<'a>> {
     let (places, width) = (plan.logged_places(), plan.components.len());
-    let name = |bound: &ResidualBound| quoted(&training.samples.columns[bound.subject.column].name);
+    let name = |bound: &ResidualBound| quoted(training.samples.name(bound.subject.column));
     let single_row = |bound: &ResidualBound, comment: String| {
         let mut row = vec![0.0; places.len() * width];
         for (point, &weight) in plan.points().zip(&bound.weights) {
@@ -120,7 +120,7 @@ fn regression<'a>(
     });
     let steps = learned.steps.iter().map(|&(component, tolerance)| {
         let name = &plan.components[component];
-        let rows = neighbours(plan, component).into_iter().map(|[from, to]| {
+        let rows = neighbours(plan, component).into_iter().map(|(from, to)| {
             let weight = |&at: &usize| f64::from(at == to.place) - f64::from(at == from.place);
             places.iter().map(weight).collect::<Vec<_>>()
         });

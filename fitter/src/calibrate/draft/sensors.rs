@@ -7,11 +7,9 @@ use crate::calibrate::plan::{Job, Plan, Point};
 
 pub(super) fn sensors(training: &Training, plan: &Plan) -> Vec<Sensor> {
     let by_place: Vec<_> = plan.sensors.chunk_by(|a, b| a.place == b.place).collect();
-    let is_one_row = plan.sensors.iter().all(|point| point.row == 0);
     let is_unbroken = (by_place.windows(2)).all(|pair| pair[1][0].row == pair[0][0].row + 1);
     let single = |point: &Point| {
-        let name = &training.samples.columns[point.column].name;
-        let sensor = Sensor::new(name, location(plan, point));
+        let sensor = Sensor::new(training.samples.name(point.column), location(plan, point));
         let sensor = sensor.measures(&*plan.components[point.component]);
         with_errors(sensor, training, plan, &[*point])
     };
@@ -28,7 +26,9 @@ pub(super) fn sensors(training: &Training, plan: &Plan) -> Vec<Sensor> {
         with_errors(sensor, training, plan, newest)
     };
     match plan.job {
-        Job::Sites | Job::VirtualSensor if is_one_row => plan.sensors.iter().map(single).collect(),
+        Job::Sites | Job::VirtualSensor if plan.reads_one_row() => {
+            plan.sensors.iter().map(single).collect()
+        }
         Job::Run => (by_place.iter())
             .map(|points| over_rows(format!("sample_{}", points[0].place + 1), &[points]))
             .collect(),
@@ -41,8 +41,7 @@ pub(super) fn sensors(training: &Training, plan: &Plan) -> Vec<Sensor> {
 
 pub(super) fn targets(training: &Training, plan: &Plan) -> Vec<Target> {
     let single = |point: &Point| {
-        let name = &training.samples.columns[point.column].name;
-        let target = Target::new(name, location(plan, point));
+        let target = Target::new(training.samples.name(point.column), location(plan, point));
         let target = target.estimates(&*plan.components[point.component]);
         match point.row {
             0 => target,
@@ -85,22 +84,19 @@ fn some_components(plan: &Plan, points: &[Point]) -> Option<Mix> {
 
 /// Adds the noise and the ranges of the columns that a sensor reads.
 fn with_errors(mut sensor: Sensor, training: &Training, plan: &Plan, points: &[Point]) -> Sensor {
+    let names = || points.iter().map(|point| &plan.components[point.component]);
     let instruments = || {
-        points.iter().map(|point| {
-            let name = &plan.components[point.component];
-            (name, training.facts.instruments[point.column])
-        })
+        points
+            .iter()
+            .map(|it| training.facts.instruments[it.column])
     };
-    if instruments().any(|(_, it)| it.noise > 0.0) {
-        sensor = sensor.noise(by_component(
-            instruments().map(|(name, it)| (name, it.noise)),
-        ));
+    let noises = || instruments().map(|it| it.noise);
+    let percentages = || instruments().map(|it| it.noise_percent);
+    if noises().any(|noise| noise > 0.0) {
+        sensor = sensor.noise(by_component(names().zip(noises())));
     }
-    if instruments().any(|(_, it)| it.noise_percent > 0.0) {
-        let percentages = instruments().map(|(name, it)| (name, it.noise_percent));
-        sensor = sensor.noise_percent(by_component(percentages));
+    if percentages().any(|percentage| percentage > 0.0) {
+        sensor = sensor.noise_percent(by_component(names().zip(percentages())));
     }
-    sensor.range(by_component(
-        instruments().map(|(name, it)| (name, it.range)),
-    ))
+    sensor.range(by_component(names().zip(instruments().map(|it| it.range))))
 }

@@ -4,11 +4,13 @@ mod range;
 mod sum;
 
 use super::CalibrateOptions;
+use super::column::Column;
 use super::plan::{Plan, Point};
 use super::samples::Samples;
 use crate::table::{listed, quoted};
 use crate::{Error, ErrorKind};
-use range::{generous_range, without_marks};
+use itertools::Itertools;
+use range::generous_range;
 use sum::{Sum, measure_sum, mixtures, suggest_sum};
 
 /// One column's readings.
@@ -42,43 +44,26 @@ impl Facts {
         };
         facts.check_signs(samples)?;
         let mixtures = mixtures(samples, plan);
-        match options.total {
-            Some(total) => {
-                facts.sum = Some(measure_sum(samples, &mixtures, total, options.margin)?)
-            }
-            None => facts
-                .suggestions
-                .extend(suggest_sum(samples, plan, &mixtures)),
+        if let Some(total) = options.total {
+            facts.sum = Some(measure_sum(samples, &mixtures, total, options.margin)?);
+        } else {
+            (facts.suggestions).extend(suggest_sum(samples, plan, &mixtures));
         }
         for (instrument, column) in facts.instruments.iter_mut().zip(&samples.columns) {
-            let range = generous_range(column, instrument, facts.nonnegative, facts.sum);
-            instrument.range = without_marks(range, column, &samples.marks);
+            let (signs, marks) = (facts.nonnegative, &samples.marks);
+            instrument.range = generous_range(column, instrument, signs, facts.sum, marks);
         }
         Ok(facts)
     }
 
     fn check_signs(&mut self, samples: &mut Samples) -> Result<(), Error> {
-        let negative =
-            samples
-                .columns
-                .iter()
-                .zip(&self.instruments)
-                .find_map(|(column, instrument)| {
-                    let row = column
-                        .values
-                        .iter()
-                        .position(|&value| value < -instrument.noise)?;
-                    Some(format!(
-                        "line {}: {} is {}",
-                        samples.lines[row],
-                        quoted(&column.name),
-                        column.values[row]
-                    ))
-                });
-        let has_percent = self
-            .instruments
-            .iter()
-            .any(|instrument| instrument.noise_percent > 0.0);
+        let mut columns = samples.columns.iter().zip(&self.instruments);
+        let negative = columns.find_map(|(Column { name, values }, instrument)| {
+            let row = values.iter().position(|&value| value < -instrument.noise)?;
+            let (line, value) = (samples.lines[row], values[row]);
+            Some(format!("line {line}: {} is {value}", quoted(name)))
+        });
+        let has_percent = self.instruments.iter().any(|it| it.noise_percent > 0.0);
         match negative {
             Some(found) if has_percent => {
                 let error = samples.error(format!(
@@ -113,38 +98,25 @@ fn given_noise(
 ) -> Result<Vec<Instrument>, Error> {
     let mut instruments = vec![Instrument::default(); samples.columns.len()];
     // What is said of one column outranks what is said of all.
-    let (general, particular): (Vec<_>, Vec<_>) = options
-        .noise
-        .iter()
-        .partition(|noise| noise.column.is_none());
-    for noise in general.into_iter().chain(particular) {
+    for noise in options.noise.iter().sorted_by_key(|it| it.column.is_some()) {
         let is_meant = |point: &&Point| {
             noise.column.as_ref().is_none_or(|name| {
                 samples.position(name) == Some(point.column)
                     || plan.components[point.component] == *name
             })
         };
-        let columns: Vec<_> = plan
-            .points()
-            .filter(is_meant)
-            .map(|point| point.column)
-            .collect();
-        if let (Some(name), []) = (&noise.column, &columns[..]) {
-            let names: Vec<_> = samples.columns.iter().map(|column| &column.name).collect();
-            let message = format!(
-                "option `noise` names {}, but the columns in use are {}",
-                quoted(name),
-                listed(&names)
-            );
+        let points = plan.points().filter(is_meant).collect_vec();
+        if let (Some(name), []) = (&noise.column, &points[..]) {
+            let (name, names) = (quoted(name), listed(samples.names()));
+            let message =
+                format!("option `noise` names {name}, but the columns in use are {names}");
             return Err(Error::new(ErrorKind::Usage, message));
         }
-        for column in columns {
-            let instrument = &mut instruments[column];
-            *(if noise.is_percent {
-                &mut instrument.noise_percent
-            } else {
-                &mut instrument.noise
-            }) = noise.size;
+        for point in points {
+            match noise.is_percent {
+                true => instruments[point.column].noise_percent = noise.size,
+                false => instruments[point.column].noise = noise.size,
+            }
         }
     }
     Ok(instruments)

@@ -14,19 +14,20 @@ const BELOW_ZERO: f64 = 0.01;
 /// A range stops short of a mark for "no value" by this share of the way to the nearest value.
 const SHORT_OF_MARK: f64 = 0.01;
 
-/// Far wider than the log, since a new record is no error, but no wider than the model allows.
+/// Far wider than the log, since a new record is no error, but no wider than the model allows. It
+/// ends just short of the log's `marks` for "no value", so that the device refuses them too.
 pub(super) fn generous_range(
     column: &Column,
     instrument: &Instrument,
     nonnegative: bool,
     sum: Option<Sum>,
+    marks: &[f64],
 ) -> [f64; 2] {
     let [least, greatest] = extent(column.present());
     let size = least.abs().max(greatest.abs());
-    let spread = if size == 0.0 {
-        1.0
-    } else {
-        (greatest - least).max(LEAST_SPREAD * size)
+    let spread = match size {
+        0.0 => 1.0,
+        _ => (greatest - least).max(LEAST_SPREAD * size),
     };
     let beyond = SPREADS_BEYOND * spread + instrument.noise;
     let mut range = [least - beyond, greatest + beyond];
@@ -37,24 +38,12 @@ pub(super) fn generous_range(
                 (total + within + instrument.noise) / (1.0 - instrument.noise_percent / 100.0);
         }
     }
-    [round_down(range[0], 2), round_up(range[1], 3)]
-}
-
-/// Ends a range just short of the log's marks for "no value", so that the device refuses them too.
-pub(super) fn without_marks(
-    [mut low, mut high]: [f64; 2],
-    column: &Column,
-    marks: &[f64],
-) -> [f64; 2] {
-    let [least, greatest] = extent(column.present());
-    for &mark in marks
-        .iter()
-        .filter(|&&mark| mark < least || mark > greatest)
-    {
+    let [mut low, mut high] = [round_down(range[0], 2), round_up(range[1], 3)];
+    for &mark in marks {
         let short_of = |end: f64| mark + SHORT_OF_MARK * (end - mark);
         if mark < least {
             low = low.max(round_up(short_of(least), 4).min(least));
-        } else {
+        } else if mark > greatest {
             high = high.min(round_down(short_of(greatest), 4).max(greatest));
         }
     }

@@ -38,19 +38,15 @@ pub(super) fn mixtures(samples: &Samples, plan: &Plan) -> Vec<Vec<usize>> {
     for point in plan.points() {
         by_site.entry(point.place).or_default().push(point.column);
     }
-    by_site
-        .into_values()
-        .filter(|columns| columns.len() == plan.components.len())
-        .collect()
+    by_site.retain(|_, columns| columns.len() == plan.components.len());
+    by_site.into_values().collect()
 }
 
 /// The sum of each whole mixture in the log, with its row, from the least to the greatest.
 fn sums(samples: &Samples, mixtures: &[Vec<usize>]) -> Vec<(f64, usize)> {
     let sum = |columns: &[usize], row: usize| {
-        columns
-            .iter()
-            .map(|&c| samples.columns[c].values[row])
-            .sum::<f64>()
+        let values = columns.iter().map(|&it| samples.columns[it].values[row]);
+        values.sum::<f64>()
     };
     let rows = (0..samples.lines.len())
         .flat_map(|row| mixtures.iter().map(move |columns| (sum(columns, row), row)));
@@ -71,25 +67,16 @@ pub(super) fn measure_sum(
             .error("no row has a value in every column, so option `total` cannot be checked"));
     };
     if (usual - total).abs() > WRONG_TOTAL * total {
-        let names: Vec<_> = mixtures[0]
-            .iter()
-            .map(|&column| &samples.columns[column].name)
-            .collect();
-        let message = format!(
-            "the columns {} sum to about {}, not {total}",
-            listed(&names),
-            shown(usual)
-        );
+        let names = listed(mixtures[0].iter().map(|&column| samples.name(column)));
+        let usual = shown(usual);
+        let message = format!("the columns {names} sum to about {usual}, not {total}");
         return Err(samples.error(message).with_cure(
             "correct option `total`, or choose the mixture's columns with option `columns`",
         ));
     }
     let [lowest, highest] = [sums[0], sums[sums.len() - 1]];
-    let (sum, row) = if total - lowest.0 > highest.0 - total {
-        lowest
-    } else {
-        highest
-    };
+    let is_lowest_further = total - lowest.0 > highest.0 - total;
+    let (sum, row) = if is_lowest_further { lowest } else { highest };
     let furthest = (sum - total).abs();
     if furthest > SUSPECT_ROW * total {
         let (file, line, sum) = (&samples.file, samples.lines[row], shown(sum));
@@ -99,14 +86,9 @@ pub(super) fn measure_sum(
         ));
     }
     let is_exact = furthest < ADDITION_ERROR * total;
-    Ok(Sum {
-        total,
-        within: if is_exact {
-            0.0
-        } else {
-            round_up(furthest * SUM_SLACK * (1.0 + margin), 2)
-        },
-    })
+    let allowed = round_up(furthest * SUM_SLACK * (1.0 + margin), 2);
+    let within = if is_exact { 0.0 } else { allowed };
+    Ok(Sum { total, within })
 }
 
 /// Looks for a sum of all the columns, or of all but one, that varies far less than its parts.
@@ -120,14 +102,10 @@ pub(super) fn suggest_sum(
         .filter(|_| (3..=30).contains(&count) && plan.job != Job::Sites)
         .map(Some);
     [None].into_iter().chain(left_out).find_map(|left_out| {
-        let without = |columns: &Vec<usize>| {
-            columns
-                .iter()
-                .copied()
-                .filter(|&c| Some(c) != left_out)
-                .collect()
-        };
-        let mixtures: Vec<Vec<_>> = mixtures.iter().map(without).collect();
+        let mut mixtures = mixtures.to_vec();
+        for columns in &mut mixtures {
+            columns.retain(|&column| Some(column) != left_out);
+        }
         let sums = sums(samples, &mixtures);
         // The first and the last percentile, so that a few faulty rows hide no sum.
         let edge = sums.len() / 100;
@@ -142,20 +120,16 @@ pub(super) fn suggest_sum(
         }
         let middle = (low + high) / 2.0;
         let power = libm::pow(10.0, libm::log10(middle).round());
-        let total = if (middle / power - 1.0).abs() < NEAR_POWER_OF_TEN {
-            shown(power)
-        } else {
-            shown(middle)
-        };
-        let name = left_out.map(|column| quoted(&samples.columns[column].name));
+        let is_near_power = (middle / power - 1.0).abs() < NEAR_POWER_OF_TEN;
+        let total = shown(if is_near_power { power } else { middle });
+        let name = left_out.map(|column| quoted(samples.name(column)));
         let (but, skip) = name.map_or_else(Default::default, |name| {
             (format!(" but {name}"), format!(" option `skip` {name}"))
         });
         let (low, high) = (shown(low), shown(high));
-        let sum = if low == high {
-            low
-        } else {
-            format!("between {low} and {high}")
+        let sum = match low == high {
+            true => low,
+            false => format!("between {low} and {high}"),
         };
         Some(format!(
             "The columns{but} sum to {sum}. If they must, pass option `total` {total}{skip}."

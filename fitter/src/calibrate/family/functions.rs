@@ -63,10 +63,7 @@ impl Matern {
     }
 
     pub fn describe(self) -> String {
-        format!(
-            "{} of length {}",
-            kernel_name(self.kind),
-            shown(self.length)
-        )
+        let (kind, length) = (kernel_name(self.kind), shown(self.length));
+        format!("{kind} of length {length}")
     }
 }

@@ -27,10 +27,7 @@ pub(crate) fn kriged_rows(
     component: usize,
     (shape, size): &(Shape, f64),
 ) -> Vec<KrigedRow> {
-    let own = plan
-        .sensors
-        .iter()
-        .filter(|point| point.component == component);
+    let own = plan.sensors_of(component);
     let known: Vec<_> = own.map(|point| &plan.places[point.place][..]).collect();
     let (read, unread): (Vec<_>, Vec<_>) =
         (0..places.len()).partition(|&place| known.contains(&places[place]));
@@ -51,13 +48,8 @@ pub(crate) fn kriged_rows(
         })
     };
     let is_checked = plan.job == Job::Sites && read.len() <= MOST_CROSS_CHECKS;
-    let checks = read
-        .iter()
-        .filter(|_| is_checked)
-        .filter_map(|&place| row(place, ALARM_SLACK));
-    unread
-        .iter()
-        .filter_map(|&place| row(place, 1.0))
-        .chain(checks)
-        .collect()
+    let checked = if is_checked { &read[..] } else { &[] };
+    let estimates = unread.iter().filter_map(|&place| row(place, 1.0));
+    let checks = checked.iter().filter_map(|&place| row(place, ALARM_SLACK));
+    estimates.chain(checks).collect()
 }

@@ -15,9 +15,11 @@ pub(super) use shape::Shape;
 
 use super::Family;
 use super::facts::Facts;
-use super::plan::{Job, Plan};
+use super::plan::{Job, Plan, Point};
 use super::samples::Samples;
 use crate::text::counted;
+use itertools::Itertools;
+use nalgebra::DVector;
 
 /// What every model is learned from.
 pub(super) struct Training<'a> {
@@ -72,9 +74,7 @@ impl Training<'_> {
             (_, Job::VirtualSensor) => Vec::new(),
             // A regression needs the truth of every target.
             (Family::Operator, _) if plan.unlogged.is_empty() => vec![regression(Regressors::All)],
-            _ => screening::screen(self, family, plan, cases)
-                .into_iter()
-                .collect(),
+            _ => Vec::from_iter(screening::screen(self, family, plan, cases)),
         }
     }
 
@@ -91,6 +91,11 @@ impl Training<'_> {
         }
     }
 
+    /// The log's values at these points in one case.
+    pub fn values(&self, points: &[Point], case: usize) -> DVector<f64> {
+        DVector::from_fn(points.len(), |it, _| points[it].value(self.samples, case))
+    }
+
     /// The tolerance that covers these sizes.
     fn tolerance(&self, sizes: impl IntoIterator<Item = f64>) -> f64 {
         super::digits::round_up(sizes.into_iter().fold(0.0, f64::max) * self.widening, 4)
@@ -100,16 +105,10 @@ impl Training<'_> {
 impl Candidate {
     pub fn describe(&self) -> String {
         let shapes = match &self.settings {
-            Settings::Regression(Regressors::All) => {
-                return "operator: regression on all inputs".to_owned();
-            }
-            Settings::Regression(Regressors::BestOne) => {
-                return "operator: the best single input".to_owned();
-            }
-            Settings::Regression(Regressors::None) => return "operator: the mean alone".to_owned(),
+            Settings::Regression(inputs) => return format!("operator: {}", inputs.describe()),
             Settings::Shaped(shapes) => shapes,
         };
-        let mut text = match shapes.iter().all(|shape| *shape == shapes[0]) {
+        let mut text = match shapes.iter().all_equal() {
             true => shapes[0].describe(),
             false => "continuous: a degree per component".to_owned(),
         };
@@ -132,27 +131,14 @@ pub(super) fn scores(costs: &[Vec<f64>]) -> Vec<f64> {
     // One output that some method gets exactly must not decide alone.
     const MOST_TIMES: f64 = 10.0;
     let excess = |(output, &cost): (usize, &f64)| {
-        let best = costs
-            .iter()
-            .map(|row| row[output])
-            .fold(f64::INFINITY, f64::min);
-        if cost <= best {
-            0.0
-        } else {
-            libm::log((cost / best).min(MOST_TIMES))
+        let rivals = costs.iter().map(|row| row[output]);
+        match rivals.fold(f64::INFINITY, f64::min) {
+            best if cost <= best => 0.0,
+            best => libm::log((cost / best).min(MOST_TIMES)),
         }
     };
     let score = |row: &Vec<f64>| {
         libm::exp(row.iter().enumerate().map(excess).sum::<f64>() / row.len() as f64)
     };
     costs.iter().map(score).collect()
-}
-
-/// The position of the first of the least scores.
-pub(super) fn least(scores: impl IntoIterator<Item = f64>) -> Option<usize> {
-    let best = scores
-        .into_iter()
-        .enumerate()
-        .min_by(|a, b| a.1.total_cmp(&b.1));
-    best.map(|(position, _)| position)
 }

@@ -17,13 +17,8 @@ pub(super) struct SampleMoments {
 impl SampleMoments {
     fn of(samples: &Samples, points: &[Point], cases: &[usize]) -> Self {
         let (size, count) = (points.len(), cases.len() as f64);
-        let sum = |point: &Point| {
-            cases
-                .iter()
-                .map(|&case| point.value(samples, case))
-                .sum::<f64>()
-        };
-        let mean = DVector::from_iterator(size, points.iter().map(|point| sum(point) / count));
+        let values = |point: Point| cases.iter().map(move |&case| point.value(samples, case));
+        let mean = DVector::from_fn(size, |point, _| values(points[point]).sum::<f64>() / count);
         let mut covariance = DMatrix::zeros(size, size);
         for batch in cases.chunks(BATCH) {
             let centred = DMatrix::from_fn(size, batch.len(), |point, case| {
@@ -40,9 +35,8 @@ impl SampleMoments {
 
     fn pooled<'a>(parts: impl Iterator<Item = &'a Self> + Clone, size: usize) -> Self {
         let count: f64 = parts.clone().map(|part| part.count).sum();
-        let mean = parts.clone().fold(DVector::zeros(size), |sum, part| {
-            sum + &part.mean * (part.count / count)
-        });
+        let weighted_means = parts.clone().map(|part| &part.mean * (part.count / count));
+        let mean = weighted_means.fold(DVector::zeros(size), |sum, mean| sum + mean);
         let mut covariance = DMatrix::zeros(size, size);
         for part in parts {
             let shift = &part.mean - &mean;
@@ -54,6 +48,11 @@ impl SampleMoments {
             covariance,
         }
     }
+
+    /// The covariance of these points alone.
+    pub fn covariance_of(&self, points: &[usize]) -> DMatrix<f64> {
+        self.covariance.select_rows(points).select_columns(points)
+    }
 }
 
 /// A stretch of time, and all the others.
@@ -64,28 +63,28 @@ pub(super) struct Fold<'a> {
 }
 
 pub(super) struct Folds<'a> {
+    pub points: &'a [Point],
     pub folds: Vec<Fold<'a>>,
     pub whole: SampleMoments,
 }
 
 impl<'a> Folds<'a> {
     /// Neighbouring rows are alike, so each fold is one unbroken stretch.
-    pub fn new(samples: &Samples, points: &[Point], cases: &'a [usize], count: usize) -> Self {
+    pub fn new(samples: &Samples, points: &'a [Point], cases: &'a [usize], count: usize) -> Self {
         let count = count.min(cases.len());
         let stretch =
             |index: usize| &cases[index * cases.len() / count..(index + 1) * cases.len() / count];
         let parts: Vec<_> = (0..count)
             .map(|index| SampleMoments::of(samples, points, stretch(index)))
             .collect();
+        let others = |index: usize| parts[..index].iter().chain(&parts[index + 1..]);
         let fold = |index: usize| Fold {
             cases: stretch(index),
             held_out: parts[index].clone(),
-            rest: SampleMoments::pooled(
-                parts[..index].iter().chain(&parts[index + 1..]),
-                points.len(),
-            ),
+            rest: SampleMoments::pooled(others(index), points.len()),
         };
         Self {
+            points,
             folds: (0..count).map(fold).collect(),
             whole: SampleMoments::pooled(parts.iter(), points.len()),
         }

@@ -10,6 +10,7 @@ use super::ridge::{Regression, regress};
 use super::{LearnedModel, Nonconformity, Training};
 use crate::calibrate::digits::round;
 use crate::calibrate::plan::{Plan, Point};
+use itertools::Itertools;
 use nalgebra::DVector;
 
 const FOLDS: usize = 10;
@@ -26,6 +27,16 @@ pub(crate) enum Regressors {
     All,
     BestOne,
     None,
+}
+
+impl Regressors {
+    pub(super) fn describe(self) -> &'static str {
+        match self {
+            Self::All => "regression on all inputs",
+            Self::BestOne => "the best single input",
+            Self::None => "the mean alone",
+        }
+    }
 }
 
 /// `|weights · values - centre| <= tolerance`, with one weight per point of the plan.
@@ -52,56 +63,37 @@ pub(super) fn learn(
     cases: &[usize],
 ) -> Option<(LearnedModel, Vec<Nonconformity>)> {
     let points: Vec<_> = plan.points().copied().collect();
-    let fold_count = if points.len() > MANY_POINTS {
-        FOLDS / 2
-    } else {
-        FOLDS
-    };
+    let is_slow = points.len() > MANY_POINTS;
+    let fold_count = if is_slow { FOLDS / 2 } else { FOLDS };
     let folds = Folds::new(training.samples, &points, cases, fold_count);
     let sensors: Vec<_> = (0..plan.sensors.len()).collect();
     let targets: Vec<_> = (sensors.len()..points.len()).collect();
-    let one_by_one = |regression: &dyn Fn(usize) -> Vec<Regression>| {
-        targets.iter().flat_map(|&t| regression(t)).collect()
+    let on_best_input = |&target: &usize| {
+        let input = most_correlated(&folds.whole, &sensors, target);
+        regress(&folds, &[input], &[target])
     };
-    let mut regressions: Vec<_> = match inputs {
-        Regressors::All => regress(&folds, &points, &sensors, &targets),
-        Regressors::BestOne => one_by_one(&|target| {
-            regress(
-                &folds,
-                &points,
-                &[most_correlated(&folds.whole, &sensors, target)],
-                &[target],
-            )
-        }),
-        Regressors::None => one_by_one(&|target| {
-            let whole = DVector::from_fn(points.len(), |point, _| f64::from(point == target));
-            vec![Regression {
-                by_fold: vec![whole.clone(); folds.folds.len()],
-                whole,
-            }]
-        }),
+    let on_no_input = |&target: &usize| {
+        let whole = DVector::from_fn(points.len(), |point, _| f64::from(point == target));
+        let by_fold = vec![whole.clone(); folds.folds.len()];
+        Regression { by_fold, whole }
+    };
+    let mut regressions = match inputs {
+        Regressors::All => regress(&folds, &sensors, &targets),
+        Regressors::BestOne => targets.iter().flat_map(on_best_input).collect(),
+        Regressors::None => targets.iter().map(on_no_input).collect(),
     };
     if let Some(sum) = training.facts.sum
         && targets.len() == plan.components.len()
     {
         reconcile(&mut regressions, &folds.whole, sensors.len(), sum.within);
     }
-    let learner = Learner {
-        training,
-        points: &points,
-        folds: &folds,
-    };
-    let limited = targets
-        .iter()
-        .zip(&regressions)
-        .map(|(&target, regression)| learner.limit(target, regression, 1.0));
-    let (targets, needs): (Vec<_>, _) = limited.unzip();
-    let finite = targets
-        .iter()
-        .all(|limit| limit.centre.is_finite() && limit.tolerance.is_finite());
+    let (targets, needs): (Vec<_>, _) = (targets.iter().zip(&regressions))
+        .map(|(&target, regression)| limit(training, &folds, target, regression, 1.0))
+        .unzip();
+    let finite = (targets.iter()).all(|it| it.centre.is_finite() && it.tolerance.is_finite());
     let operator = LearnedOperator {
         targets,
-        cross_checks: learner.cross_checks(plan),
+        cross_checks: cross_checks(training, &folds, plan),
         steps: steps(training, plan, cases),
     };
     finite.then_some((LearnedModel::Regression(operator), needs))
@@ -122,18 +114,13 @@ fn reconcile(regressions: &mut [Regression], moments: &SampleMoments, inputs: us
         let excess =
             (weights.iter()).fold(DVector::zeros(inputs), |sum, it| sum + it.rows(0, inputs));
         for (weights, variance) in weights.iter_mut().zip(&variances) {
-            weights
-                .rows_mut(0, inputs)
-                .axpy(-variance / total, &excess, 1.0);
+            let mut of_inputs = weights.rows_mut(0, inputs);
+            of_inputs.axpy(-variance / total, &excess, 1.0);
         }
     };
     for fold in 0..regressions[0].by_fold.len() {
-        correct(
-            regressions
-                .iter_mut()
-                .map(|it| &mut it.by_fold[fold])
-                .collect(),
-        );
+        let weights = regressions.iter_mut().map(|it| &mut it.by_fold[fold]);
+        correct(weights.collect());
     }
     correct(regressions.iter_mut().map(|it| &mut it.whole).collect());
 }
@@ -144,109 +131,66 @@ fn most_correlated(moments: &SampleMoments, inputs: &[usize], target: usize) -> 
         moments.covariance[(input, target)].powi(2)
             / moments.covariance[(input, input)].max(f64::MIN_POSITIVE)
     };
-    inputs
-        .iter()
-        .copied()
-        .max_by(|&a, &b| explained(a).total_cmp(&explained(b)))
-        .unwrap_or(0)
+    let best = (inputs.iter().copied()).max_by(|&a, &b| explained(a).total_cmp(&explained(b)));
+    best.unwrap_or(0)
 }
 
-struct Learner<'a> {
-    training: &'a Training<'a>,
-    points: &'a [Point],
-    folds: &'a Folds<'a>,
+/// The tolerance covers each case twice: under the weights as written, and under weights that were
+/// learned without it.
+fn limit(
+    training: &Training<'_>,
+    folds: &Folds<'_>,
+    subject: usize,
+    regression: &Regression,
+    slack: f64,
+) -> (ResidualBound, Nonconformity) {
+    let weights = regression.whole.map(|weight| round(weight, 7));
+    let centre = round(weights.dot(&folds.whole.mean), 9);
+    let mut sizes = Vec::new();
+    for (fold, unseen) in folds.folds.iter().zip(&regression.by_fold) {
+        let unseen_centre = unseen.dot(&fold.rest.mean);
+        for &case in fold.cases {
+            let values = training.values(folds.points, case);
+            let as_written = (weights.dot(&values) - centre).abs();
+            sizes.push(as_written.max((unseen.dot(&values) - unseen_centre).abs()));
+        }
+    }
+    let bound = ResidualBound {
+        subject: folds.points[subject],
+        weights: weights.data.into(),
+        centre,
+        tolerance: training.tolerance(sizes.iter().map(|size| size * slack)),
+    };
+    let name = training.samples.name(bound.subject.column).to_owned();
+    (bound, Nonconformity { name, sizes })
 }
 
-impl Learner<'_> {
-    /// The tolerance covers each case twice: under the weights as written, and under weights that
-    /// were learned without it.
-    fn limit(
-        &self,
-        subject: usize,
-        regression: &Regression,
-        slack: f64,
-    ) -> (ResidualBound, Nonconformity) {
-        let samples = self.training.samples;
-        let weights = regression.whole.map(|weight| round(weight, 7));
-        let centre = round(weights.dot(&self.folds.whole.mean), 9);
-        let mut sizes = Vec::new();
-        let mut values = DVector::zeros(self.points.len());
-        for (fold, unseen) in self.folds.folds.iter().zip(&regression.by_fold) {
-            let unseen_centre = unseen.dot(&fold.rest.mean);
-            for &case in fold.cases {
-                values
-                    .iter_mut()
-                    .zip(self.points)
-                    .for_each(|(value, point)| *value = point.value(samples, case));
-                sizes.push(
-                    (weights.dot(&values) - centre)
-                        .abs()
-                        .max((unseen.dot(&values) - unseen_centre).abs()),
-                );
-            }
-        }
-        let subject = self.points[subject];
-        let tolerance = self
-            .training
-            .tolerance(sizes.iter().map(|size| size * slack));
-        let name = samples.columns[subject.column].name.clone();
-        (
-            ResidualBound {
-                subject,
-                weights: weights.data.into(),
-                centre,
-                tolerance,
-            },
-            Nonconformity { name, sizes },
-        )
+/// Only a map of one row needs these: in a window, each reading is checked against its neighbours.
+fn cross_checks(training: &Training<'_>, folds: &Folds<'_>, plan: &Plan) -> Vec<ResidualBound> {
+    let count = plan.sensors.len();
+    if !(2..=MOST_CROSS_CHECKS).contains(&count) || !plan.reads_one_row() {
+        return Vec::new();
     }
-
-    /// Only a map of one row needs these: in a window, each reading is checked against its
-    /// neighbours.
-    fn cross_checks(&self, plan: &Plan) -> Vec<ResidualBound> {
-        let count = plan.sensors.len();
-        if !(2..=MOST_CROSS_CHECKS).contains(&count)
-            || plan.sensors.iter().any(|point| point.row != 0)
-        {
-            return Vec::new();
-        }
-        let check = |input: usize| {
-            let others: Vec<_> = (0..count).filter(|&other| other != input).collect();
-            self.limit(
-                input,
-                &regress(self.folds, self.points, &others, &[input])[0],
-                ALARM_SLACK,
-            )
-            .0
-        };
-        (0..count).map(check).collect()
-    }
+    let check = |input: usize| {
+        let others: Vec<_> = (0..count).filter(|&other| other != input).collect();
+        let regression = &regress(folds, &others, &[input])[0];
+        limit(training, folds, input, regression, ALARM_SLACK).0
+    };
+    (0..count).map(check).collect()
 }
 
 /// Pairs of sensors that read one component in rows that follow each other.
-pub(crate) fn neighbours(plan: &Plan, component: usize) -> Vec<[Point; 2]> {
-    let own: Vec<_> = plan
-        .sensors
-        .iter()
-        .filter(|point| point.component == component)
-        .collect();
-    own.windows(2)
-        .filter(|pair| pair[1].row == pair[0].row + 1)
-        .map(|pair| [*pair[0], *pair[1]])
-        .collect()
+pub(crate) fn neighbours(plan: &Plan, component: usize) -> Vec<(&Point, &Point)> {
+    let pairs = plan.sensors_of(component).tuple_windows();
+    pairs.filter(|(from, to)| to.row == from.row + 1).collect()
 }
 
 fn steps(training: &Training<'_>, plan: &Plan, cases: &[usize]) -> Vec<(usize, f64)> {
+    let value = |point: &Point, case| point.value(training.samples, case);
     let largest = |component: usize| {
         let pairs = neighbours(plan, component);
-        let step = |[from, to]: &[Point; 2], case| {
-            to.value(training.samples, case) - from.value(training.samples, case)
-        };
-        let sizes = pairs.iter().flat_map(|pair| {
-            cases
-                .iter()
-                .map(move |&case| step(pair, case).abs() * ALARM_SLACK)
-        });
+        let sizes = (pairs.iter().cartesian_product(cases))
+            .map(|((from, to), &case)| (value(to, case) - value(from, case)).abs() * ALARM_SLACK);
         (!pairs.is_empty()).then(|| (component, training.tolerance(sizes)))
     };
     (0..plan.components.len()).filter_map(largest).collect()

@@ -9,6 +9,7 @@
 
 use super::moments::{Folds, SampleMoments};
 use crate::calibrate::plan::Point;
+use itertools::Itertools;
 use nalgebra::{DMatrix, DVector};
 
 /// Strengths go from 1e-8 up, in steps of √10, against inputs of variance 1. The last is infinite,
@@ -32,51 +33,34 @@ pub(super) struct Regression {
     pub whole: DVector<f64>,
 }
 
-/// `inputs` and `targets` are positions in `points`, the inputs in the order of their rows.
-pub(super) fn regress(
-    folds: &Folds<'_>,
-    points: &[Point],
-    inputs: &[usize],
-    targets: &[usize],
-) -> Vec<Regression> {
-    let feature_sets = feature_sets(&folds.whole, points, inputs);
+/// `inputs` and `targets` are positions among the points, the inputs in the order of their rows.
+pub(super) fn regress(folds: &Folds<'_>, inputs: &[usize], targets: &[usize]) -> Vec<Regression> {
+    let (points, whole, folds) = (folds.points, &folds.whole, &folds.folds);
+    let feature_sets = feature_sets(whole, points, inputs);
     let solve_for = |moments| RidgePaths::new(moments, points, inputs, &feature_sets);
-    let solvers: Vec<_> = folds
-        .folds
-        .iter()
-        .map(|fold| solve_for(&fold.rest))
-        .collect();
-    let whole = solve_for(&folds.whole);
+    let solvers = folds.iter().map(|fold| solve_for(&fold.rest)).collect_vec();
+    let whole = solve_for(whole);
     let regression = |&target: &usize| {
         let tried: Vec<_> = solvers.iter().map(|solver| solver.paths(target)).collect();
-        let mut chosen: Vec<_> = (0..tried[0].len())
-            .map(|path| {
-                let errors =
-                    folds.folds.iter().zip(&tried).map(|(fold, paths)| {
-                        squared_errors(&paths[path], &fold.rest, &fold.held_out)
-                    });
-                let (strength, error) = errors
-                    .fold(DVector::zeros(STRENGTHS), |sum, it| sum + it)
-                    .argmin();
-                (error, path, strength)
-            })
-            .collect();
+        let at_best_strength = |path: usize| {
+            let mut errors = DVector::zeros(STRENGTHS);
+            for (fold, paths) in folds.iter().zip(&tried) {
+                errors += squared_errors(&paths[path], &fold.rest, &fold.held_out);
+            }
+            let (strength, error) = errors.argmin();
+            (error, path, strength)
+        };
+        let mut chosen = (0..tried[0].len()).map(at_best_strength).collect_vec();
         chosen.sort_by(|a, b| a.0.total_cmp(&b.0));
         let limit = WORST_AVERAGED * chosen[0].0;
-        chosen.truncate(
-            chosen
-                .iter()
-                .take(AVERAGED)
-                .filter(|it| it.0 <= limit)
-                .count()
-                .max(1),
-        );
+        let good = chosen.iter().take(AVERAGED).filter(|it| it.0 <= limit);
+        chosen.truncate(good.count().max(1));
         let average = |paths: &Vec<DMatrix<f64>>| {
-            let columns = chosen
-                .iter()
-                .map(|&(_, path, strength)| paths[path].column(strength));
-            columns.fold(DVector::zeros(points.len()), |sum, column| sum + column)
-                / chosen.len() as f64
+            let mut sum = DVector::zeros(points.len());
+            for &(_, path, strength) in &chosen {
+                sum += paths[path].column(strength);
+            }
+            sum / chosen.len() as f64
         };
         Regression {
             by_fold: tried.iter().map(average).collect(),
@@ -93,29 +77,21 @@ fn squared_errors(
     tested: &SampleMoments,
 ) -> DVector<f64> {
     let bias = weights.tr_mul(&(&tested.mean - &learned.mean));
-    let variance = (&tested.covariance * weights)
-        .component_mul(weights)
-        .row_sum_tr();
-    (variance + bias.component_mul(&bias)) * tested.count
+    let products = (&tested.covariance * weights).component_mul(weights);
+    (products.row_sum_tr() + bias.component_mul(&bias)) * tested.count
 }
 
 /// The choices of `F`: the standardised inputs, the inputs on one common scale, and the steps
 /// between a column's rows, each divided by its age. A matrix has a column for each feature.
 fn feature_sets(moments: &SampleMoments, points: &[Point], inputs: &[usize]) -> Vec<DMatrix<f64>> {
-    let covariance = moments
-        .covariance
-        .select_rows(inputs)
-        .select_columns(inputs);
+    let covariance = moments.covariance_of(inputs);
     let size = |input: usize| moments.mean[inputs[input]].abs();
     let standardised = |mut features: DMatrix<f64>| {
         let variances = (&covariance * &features).component_mul(&features).row_sum();
         for (input, mut feature) in features.column_iter_mut().enumerate() {
             let deviation = variances[input].sqrt();
-            feature *= if deviation > CONSTANT_BELOW * size(input) {
-                deviation.recip()
-            } else {
-                0.0
-            };
+            let varies = deviation > CONSTANT_BELOW * size(input);
+            feature *= if varies { deviation.recip() } else { 0.0 };
         }
         features
     };
@@ -136,10 +112,9 @@ fn feature_sets(moments: &SampleMoments, points: &[Point], inputs: &[usize]) -> 
     }
     if steps != identity {
         let mut steps = standardised(steps);
-        steps
-            .column_iter_mut()
-            .zip(ages)
-            .for_each(|(mut step, age)| step /= age);
+        for (mut step, age) in steps.column_iter_mut().zip(ages) {
+            step /= age;
+        }
         feature_sets.push(steps);
     }
     feature_sets
@@ -161,17 +136,12 @@ impl<'a> RidgePaths<'a> {
         inputs: &'a [usize],
         feature_sets: &[DMatrix<f64>],
     ) -> Self {
-        let covariance = moments
-            .covariance
-            .select_rows(inputs)
-            .select_columns(inputs);
+        let covariance = moments.covariance_of(inputs);
         let spectrum = |features: &DMatrix<f64>| {
             let spectrum = (features.transpose() * &covariance * features).symmetric_eigen();
             let mut directions = DMatrix::zeros(points.len(), inputs.len());
-            for (&position, row) in inputs
-                .iter()
-                .zip((features * spectrum.eigenvectors).row_iter())
-            {
+            let of_inputs = features * spectrum.eigenvectors;
+            for (&position, row) in inputs.iter().zip(of_inputs.row_iter()) {
                 directions.set_row(position, &row);
             }
             (directions, spectrum.eigenvalues)
@@ -195,8 +165,7 @@ impl<'a> RidgePaths<'a> {
                     -covariances[direction] / (variances[direction].max(0.0) + strength(step))
                 });
                 let mut path = directions * shrunk;
-                path.column_iter_mut()
-                    .for_each(|mut column| column += &prior);
+                path.column_iter_mut().for_each(|mut it| it += &prior);
                 paths.push(path);
             }
         }
@@ -209,32 +178,22 @@ impl<'a> RidgePaths<'a> {
         let mut mean = DVector::zeros(self.points.len());
         mean[target] = 1.0;
         let Point { column, row, .. } = self.points[target];
-        let own: Vec<_> = self
-            .inputs
-            .iter()
-            .copied()
-            .filter(|&input| self.points[input].column == column)
-            .collect();
-        let Some(&nearest) = own
-            .iter()
-            .min_by_key(|&&input| (self.points[input].row - row).abs())
-        else {
+        let mut own = self.inputs.to_vec();
+        own.retain(|&input| self.points[input].column == column);
+        let rows_away = |&&input: &&usize| (self.points[input].row - row).abs();
+        let Some(&nearest) = own.iter().min_by_key(rows_away) else {
             return vec![mean];
         };
         let mut held = mean.clone();
         held[nearest] = -1.0;
-        let mut covariance = self
-            .moments
-            .covariance
-            .select_rows(&own)
-            .select_columns(&own);
+        let mut covariance = self.moments.covariance_of(&own);
         covariance.set_diagonal(&(covariance.diagonal() * (1.0 + JITTER)));
         let mut alone = held.clone();
         if let Some(factor) = covariance.cholesky() {
             let change = factor.solve(&(&self.moments.covariance * &held).select_rows(&own));
-            own.iter()
-                .zip(&change)
-                .for_each(|(&input, change)| alone[input] -= change);
+            for (&input, change) in own.iter().zip(&change) {
+                alone[input] -= change;
+            }
         }
         vec![mean, held, alone]
     }

@@ -2,12 +2,13 @@
 
 use super::functions::{Matern, TrendBasis};
 use super::shape::{Predictor, Shape, ShapeAtPlaces};
-use super::{Candidate, LearnedModel, Nonconformity, Settings, Training, cost, least, scores};
+use super::{Candidate, LearnedModel, Nonconformity, Settings, Training, cost, scores};
 use crate::calibrate::Family;
+use crate::calibrate::column::extent;
 use crate::calibrate::digits::round;
 use crate::calibrate::plan::{Job, Plan, Point, distance, evenly_chosen};
 use crate::problem::KernelKind::{Matern12, Matern32, Matern52};
-use nalgebra::DVector;
+use itertools::{Itertools, iproduct};
 
 /// Settings are compared on this many cases. Tolerances are set on all.
 const SCREENED_CASES: usize = 400;
@@ -53,7 +54,8 @@ pub(super) fn screen(
             });
         }
     }
-    least(scores(&costs)).map(|best| candidates.swap_remove(best))
+    let best = scores(&costs).into_iter().position_min_by(f64::total_cmp)?;
+    Some(candidates.swap_remove(best))
 }
 
 type Judged = (Vec<f64>, Vec<Shape>);
@@ -61,11 +63,10 @@ type Judged = (Vec<f64>, Vec<Shape>);
 /// Each component's best polynomial.
 fn best_degrees(rows: &[Judged]) -> Option<Judged> {
     let best = |component: usize| {
-        let polynomials = rows
-            .iter()
-            .filter(|(_, shapes)| matches!(shapes[0].trend(), Some(TrendBasis::Polynomial(_))));
-        let (costs, shapes) =
-            polynomials.min_by(|a, b| a.0[component].total_cmp(&b.0[component]))?;
+        let is_polynomial =
+            |it: &&Judged| matches!(it.1[0].trend(), Some(TrendBasis::Polynomial(_)));
+        let by_cost = |a: &&Judged, b: &&Judged| a.0[component].total_cmp(&b.0[component]);
+        let (costs, shapes) = rows.iter().filter(is_polynomial).min_by(by_cost)?;
         Some((costs[component], shapes[component].clone()))
     };
     (0..rows.first()?.0.len()).map(best).collect()
@@ -73,21 +74,13 @@ fn best_degrees(rows: &[Judged]) -> Option<Judged> {
 
 fn shapes(family: Family, plan: &Plan) -> Vec<Shape> {
     let is_curve = plan.job == Job::Run && plan.domain.len() == 1;
-    let highest = if is_curve && family == Family::Continuous {
-        6
-    } else {
-        2
-    };
+    let needs_degrees = is_curve && family == Family::Continuous;
+    let highest = if needs_degrees { 6 } else { 2 };
     let mut trends: Vec<_> = (0..=highest).map(TrendBasis::Polynomial).collect();
     if is_curve {
         let [start, end] = plan.domain[0];
-        let rates = |decays: &[f64]| {
-            decays
-                .iter()
-                .map(|decay| round(decay / (end - start), 2))
-                .collect()
-        };
-        trends.extend(DECAYS.map(|decays| TrendBasis::Decay(rates(decays))));
+        let rate = |decay: &f64| round(decay / (end - start), 2);
+        trends.extend(DECAYS.map(|decays| TrendBasis::Decay(decays.iter().map(rate).collect())));
     }
     if plan.job == Job::Run {
         // A trend that takes up most of the samples leaves too few to show how far they stray.
@@ -95,25 +88,17 @@ fn shapes(family: Family, plan: &Plan) -> Vec<Shape> {
         trends.retain(|trend| 2 * trend.function_count(plan.domain.len()) <= samples);
     }
     let spacing = usual_spacing(plan);
-    let kernels = [Matern12, Matern32, Matern52].into_iter().flat_map(|kind| {
-        LENGTHS.map(|steps| Matern {
-            kind,
-            length: round(steps * spacing, 2),
-        })
-    });
-    let smooth = trends
-        .iter()
-        .flat_map(|trend| kernels.clone().map(move |kernel| (trend, kernel)));
+    let lengths = LENGTHS.map(|steps| round(steps * spacing, 2));
+    let smooth = iproduct!(trends.clone(), [Matern12, Matern32, Matern52], lengths)
+        .map(|(trend, kind, length)| (trend, Matern { kind, length }));
     match family {
         Family::Lipschitz => vec![Shape::Lipschitz],
-        Family::Continuous => trends.iter().cloned().map(Shape::Continuous).collect(),
+        Family::Continuous => trends.into_iter().map(Shape::Continuous).collect(),
         Family::Hilbert => smooth
-            .map(|(trend, kernel)| Shape::Hilbert(trend.clone(), kernel))
+            .map(|(trend, kernel)| Shape::Hilbert(trend, kernel))
             .collect(),
-        Family::Operator => smooth
-            .flat_map(|(trend, kernel)| {
-                NUGGETS.map(|nugget| Shape::Kriging(trend.clone(), kernel, nugget))
-            })
+        Family::Operator => iproduct!(smooth, NUGGETS)
+            .map(|((trend, kernel), nugget)| Shape::Kriging(trend, kernel, nugget))
             .collect(),
     }
 }
@@ -122,9 +107,7 @@ fn shapes(family: Family, plan: &Plan) -> Vec<Shape> {
 fn usual_spacing(plan: &Plan) -> f64 {
     let nearest = |place: &Vec<f64>| {
         let distances = plan.places.iter().map(|other| distance(place, other));
-        distances
-            .filter(|&distance| distance > 0.0)
-            .fold(f64::INFINITY, f64::min)
+        extent(distances.filter(|&distance| distance > 0.0))[0]
     };
     let mut distances: Vec<_> = plan.places.iter().map(nearest).collect();
     distances.sort_by(f64::total_cmp);
@@ -144,11 +127,8 @@ impl ComponentGroup {
     fn all<'a>(plan: &Plan, shape_of: impl Fn(usize) -> &'a Shape) -> Option<Vec<Self>> {
         let mut groups = Vec::<Self>::new();
         for component in 0..plan.components.len() {
-            let points: Vec<_> = plan
-                .points()
-                .filter(|point| point.component == component)
-                .copied()
-                .collect();
+            let mut points = plan.points().copied().collect_vec();
+            points.retain(|point| point.component == component);
             let places = || points.iter().map(|point| point.place);
             let is_alike = |group: &&mut Self| {
                 let (other, known) = &group.components[0];
@@ -170,19 +150,10 @@ impl ComponentGroup {
 
     /// One for each of these places at which the components are known.
     fn predictors(&self, places: &[usize]) -> Option<Vec<Predictor>> {
-        let points = self.components[0].1.iter().enumerate();
-        let tested = points.filter(|(_, point)| places.contains(&point.place));
-        tested
-            .map(|(index, _)| self.placed.predictor(index))
-            .collect()
+        let points = self.components[0].1.iter();
+        let tested = points.positions(|point| places.contains(&point.place));
+        tested.map(|index| self.placed.predictor(index)).collect()
     }
-}
-
-fn values(training: &Training<'_>, points: &[Point], case: usize) -> DVector<f64> {
-    let values = points
-        .iter()
-        .map(|point| point.value(training.samples, case));
-    DVector::from_iterator(points.len(), values)
 }
 
 /// The cost of a shape for each component, estimating each test place from the other places.
@@ -192,25 +163,18 @@ fn judge(training: &Training<'_>, shape: &Shape, plan: &Plan, cases: &[usize]) -
     for group in ComponentGroup::all(plan, |_| shape)? {
         let predictors = group.predictors(&tested)?;
         let count = predictors.len().max(1) as f64;
-        let bound_per_tolerance = predictors
-            .iter()
-            .map(|it| it.bound_per_tolerance)
-            .sum::<f64>()
-            / count;
+        let bounds = predictors.iter().map(|it| it.bound_per_tolerance);
+        let bound_per_tolerance = bounds.sum::<f64>() / count;
         for (component, points) in &group.components {
             let (mut squares, mut tolerance) = (0.0, 0.0f64);
             for &case in cases {
-                let values = values(training, points, case);
+                let values = training.values(points, case);
                 tolerance = tolerance.max(group.placed.size(&values));
-                squares += predictors
-                    .iter()
-                    .map(|it| it.error_weights.dot(&values).powi(2))
-                    .sum::<f64>();
+                let errors = predictors.iter().map(|it| it.error_weights.dot(&values));
+                squares += errors.map(|error| error.powi(2)).sum::<f64>();
             }
-            costs[*component] = cost(
-                (squares / count / cases.len() as f64).sqrt(),
-                tolerance * bound_per_tolerance,
-            );
+            let rmse = (squares / count / cases.len() as f64).sqrt();
+            costs[*component] = cost(rmse, tolerance * bound_per_tolerance);
         }
     }
     Some(costs)
@@ -229,15 +193,11 @@ pub(super) fn learn(
     let mut needs: Vec<_> = plan.components.iter().map(without_sizes).collect();
     for group in ComponentGroup::all(plan, |component| &shapes[component])? {
         for (component, points) in &group.components {
-            let size = |&case: &usize| group.placed.size(&values(training, points, case));
+            let size = |&case: &usize| group.placed.size(&training.values(points, case));
             needs[*component].sizes = cases.iter().map(size).collect();
         }
     }
-    let tolerances = needs
-        .iter()
-        .map(|needs| training.tolerance(needs.sizes.iter().copied()));
-    Some((
-        LearnedModel::Shaped(shapes.iter().cloned().zip(tolerances).collect()),
-        needs,
-    ))
+    let tolerance = |needs: &Nonconformity| training.tolerance(needs.sizes.iter().copied());
+    let tolerances = shapes.iter().cloned().zip(needs.iter().map(tolerance));
+    Some((LearnedModel::Shaped(tolerances.collect()), needs))
 }

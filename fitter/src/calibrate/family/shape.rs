@@ -14,7 +14,7 @@
 use super::functions::{Matern, TrendBasis};
 use crate::calibrate::plan::distance;
 use crate::numeric::simplex::{Outcome, SmallProgram};
-use nalgebra::{DMatrix, DVector};
+use nalgebra::{DMatrix, DVector, DVectorView};
 
 /// A pivot below this means that f32 readings could not carry the weights.
 const LEAST_PIVOT: f64 = 1e-4;
@@ -75,11 +75,10 @@ impl Shape {
             Self::Hilbert(trend, kernel) => {
                 format!("hilbert: {}, {}", kernel.describe(), trend.describe())
             }
-            Self::Kriging(trend, kernel, _) => format!(
-                "operator: kriging, {}, {}",
-                kernel.describe(),
-                trend.describe()
-            ),
+            Self::Kriging(trend, kernel, _) => {
+                let (kernel, trend) = (kernel.describe(), trend.describe());
+                format!("operator: kriging, {kernel}, {trend}")
+            }
         }
     }
 
@@ -129,10 +128,8 @@ impl ShapeAtPlaces {
             // The largest error of a value left out, in units of its kriging deviation.
             Self::Kriging(whitening) => {
                 let whitened = whitening * values.add_scalar(-values[0]);
-                let errors = whitening
-                    .column_iter()
-                    .map(|column| column.dot(&whitened).abs() / column.norm());
-                errors.fold(0.0, f64::max)
+                let error = |column: DVectorView<f64>| column.dot(&whitened).abs() / column.norm();
+                whitening.column_iter().map(error).fold(0.0, f64::max)
             }
         }
     }
@@ -154,10 +151,8 @@ impl ShapeAtPlaces {
             }
             Self::Hilbert(whitening) | Self::Kriging(whitening) => {
                 let column = whitening.column(target);
-                (
-                    whitening.tr_mul(&column) / column.norm_squared(),
-                    column.norm().recip(),
-                )
+                let weights = whitening.tr_mul(&column) / column.norm_squared();
+                (weights, column.norm().recip())
             }
         };
         (bound_per_tolerance < LARGEST_BOUND).then_some(Predictor {
@@ -173,27 +168,15 @@ fn least_absolute_weights(trends: &DMatrix<f64>, target: usize) -> Option<DVecto
     let mut bounds = vec![[Some(0.0), None]; 2 * count];
     bounds[target] = [Some(1.0); 2];
     bounds[count + target] = [Some(0.0); 2];
-    let equalities = trends.column_iter().map(|trend| {
-        (
-            trend
-                .iter()
-                .copied()
-                .chain(trend.iter().map(|value| -value))
-                .collect(),
-            0.0,
-        )
-    });
-    match (SmallProgram {
-        bounds,
-        equalities: equalities.collect(),
-    })
-    .minimise(&vec![1.0; 2 * count])
-    {
-        Outcome::Optimal { point, .. } => Some(DVector::from_fn(count, |place, _| {
-            point[place] - point[count + place]
-        })),
-        _ => None,
-    }
+    // Each weight is the difference of two nonnegative unknowns.
+    let equality = |trend: DVectorView<f64>| (trend.iter().chain(&-trend).copied().collect(), 0.0);
+    let equalities = trends.column_iter().map(equality).collect();
+    let program = SmallProgram { bounds, equalities };
+    let Outcome::Optimal { point, .. } = program.minimise(&vec![1.0; 2 * count]) else {
+        return None;
+    };
+    let weight = |place, _| point[place] - point[count + place];
+    Some(DVector::from_fn(count, weight))
 }
 
 #[cfg(test)]
@@ -202,6 +185,12 @@ mod tests {
     use crate::problem::KernelKind;
 
     const PLACES: [&[f64]; 3] = [&[0.0], &[1.0], &[2.0]];
+    const CONSTANT: TrendBasis = TrendBasis::Polynomial(0);
+
+    fn exponential(length: f64) -> Matern {
+        let kind = KernelKind::Matern12;
+        Matern { kind, length }
+    }
 
     #[test]
     fn a_line_is_extended_with_four_times_the_tolerance() {
@@ -216,13 +205,8 @@ mod tests {
 
     #[test]
     fn scatter_alone_gives_the_mean_of_the_others() {
-        let kernel = Matern {
-            kind: KernelKind::Matern12,
-            length: 1e-3,
-        };
-        let placed = Shape::Kriging(TrendBasis::Polynomial(0), kernel, 3.0)
-            .at(&PLACES, &[[0.0, 2.0]])
-            .unwrap();
+        let shape = Shape::Kriging(CONSTANT, exponential(1e-3), 3.0);
+        let placed = shape.at(&PLACES, &[[0.0, 2.0]]).unwrap();
         // Each value has variance 1 + 3, and the mean of two others half of that.
         let deviation = 6f64.sqrt();
         let predictor = placed.predictor(1).unwrap();
@@ -233,13 +217,7 @@ mod tests {
 
     #[test]
     fn two_places_have_the_closed_form_of_ordinary_kriging() {
-        let shape = Shape::Hilbert(
-            TrendBasis::Polynomial(0),
-            Matern {
-                kind: KernelKind::Matern12,
-                length: 2.0,
-            },
-        );
+        let shape = Shape::Hilbert(CONSTANT, exponential(2.0));
         let placed = shape.at(&PLACES[..2], &[[0.0, 1.0]]).unwrap();
         let power = (2.0 - 2.0 * (-0.5f64).exp()).sqrt();
         assert!((placed.predictor(1).unwrap().bound_per_tolerance - power).abs() < 1e-12);

@@ -45,22 +45,17 @@ fn check_cases(samples: &Samples, plan: &Plan, breaks: Option<String>) -> Result
         return Ok(());
     }
     let rows = samples.lines.len();
-    let emptiest = samples
-        .columns
-        .iter()
-        .map(|column| (column.present().count(), &column.name))
-        .min();
+    let columns = samples.columns.iter();
+    let emptiest = columns.map(|it| (it.present().count(), &it.name)).min();
     let cure = match (breaks, emptiest) {
         (Some(breaks), _) => format!(
             "{breaks}. Sort the rows by time, or pass option `ignore_time`; for one run at uneven \
              times, pass option `at` and not option `past`"
         ),
-        (_, Some((filled, name))) if filled < rows => {
-            format!(
-                "{} has a value in {filled} rows; option `skip` leaves a column out",
-                quoted(name)
-            )
-        }
+        (_, Some((filled, name))) if filled < rows => format!(
+            "{} has a value in {filled} rows; option `skip` leaves a column out",
+            quoted(name)
+        ),
         _ => "log for longer or lower option `past`; for one short run, pass option `at` \
               and not option `past`"
             .to_owned(),
@@ -77,19 +72,15 @@ fn check_cases(samples: &Samples, plan: &Plan, breaks: Option<String>) -> Result
 fn asked_places(options: &CalibrateOptions, axes: usize) -> Result<Vec<Vec<f64>>, Error> {
     if options.at.iter().any(|place| place.len() != axes) {
         let message = format!("a place here has {}", counted(axes, "coordinate"));
-        return Err(Error::usage(
-            &message,
-            "give option `at` once for each place, with commas between its coordinates",
-        ));
+        let cure = "give option `at` once for each place, with commas between its coordinates";
+        return Err(Error::usage(message, cure));
     }
     Ok(options.at.clone())
 }
 
 /// The smallest box around the places. An axis on which they agree gets a width of 1.
-fn bounding_box<'a>(
-    places: impl Iterator<Item = &'a Vec<f64>> + Clone,
-    axes: usize,
-) -> Vec<[f64; 2]> {
+fn bounding_box<'a>(places: impl Iterator<Item = &'a Vec<f64>> + Clone) -> Vec<[f64; 2]> {
+    let axes = places.clone().next().map_or(0, Vec::len);
     let along = |axis: usize| match extent(places.clone().map(|place| place[axis])) {
         [low, high] if low == high => [low, high + 1.0],
         ends => ends,

@@ -4,32 +4,26 @@ use super::{bounding_box, check_cases, check_size};
 use crate::Error;
 use crate::calibrate::CalibrateOptions;
 use crate::calibrate::plan::{Job, Plan, Point};
-use crate::calibrate::samples::Samples;
+use crate::calibrate::samples::{Samples, split_names};
 use crate::table::listed;
 use crate::text::counted;
+use itertools::Itertools;
+use std::collections::BTreeSet;
 
 const USUAL_PAST: u16 = 6;
 
 pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<Plan, Error> {
     let is_virtual = !options.estimate.is_empty();
-    let past = i32::from(
-        options
-            .past
-            .unwrap_or(if is_virtual { 1 } else { USUAL_PAST }),
-    );
-    let ahead = i32::from(
-        options
-            .ahead
-            .unwrap_or(u16::from(!is_virtual || options.after.is_some())),
-    );
+    let usual_past = if is_virtual { 1 } else { USUAL_PAST };
+    let usual_ahead = u16::from(!is_virtual || options.after.is_some());
+    let past = i32::from(options.past.unwrap_or(usual_past));
+    let ahead = i32::from(options.ahead.unwrap_or(usual_ahead));
     let after = i32::from(options.after.unwrap_or(0));
     if ahead == 0 && (!is_virtual || after > 0) {
         let cure = "pass option `ahead` 1 or more, or name a column with option `estimate` and \
             leave out option `after`";
-        return Err(Error::usage(
-            "with option `ahead` 0 the estimated row is one that the map is given",
-            cure,
-        ));
+        let message = "with option `ahead` 0 the estimated row is one that the map is given";
+        return Err(Error::usage(message, cure));
     }
     let (estimated, read) = split_columns(samples, options)?;
     check_size(samples, (past + after) as usize * read.len())?;
@@ -39,51 +33,26 @@ pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<
         .map(|row| row + target_row - ahead)
         .chain(1 - after..=0)
         .collect();
-    let mut rows = [&given[..], &[target_row]].concat();
-    rows.sort_unstable();
-    rows.dedup();
-    let points = |row: i32, columns: &[usize]| -> Vec<_> {
-        let place = rows.partition_point(|&other| other < row);
-        columns
-            .iter()
-            .map(|&column| Point {
-                place,
-                component: column,
-                column,
-                row,
-            })
-            .collect()
-    };
-    let names = |columns: &[usize]| -> Vec<_> {
-        columns
-            .iter()
-            .map(|&c| samples.columns[c].name.clone())
-            .collect()
+    let rows: BTreeSet<_> = given.iter().copied().chain([target_row]).collect();
+    let points = |row: i32, columns: &[usize]| {
+        let place = rows.range(..row).count();
+        Point::in_row(place, row, columns)
     };
     let places: Vec<_> = rows.iter().map(|&row| vec![f64::from(row)]).collect();
     let is_windowed = rows.len() > 1;
-    let step = samples
-        .times
-        .as_ref()
-        .and_then(|times| Some(times.step()? * times.scale.unit_seconds?));
+    let times = samples.times.as_ref();
+    let step = times.and_then(|times| Some(times.step()? * times.scale.unit_seconds?));
+    let names = listed(estimated.iter().map(|&column| samples.name(column)));
+    let other_columns = is_virtual.then(|| counted(read.len(), "other column"));
     let mut plan = Plan {
-        job: if is_virtual {
-            Job::VirtualSensor
-        } else {
-            Job::Forecast
+        job: match is_virtual {
+            true => Job::VirtualSensor,
+            false => Job::Forecast,
         },
-        purpose: purpose(
-            &names(&estimated),
-            is_virtual.then_some(read.len()),
-            [past, ahead, after],
-        ),
-        components: samples
-            .columns
-            .iter()
-            .map(|column| column.name.clone())
-            .collect(),
+        purpose: purpose(&names, other_columns, [past, ahead, after]),
+        components: samples.names(),
         axes: "rows of the log; 0 is the newest that the map is given".to_owned(),
-        domain: bounding_box(places.iter(), 1),
+        domain: bounding_box(places.iter()),
         places,
         sensors: given.iter().flat_map(|&row| points(row, &read)).collect(),
         targets: points(target_row, &estimated),
@@ -108,54 +77,32 @@ fn split_columns(
     if options.estimate.is_empty() {
         return Ok((all.clone().collect(), all.collect()));
     }
-    let names = options
-        .estimate
-        .iter()
-        .flat_map(|name| match samples.position(name) {
-            Some(_) => vec![name.as_str()],
-            None => name.split(',').collect(),
-        });
-    let find = |name| {
-        let message = || format!("{} has no values to learn from", listed(&[name]));
-        samples
-            .position(name)
-            .ok_or_else(|| samples.error(message()))
-    };
-    let named = names.map(find).collect::<Result<Vec<_>, _>>()?;
+    let names = split_names(&options.estimate, |name| samples.position(name).is_some());
+    let absent = |name| samples.error(format!("{} has no values to learn from", listed([name])));
+    let find = |name| samples.position(name).ok_or_else(|| absent(name));
+    let named: Vec<_> = names.map(find).try_collect()?;
     let (estimated, read): (Vec<_>, Vec<_>) = all.partition(|column| named.contains(column));
     if read.is_empty() {
         let error = samples.error("no other column is left to estimate from");
-        return Err(
-            error.with_cure("to estimate a column from its own past, leave out option `estimate`")
-        );
+        let cure = "to estimate a column from its own past, leave out option `estimate`";
+        return Err(error.with_cure(cure));
     }
     Ok((estimated, read))
 }
 
-fn purpose(
-    estimated: &[String],
-    other_columns: Option<usize>,
-    [past, ahead, after]: [i32; 3],
-) -> String {
+fn purpose(names: &str, other_columns: Option<String>, [past, ahead, after]: [i32; 3]) -> String {
     let rows = |count: i32| counted(count as usize, "row");
-    let when = if ahead == 0 {
-        String::new()
-    } else {
-        format!(" {} ahead,", rows(ahead))
+    let when = match ahead {
+        0 => String::new(),
+        _ => format!(" {} ahead,", rows(ahead)),
     };
     let mut source = match other_columns {
-        Some(count) if past == 1 && ahead == 0 => {
-            format!("{} of the same row", counted(count, "other column"))
-        }
-        Some(count) => format!(
-            "the last {} of {}",
-            rows(past),
-            counted(count, "other column")
-        ),
+        Some(columns) if past == 1 && ahead == 0 => format!("{columns} of the same row"),
+        Some(columns) => format!("the last {} of {columns}", rows(past)),
         None => format!("the last {}", rows(past)),
     };
     if after > 0 {
         source += &format!(" and the {} after the gap", rows(after));
     }
-    format!("Estimates {}{when} from {source}.", listed(estimated))
+    format!("Estimates {names}{when} from {source}.")
 }

@@ -3,7 +3,7 @@
 use super::{asked_places, bounding_box, check_size};
 use crate::Error;
 use crate::calibrate::CalibrateOptions;
-use crate::calibrate::column::Column;
+use crate::calibrate::column::{Column, extent};
 use crate::calibrate::digits::round;
 use crate::calibrate::plan::{Job, Plan, Point};
 use crate::calibrate::samples::Samples;
@@ -33,31 +33,21 @@ pub(super) fn choose_axes(
         if options.at.is_empty() && rows > SHORT && !is_uneven {
             return Ok(false);
         }
-        let Column { name, values } = &times.column;
-        let start = times.column.present().fold(f64::INFINITY, f64::min);
+        let start = extent(times.column.present())[0];
+        let hours = times.column.values.iter().map(|it| (it - start) / 3600.0);
         samples.axes.push(match times.scale.is_calendar {
-            true => Column {
-                name: "hours since the first sample".to_owned(),
-                values: values.iter().map(|time| (time - start) / 3600.0).collect(),
-            },
-            false => Column {
-                name: name.clone(),
-                values: values.clone(),
-            },
+            true => Column::new("hours since the first sample", hours.collect()),
+            false => times.column.clone(),
         });
         return Ok(true);
     }
-    let first = &samples.columns[0];
-    let falls = first
-        .values
-        .windows(2)
-        .filter(|pair| pair[1] <= pair[0])
-        .count();
+    let Column { name, values } = &samples.columns[0];
+    let falls = values.windows(2).filter(|pair| pair[1] <= pair[0]).count();
     if rows <= LONGEST_UNEVEN && samples.columns.len() > 1 && 10 * falls < rows {
-        let (file, name) = (&samples.file, quoted(&first.name));
-        samples.warnings.push(format!(
-            "{file}: {name} rises, so it is taken as each sample's place; option `along` or \
-             option `past` says otherwise"
+        samples.warn(format!(
+            "{} rises, so it is taken as each sample's place; option `along` or option `past` \
+             says otherwise",
+            quoted(name)
         ));
         samples.axes.push(samples.columns.remove(0));
         return Ok(true);
@@ -81,11 +71,7 @@ pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<
     }
     let (mut places, mut sensors, mut repeats) = (Vec::new(), Vec::new(), Vec::new());
     for position in 0..rows {
-        let place: Vec<_> = samples
-            .axes
-            .iter()
-            .map(|axis| axis.values[position])
-            .collect();
+        let place: Vec<_> = samples.axes.iter().map(|it| it.values[position]).collect();
         let is_read = |&column: &usize| !samples.columns[column].values[position].is_nan();
         let columns: Vec<_> = (0..samples.columns.len()).filter(is_read).collect();
         if columns.is_empty() || place.iter().any(|coordinate| coordinate.is_nan()) {
@@ -96,41 +82,28 @@ pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<
             continue;
         }
         let row = position as i32 + 1 - rows as i32;
-        sensors.extend(columns.iter().map(|&column| Point {
-            place: places.len(),
-            component: column,
-            column,
-            row,
-        }));
+        sensors.extend(Point::in_row(places.len(), row, &columns));
         places.push(place);
         check_size(samples, sensors.len())?;
     }
     if !repeats.is_empty() {
-        samples.warnings.push(format!(
-            "{}: lines {} repeat an earlier sample's place and are not used; give their scatter \
-             with option `noise`",
-            samples.file,
+        samples.warn(format!(
+            "lines {} repeat an earlier sample's place and are not used; give their scatter with \
+             option `noise`",
             listed(&repeats)
         ));
     }
-    if samples
-        .times
-        .as_ref()
-        .is_some_and(|times| !times.column.values.is_sorted_by(|a, b| a < b))
+    if let Some(times) = &samples.times
+        && !times.column.values.is_sorted_by(|a, b| a < b)
     {
-        let file = &samples.file;
-        samples.warnings.push(format!(
-            "{file}: the times do not always rise, so `predict` will need option `ignore_time`"
-        ));
+        samples.warn("the times do not always rise, so `predict` will need option `ignore_time`");
     }
     for (index, column) in samples.columns.iter().enumerate() {
         let count = sensors.iter().filter(|point| point.column == index).count();
         if count < FEWEST_SAMPLES {
-            let name = quoted(&column.name);
-            return Err(samples.error(format!(
-                "{name} has {} with a place; it takes {FEWEST_SAMPLES}",
-                counted(count, "sample")
-            )));
+            let (name, count) = (quoted(&column.name), counted(count, "sample"));
+            let message = format!("{name} has {count} with a place; it takes {FEWEST_SAMPLES}");
+            return Err(samples.error(message));
         }
     }
     // Rows count from the newest one that a sensor uses.
@@ -138,7 +111,7 @@ pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<
     sensors.iter_mut().for_each(|point| point.row -= newest);
 
     let mut unlogged = asked_places(options, axes)?;
-    let domain = bounding_box(places.iter().chain(&unlogged), axes);
+    let domain = bounding_box(places.iter().chain(&unlogged));
     if unlogged.is_empty() {
         let [low, high] = domain[0];
         let steps = CURVE_PLACES - 1;
@@ -147,32 +120,20 @@ pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<
         let curve = [low].into_iter().chain(inner).chain([high]);
         unlogged = curve.map(|place| vec![place.clamp(low, high)]).collect();
     }
-    let components: Vec<_> = samples
-        .columns
-        .iter()
-        .map(|column| column.name.clone())
-        .collect();
-    let chosen = if options.at.is_empty() {
-        " (option `at` chooses them)"
-    } else {
-        ""
+    let chosen = match options.at.is_empty() {
+        true => " (option `at` chooses them)",
+        false => "",
     };
     Ok(Plan {
         job: Job::Run,
         purpose: format!(
             "Estimates {} at {}{chosen} from one run of {} samples.",
-            listed(&components),
+            listed(samples.names()),
             counted(unlogged.len(), "place"),
             places.len()
         ),
-        components,
-        axes: listed(
-            &samples
-                .axes
-                .iter()
-                .map(|axis| &axis.name)
-                .collect::<Vec<_>>(),
-        ),
+        components: samples.names(),
+        axes: listed(samples.axes.iter().map(|axis| &axis.name)),
         domain,
         places,
         sensors,

@@ -4,10 +4,12 @@ use super::site_list::SiteList;
 use super::{asked_places, bounding_box, check_cases, check_size};
 use crate::Error;
 use crate::calibrate::CalibrateOptions;
+use crate::calibrate::column::Column;
 use crate::calibrate::plan::{Job, Plan, Point, distance};
 use crate::calibrate::samples::Samples;
 use crate::table::{Table, listed, quoted};
 use crate::text::counted;
+use itertools::Itertools;
 
 const FEWEST_SITES: usize = 3;
 
@@ -23,38 +25,18 @@ pub(super) fn plan(
         ));
     }
     let sites = SiteList::read(list)?;
-    let (located, unplaced): (Vec<_>, Vec<_>) = samples
-        .columns
-        .drain(..)
-        .partition(|c| sites.locate(&c.name).is_some());
-    samples.columns = located;
+    let is_unplaced = |column: &mut Column| sites.locate(&column.name).is_none();
+    let unplaced = samples.columns.extract_if(.., is_unplaced).collect_vec();
     if !unplaced.is_empty() {
-        let names = listed(
-            &unplaced
-                .iter()
-                .map(|column| &column.name)
-                .collect::<Vec<_>>(),
-        );
-        samples.warnings.push(format!(
-            "{}: not used, as {} has no such site: {names}",
-            samples.file, sites.file
-        ));
+        let (list, names) = (&sites.file, listed(unplaced.iter().map(|it| &it.name)));
+        samples.warn(format!("not used, as {list} has no such site: {names}"));
     }
     let (mut components, mut points) = (Vec::<String>::new(), Vec::new());
-    for (column, found) in samples
-        .columns
-        .iter()
-        .map(|column| sites.locate(&column.name))
-        .enumerate()
-    {
-        let Some((place, name)) = found else { continue };
-        let component = components
-            .iter()
-            .position(|other| other == name)
-            .unwrap_or(components.len());
-        if component == components.len() {
-            components.push(name.to_owned());
-        }
+    let located = (samples.columns.iter()).filter_map(|column| sites.locate(&column.name));
+    for (column, (place, name)) in located.enumerate() {
+        let known = components.iter().position(|other| other == name);
+        let component = known.unwrap_or(components.len());
+        components.extend(known.is_none().then(|| name.to_owned()));
         points.push(Point {
             place,
             component,
@@ -65,29 +47,17 @@ pub(super) fn plan(
     points.sort_by_key(|point| (point.place, point.component));
     check_size(samples, points.len())?;
 
-    let find = |name: &String| {
-        let found = sites
-            .locate(name)
-            .filter(|&(site, _)| sites.names[site].len() == name.len());
-        let message = || {
-            format!(
-                "no site is named {}. The sites are {}",
-                quoted(name),
-                listed(&sites.names)
-            )
-        };
-        found
-            .map(|(site, _)| site)
-            .ok_or_else(|| Error::invalid(message()).in_file(&sites.file))
+    let find = |name: &String| match sites.position(name) {
+        Some(site) if sites.names[site].len() == name.len() => Ok(site),
+        _ => {
+            let (name, names) = (quoted(name), listed(&sites.names));
+            let message = format!("no site is named {name}. The sites are {names}");
+            Err(Error::invalid(message).in_file(&sites.file))
+        }
     };
-    let estimated = options
-        .estimate
-        .iter()
-        .map(find)
-        .collect::<Result<Vec<_>, _>>()?;
-    let (targets, sensors): (Vec<_>, Vec<_>) = points
-        .iter()
-        .partition(|point| estimated.contains(&point.place));
+    let estimated: Vec<_> = options.estimate.iter().map(find).try_collect()?;
+    let (targets, sensors): (Vec<Point>, Vec<Point>) =
+        points.iter().partition(|it| estimated.contains(&it.place));
     let is_logged = |&site: &usize| targets.iter().any(|point: &Point| point.place == site);
     if !targets.is_empty() && !estimated.iter().all(is_logged) {
         return Err(Error::usage(
@@ -95,43 +65,24 @@ pub(super) fn plan(
             "calibrate for each kind apart",
         ));
     }
-    let sites_of = |component| {
-        sensors
-            .iter()
-            .filter(|point: &&Point| point.component == component)
-            .count()
-    };
+    let counts = sensors.iter().counts_by(|point| point.component);
+    let sites_of = |component| counts.get(&component).copied().unwrap_or(0);
     if (0..components.len()).map(sites_of).min().unwrap_or(0) < FEWEST_SITES {
-        let error = samples.error(format!(
-            "it takes {FEWEST_SITES} sites with values, beside those to estimate"
-        ));
-        return Err(error.with_cure(format!(
-            "name the log's columns as the sites are: {}",
-            listed(&sites.names)
-        )));
+        let names = listed(&sites.names);
+        let message =
+            format!("it takes {FEWEST_SITES} sites with values, beside those to estimate");
+        let cure = format!("name the log's columns as the sites are: {names}");
+        return Err(samples.error(message).with_cure(cure));
     }
 
-    let places: Vec<_> = sites
-        .places
-        .iter()
-        .map(|place| sites.project(place))
-        .collect();
+    let project = |place: &Vec<f64>| sites.project(place);
+    let places: Vec<_> = sites.places.iter().map(project).collect();
     let axes = places[0].len();
-    let mut unlogged: Vec<_> = asked_places(options, axes)?
-        .iter()
-        .map(|place| sites.project(place))
-        .collect();
-    unlogged.extend(
-        estimated
-            .iter()
-            .filter(|site| !is_logged(site))
-            .map(|&site| places[site].clone()),
-    );
-    let own_box = bounding_box(places.iter(), axes);
-    let across = own_box
-        .iter()
-        .map(|[low, high]| high - low)
-        .fold(0.0, f64::max);
+    let mut unlogged: Vec<_> = asked_places(options, axes)?.iter().map(project).collect();
+    let unlogged_sites = estimated.iter().filter(|site| !is_logged(site));
+    unlogged.extend(unlogged_sites.map(|&site| places[site].clone()));
+    let own_box = bounding_box(places.iter()).into_iter();
+    let across = own_box.map(|[low, high]| high - low).fold(0.0, f64::max);
     let is_far = |place: &Vec<f64>| places.iter().all(|site| distance(site, place) > across);
     if unlogged.iter().any(is_far) {
         let warning = "a place to estimate at is further from the sites than they are from each \
@@ -143,9 +94,10 @@ pub(super) fn plan(
         0 => listed(&options.estimate),
         count => format!("{} with no sensor", counted(count, "place")),
     };
+    let site_count = sensors.iter().map(|point| point.place).dedup().count();
     let mut plan = Plan {
         job: Job::Sites,
-        purpose: String::new(),
+        purpose: format!("Estimates {goal} from {site_count} sites."),
         components,
         axes: match sites.origin {
             Some([longitude, latitude]) => {
@@ -153,7 +105,7 @@ pub(super) fn plan(
             }
             None => "the sites' coordinates".to_owned(),
         },
-        domain: bounding_box(used.chain(&unlogged), axes),
+        domain: bounding_box(used.chain(&unlogged)),
         places,
         sensors,
         targets,
@@ -161,10 +113,6 @@ pub(super) fn plan(
         row_seconds: None,
         cases: Vec::new(),
     };
-    plan.purpose = format!(
-        "Estimates {goal} from {} sites.",
-        plan.sensor_places().len()
-    );
     plan.find_cases(samples, &vec![true; samples.lines.len()]);
     check_cases(samples, &plan, None)?;
     Ok(plan)
