@@ -3,6 +3,8 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
+
 /// A quoted line shows this many characters on each side of the column.
 const QUOTE_WIDTH: usize = 60;
 /// A known name is suggested above this Jaro-Winkler similarity. Lower, and unrelated names are.
@@ -50,15 +52,9 @@ struct Details {
     key: Option<String>,
     line: Option<u64>,
     column: Option<usize>,
-    quote: Option<Quote>,
+    /// The line at fault, and under it a mark at the column.
+    quote: Option<String>,
     cure: Option<String>,
-}
-
-#[derive(Clone, Debug)]
-struct Quote {
-    text: String,
-    /// How many characters of `text` come before the marked one.
-    before_mark: usize,
 }
 
 impl Error {
@@ -122,19 +118,15 @@ impl Error {
     /// Names the line and column of a byte offset in `source`, and quotes that line.
     #[must_use]
     pub(crate) fn at_offset(mut self, source: &str, offset: usize) -> Self {
-        let offset = (0..=offset.min(source.len()))
-            .rfind(|&index| source.is_char_boundary(index))
-            .unwrap_or(0);
-        let (before, after) = source.split_at(offset);
+        let (before, after) = source.split_at(source.floor_char_boundary(offset));
         let line_start = before.rsplit('\n').next().unwrap_or("");
         let line_end = after.lines().next().unwrap_or("");
         let column = line_start.chars().count();
         let hidden = column.saturating_sub(QUOTE_WIDTH);
         let shown = line_start.chars().skip(hidden);
-        self.0.quote = Some(Quote {
-            text: shown.chain(line_end.chars().take(QUOTE_WIDTH)).collect(),
-            before_mark: column - hidden,
-        });
+        let line: String = shown.chain(line_end.chars().take(QUOTE_WIDTH)).collect();
+        let indent = " ".repeat(column - hidden);
+        self.0.quote = Some(format!("  | {line}\n  | {indent}^"));
         self.0.column = Some(column + 1);
         self.at_line(before.matches('\n').count() as u64 + 1)
     }
@@ -178,23 +170,19 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let details = &*self.0;
-        let place: Vec<String> = [
+        let place = [
             details.file.as_ref().map(|file| file.display().to_string()),
             details.key.clone(),
             details.line.map(|line| format!("line {line}")),
             details.column.map(|column| format!("column {column}")),
-        ]
-        .into_iter()
-        .flatten()
-        .collect();
+        ];
+        let place = place.iter().flatten().join(", ");
         if !place.is_empty() {
-            write!(out, "{}: ", printable(&place.join(", ")))?;
+            write!(out, "{}: ", printable(&place))?;
         }
         write!(out, "{}", printable(&details.message))?;
         if let Some(quote) = &details.quote {
-            let indent = quote.before_mark;
-            let text = printable(&quote.text);
-            write!(out, "\n  | {text}\n  | {:indent$}^", "")?;
+            write!(out, "\n{}", printable(quote))?;
         }
         if let Some(cure) = &details.cure {
             write!(out, "\nhelp: {}", printable(cure))?;
@@ -221,12 +209,7 @@ fn io_kind(cause: &std::io::Error) -> ErrorKind {
 
 /// Messages quote the user's files, whose control characters must not reach a terminal.
 fn printable(text: &str) -> String {
-    let keep = |character: char| match character {
-        '\n' => character,
-        _ if character.is_control() => ' ',
-        _ => character,
-    };
-    text.chars().map(keep).collect()
+    text.replace(|it: char| it.is_control() && it != '\n', " ")
 }
 
 /// The known name that `unknown` is most likely a slip for.

@@ -1,8 +1,27 @@
 //! Numbers, sentences and tables for people to read.
 
+use itertools::Itertools;
+
 /// `1 input`, `2 inputs`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+pub fn yes_or_no(answer: bool) -> String {
+    if answer { "yes" } else { "no" }.to_owned()
+}
+
+/// What a bound is called, which depends on whether some noise is Gaussian.
+pub fn bound_word(confidence: Option<f64>) -> &'static str {
+    confidence.map_or("bound", |_| "probable bound")
+}
+
+/// The first `most` names, then how many more there are, and a `hint` on where to find those.
+pub fn first_names(names: &[&str], most: usize, hint: &str) -> String {
+    match names.len().saturating_sub(most) {
+        0 => names.join(", "),
+        more => format!("{} and {more} more{hint}", names[..most].join(", ")),
+    }
 }
 
 /// What a table of bounds says below it when some noise is Gaussian.
@@ -40,10 +59,8 @@ pub fn with_flags(message: &str) -> String {
 /// Lines of at most `width` characters, where words allow. No control character survives.
 pub fn wrapped(text: &str, width: usize) -> Vec<String> {
     let mut lines = Vec::<String>::new();
-    for word in text
-        .split(|c: char| c == ' ' || c.is_control())
-        .filter(|word| !word.is_empty())
-    {
+    let words = text.split(|c: char| c == ' ' || c.is_control());
+    for word in words.filter(|word| !word.is_empty()) {
         match lines.last_mut() {
             Some(line) if line.chars().count() + word.chars().count() < width => {
                 *line += &format!(" {word}")
@@ -87,9 +104,8 @@ pub fn table<const COLUMNS: usize>(
     header: [&str; COLUMNS],
     rows: impl Iterator<Item = [String; COLUMNS]>,
 ) -> String {
-    let rows: Vec<_> = std::iter::once(header.map(str::to_owned))
-        .chain(rows)
-        .collect();
+    let header = std::iter::once(header.map(str::to_owned));
+    let rows = header.chain(rows).collect_vec();
     let widths: Vec<(usize, usize)> = (0..COLUMNS)
         .filter(|&column| rows[1..].iter().any(|row| !row[column].is_empty()))
         .map(|column| {
@@ -98,10 +114,8 @@ pub fn table<const COLUMNS: usize>(
         })
         .collect();
     let line = |row: &[String; COLUMNS]| {
-        let cells = widths
-            .iter()
-            .map(|&(column, width)| format!("{:width$}  ", row[column]));
-        printable(cells.collect::<String>().trim_end()) + "\n"
+        let cell = |&(column, width): &(usize, usize)| format!("{:width$}", row[column]);
+        printable(widths.iter().map(cell).join("  ").trim_end()) + "\n"
     };
     rows.iter().map(line).collect()
 }

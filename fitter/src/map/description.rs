@@ -158,6 +158,12 @@ impl Map {
         self.digest
     }
 
+    /// The names of the inputs on which no output has a weight, fallbacks aside.
+    pub(crate) fn unused_inputs(&self) -> Vec<&str> {
+        let unused = self.inputs.iter().filter(|input| !input.used);
+        unused.map(|input| input.name.as_str()).collect()
+    }
+
     pub(super) fn digest_in_hex(&self) -> String {
         self.digest.map(|byte| format!("{byte:02x}")).concat()
     }

@@ -5,7 +5,7 @@ use super::rounding::nearest_count;
 use super::{Map, MapInput};
 use mixbound_runtime::format::Word;
 use mixbound_runtime::{Estimate, EvalError, Number, Source, Status};
-use std::fmt::{self, Write};
+use std::fmt;
 
 /// Evaluates one map on many rows, f32 and fixed point alike, without allocating.
 #[derive(Debug)]
@@ -63,19 +63,13 @@ impl Evaluator<'_> {
     /// If the count of readings is wrong, or the readings that are lost cannot be done without.
     pub fn evaluate(&mut self, readings: &[f64]) -> Result<(&[Estimate<f64>], Status), EvalError> {
         let (map, estimates) = (self.map, &mut self.estimates);
-        if readings.len() != map.inputs.len() {
-            return Err(EvalError::WrongReadingCount {
-                expected: map.inputs.len(),
-                found: readings.len(),
-            });
+        let (expected, found) = (map.inputs.len(), readings.len());
+        if found != expected {
+            return Err(EvalError::WrongReadingCount { expected, found });
         }
         let status = match &mut self.arithmetic {
-            Arithmetic::Float(buffers) => {
-                buffers.assess(map, readings, estimates, f32::to_le_bytes)
-            }
-            Arithmetic::Fixed(buffers) => {
-                buffers.assess(map, readings, estimates, i32::to_le_bytes)
-            }
+            Arithmetic::Float(float) => float.assess(map, readings, estimates, f32::to_le_bytes),
+            Arithmetic::Fixed(fixed) => fixed.assess(map, readings, estimates, i32::to_le_bytes),
         }?;
         Ok((estimates, status))
     }
@@ -141,27 +135,25 @@ impl Map {
         };
         let mut parts = Vec::new();
         if let Some(alarm) = status.alarm {
-            parts.push(match alarm.suspect {
-                Some(input) if alarm.shared_blame => format!(
-                    "alarm: {} is most at odds but other readings could be the wrong ones",
-                    self.input_name(input)
+            parts.push(match alarm.suspect.map(|input| self.input_name(input)) {
+                Some(name) if alarm.shared_blame => format!(
+                    "alarm: {name} is most at odds but other readings could be the wrong ones"
                 ),
-                Some(input) => format!("alarm: {} is most at odds", self.input_name(input)),
+                Some(name) => format!("alarm: {name} is most at odds"),
                 None => "alarm: the readings contradict the model".to_owned(),
             });
         }
         if let Some(fault) = status.first_lost {
-            let mut part = match status.source {
-                Source::Main => "unused reading lost: ",
-                Source::Fallback => "fallback: ",
-                _ => "model limits only: ",
-            }
-            .to_owned();
-            part += &self.describe_error(fault);
-            if status.lost > 1 {
-                let _ = write!(part, " and {} more lost", status.lost - 1);
-            }
-            parts.push(part);
+            let source = match status.source {
+                Source::Main => "unused reading lost",
+                Source::Fallback => "fallback",
+                _ => "model limits only",
+            };
+            let first = format!("{source}: {}", self.describe_error(fault));
+            parts.push(match status.lost {
+                ..=1 => first,
+                lost => format!("{first} and {} more lost", lost - 1),
+            });
         }
         if parts.is_empty() {
             parts.push("ok".to_owned());
@@ -181,10 +173,8 @@ impl Map {
                 format!("{} is out of range", self.input_name(input))
             }
             EvalError::TooManyLost { output } => {
-                let name = self
-                    .outputs
-                    .get(output)
-                    .map_or("an output", |output| &output.name);
+                let output = self.outputs.get(output);
+                let name = output.map_or("an output", |output| &output.name);
                 format!("too many readings are missing or out of range to bound {name}")
             }
             other => other.to_string(),
@@ -192,8 +182,7 @@ impl Map {
     }
 
     fn input_name(&self, input: usize) -> &str {
-        self.inputs
-            .get(input)
-            .map_or("an input", |input| &input.name)
+        let input = self.inputs.get(input);
+        input.map_or("an input", |input| &input.name)
     }
 }

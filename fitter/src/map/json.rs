@@ -22,8 +22,7 @@ impl Serialize for Document<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let map = self.0;
         let name = |&input: &usize| &map.inputs[input].name;
-        let unused = map.inputs.iter().filter(|input| !input.used);
-        let unused: Vec<_> = unused.map(|input| &input.name).collect();
+
         let checked: Vec<_> = map.checked_inputs.iter().map(name).collect();
         let window = map.window;
         let window =
@@ -45,7 +44,7 @@ impl Serialize for Document<'_> {
         fields.serialize_entry("has_names", &map.has_names)?;
         fields.serialize_entry("has_relations", &map.has_relations)?;
         fields.serialize_entry("checks", &checked)?;
-        fields.serialize_entry("unused_inputs", &unused)?;
+        fields.serialize_entry("unused_inputs", &map.unused_inputs())?;
         fields.serialize_entry("joint", &joint)?;
         let assumptions = map.assumptions.iter();
         let assumptions = assumptions.map(

@@ -97,9 +97,7 @@ fn outline<N: Number>(
         window: map.window(),
         row_seconds: None,
         // Through its shortest digits, so that 0.95 stays 0.95.
-        confidence: map
-            .confidence()
-            .and_then(|chance| chance.to_string().parse().ok()),
+        confidence: map.confidence().and_then(|it| it.to_string().parse().ok()),
         joint_lower_bounds: None,
         digest: map.digest(),
         assumptions: Vec::new(),
@@ -144,9 +142,7 @@ fn add_outputs(map: &mut Map, contents: &Contents<'_>) -> Option<()> {
             (Some(_), i32::MAX) => f64::INFINITY,
             _ => real(end, exponent),
         });
-        limits[0]
-            .partial_cmp(&limits[1])
-            .filter(|order| order.is_le())?;
+        (limits[0] <= limits[1]).then_some(())?;
         let name = format!("output_{}", row.subject);
         let row = real_row(row, exponent, &map.inputs)?;
         for &(input, _) in &row.weights {
@@ -165,9 +161,8 @@ fn add_outputs(map: &mut Map, contents: &Contents<'_>) -> Option<()> {
     }
     for row in contents.fallbacks() {
         let output = map.outputs.get_mut(row.subject)?;
-        output
-            .fallbacks
-            .push(real_row(row, output.exponent, &map.inputs)?);
+        let row = real_row(row, output.exponent, &map.inputs)?;
+        output.fallbacks.push(row);
     }
     Some(())
 }
@@ -205,11 +200,8 @@ fn real_row(row: Row<'_>, exponent: Option<i16>, inputs: &[MapInput]) -> Option<
 fn add_figures(map: &mut Map, figures: Figures) -> Option<()> {
     let (mut outputs, mut fallbacks) = (figures.outputs.into_iter(), figures.fallbacks.into_iter());
     for output in &mut map.outputs {
-        [
-            output.row.model_error,
-            output.row.rounding_error,
-            output.lower_bound,
-        ] = outputs.next()?.map(Some);
+        let row = &mut output.row;
+        [row.model_error, row.rounding_error, output.lower_bound] = outputs.next()?.map(Some);
         for row in &mut output.fallbacks {
             [row.model_error, row.rounding_error] = fallbacks.next()?.map(Some);
         }

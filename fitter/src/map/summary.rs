@@ -1,7 +1,9 @@
 //! A map as tables for people to read.
 
 use super::{Map, MapOutput};
-use crate::text::{counted, figure, printable, probable_notice, table};
+use crate::text::{
+    bound_word, counted, figure, first_names, printable, probable_notice, table, yes_or_no,
+};
 
 /// More names than this are counted, not listed.
 const LISTED_NAMES: usize = 8;
@@ -9,14 +11,9 @@ const LISTED_NAMES: usize = 8;
 impl Map {
     /// The outputs with their bounds, then a line on each thing that the file holds.
     pub fn summary(&self) -> String {
-        let bound = if self.confidence.is_some() {
-            "probable bound"
-        } else {
-            "bound"
-        };
         let header = [
             "output",
-            bound,
+            bound_word(self.confidence),
             "unit",
             "model error",
             "rounding",
@@ -26,12 +23,8 @@ impl Map {
             "fallbacks",
             "widest fallback",
         ];
-        let mut text = table(header, self.outputs.iter().map(output_row));
-        text.push('\n');
-        for line in notes(self) {
-            text += &printable(&line);
-            text.push('\n');
-        }
+        let mut text = table(header, self.outputs.iter().map(output_row)) + "\n";
+        text.extend(notes(self).iter().map(|line| printable(line) + "\n"));
         text
     }
 
@@ -55,47 +48,34 @@ impl Map {
                 figure(input.range[0], 6, f64::round),
                 figure(input.range[1], 6, f64::round),
                 input.unit.clone().unwrap_or_default(),
-                if input.used { "yes" } else { "no" }.to_owned(),
+                yes_or_no(input.used),
                 of_counts(|counts| format!("{} to {}", counts.range[0], counts.range[1])),
                 of_counts(|counts| format!("{:e}", counts.scale)),
                 of_counts(|counts| counts.offset.to_string()),
             ]
         });
-        format!(
-            "{}\nProblem digest: {}\n",
-            table(header, rows),
-            self.digest_in_hex()
-        )
+        let digest = self.digest_in_hex();
+        format!("{}\nProblem digest: {digest}\n", table(header, rows))
     }
 }
 
 fn output_row(output: &MapOutput) -> [String; 10] {
     let above =
         |number: Option<f64>, digits| number.map(|number| figure(number, digits, f64::ceil));
-    let ratio = output
-        .lower_bound
-        .filter(|&least| least > 0.0)
-        .map(|least| output.row.bound / least);
-    let widest = output
-        .fallbacks
-        .iter()
-        .map(|row| row.bound)
-        .reduce(f64::max);
+    let lower = output.lower_bound;
+    let ratio = lower.and_then(|least| (least > 0.0).then(|| output.row.bound / least));
+    let fallbacks = output.fallbacks.iter();
+    let widest = fallbacks.map(|row| row.bound).reduce(f64::max);
     [
         Some(output.name.clone()),
         above(Some(output.row.bound), 4),
         output.unit.clone(),
         above(output.row.model_error, 4),
         above(output.row.rounding_error, 2),
-        output
-            .lower_bound
-            .map(|number| figure(number, 4, f64::floor)),
-        ratio.map(|ratio| {
-            if ratio < 1e3 {
-                format!("{ratio:.4}")
-            } else {
-                figure(ratio, 4, f64::ceil)
-            }
+        lower.map(|number| figure(number, 4, f64::floor)),
+        ratio.map(|ratio| match ratio {
+            ..1e3 => format!("{ratio:.4}"),
+            _ => figure(ratio, 4, f64::ceil),
         }),
         Some(output.row.weights.len().to_string()),
         widest.map(|_| output.fallbacks.len().to_string()),
@@ -105,26 +85,19 @@ fn output_row(output: &MapOutput) -> [String; 10] {
 }
 
 fn notes(map: &Map) -> Vec<String> {
+    let is_fixed = map.is_fixed_point;
     let mut lines = vec![format!(
         "Map: {} bytes, {}, {}, {}, {}.",
         map.bytes.len(),
         counted(map.inputs.len(), "input"),
         counted(map.outputs.len(), "output"),
-        if map.is_fixed_point {
-            "fixed point"
-        } else {
-            "f32"
-        },
+        if is_fixed { "fixed point" } else { "f32" },
         if map.is_dense { "dense" } else { "sparse" },
     )];
-    if let Some(confidence) = map.confidence {
-        lines.push(probable_notice(confidence));
-    }
+    lines.extend(map.confidence.map(probable_notice));
     lines.extend(map.assumptions.iter().map(ToString::to_string));
-    for (norm, [bound, lower]) in ["l1", "l2"]
-        .iter()
-        .zip(map.joint_bounds().into_iter().flatten())
-    {
+    let joint_bounds = map.joint_bounds().into_iter().flatten();
+    for (norm, [bound, lower]) in ["l1", "l2"].iter().zip(joint_bounds) {
         lines.push(format!(
             "All outputs together, {norm} norm: bound {}, lower bound {}.",
             figure(bound, 4, f64::ceil),
@@ -143,20 +116,12 @@ fn notes(map: &Map) -> Vec<String> {
         0 => "Alarm: no checks of the readings against each other.".to_owned(),
         checks => format!("Alarm: {} of the readings.", counted(checks, "check")),
     });
-    let unused = map.inputs.iter().filter(|input| !input.used);
-    let unused: Vec<&str> = unused.map(|input| input.name.as_str()).collect();
+    let unused = map.unused_inputs();
     if !unused.is_empty() {
-        let mut names = unused[..unused.len().min(LISTED_NAMES)].join(", ");
-        if unused.len() > LISTED_NAMES {
-            names += &format!(
-                " and {} more (`inspect` lists them)",
-                unused.len() - LISTED_NAMES
-            );
-        }
-        let unless = if map.survives > 0 {
-            ", unless another is lost"
-        } else {
-            ""
+        let names = first_names(&unused, LISTED_NAMES, " (`inspect` lists them)");
+        let unless = match map.survives {
+            0 => "",
+            _ => ", unless another is lost",
         };
         lines.push(format!(
             "Unused inputs, which no output needs{unless}: {names}."

@@ -90,12 +90,8 @@ impl Problem {
 /// A relation as in `a + 2 b = 1`.
 pub(crate) fn spelled_out(relation: &Relation, components: &[String]) -> String {
     let mut text = String::new();
-    for (&weight, name) in relation
-        .weights
-        .iter()
-        .zip(components)
-        .filter(|(weight, _)| **weight != 0.0)
-    {
+    let terms = relation.weights.iter().zip(components);
+    for (&weight, name) in terms.filter(|(weight, _)| **weight != 0.0) {
         text += match (text.is_empty(), weight < 0.0) {
             (true, false) => "",
             (true, true) => "-",

@@ -2,28 +2,57 @@
 
 use sha2::{Digest, Sha256};
 
-use super::{
-    Basis, Input, LogCell, Model, Operator, Output, Polyline, Problem, Quantity, Relation, Trend,
-};
+use super::{Basis, Input, Kernel, LogCell, Model, Operator, Output, Polyline, Problem};
+use super::{Quantity, ReadingError, Relation, SharedOffset, Term, Trend};
 
 pub(super) fn of(problem: &Problem) -> [u8; 32] {
     let mut hash = Sha256::new();
-    let settings = (
-        problem.confidence,
-        (
-            problem.row_seconds,
-            problem.window.map(|window| window.frames),
-        ),
-    );
-    (&problem.components, &problem.domain).add_to(&mut hash);
-    (&problem.model, (problem.nonnegative, &problem.relations)).add_to(&mut hash);
-    ((&problem.inputs, &problem.outputs), settings).add_to(&mut hash);
+    problem.add_to(&mut hash);
     hash.finalize().into()
 }
 
 /// Lists carry their length and choices their name, so that no two problems give the same bytes.
 trait Hashed {
     fn add_to(&self, hash: &mut Sha256);
+}
+
+/// Hashes each of these types as the parts in its list, one after the other.
+macro_rules! hash_by_parts {
+    ($($value:ident: $type:ty => [$($part:expr),+],)*) => {$(
+        impl Hashed for $type {
+            fn add_to(&self, hash: &mut Sha256) {
+                let $value = self;
+                $($part.add_to(hash);)+
+            }
+        }
+    )*};
+}
+
+hash_by_parts! {
+    problem: Problem => [
+        problem.components, problem.domain, problem.model, problem.nonnegative, problem.relations,
+        problem.inputs, problem.outputs, problem.confidence, problem.row_seconds,
+        problem.window.map(|window| window.frames)
+    ],
+    trend: Trend => [trend.degree, trend.basis],
+    kernel: Kernel => [kernel.kind as usize, kernel.length],
+    line: Polyline => [line.at, line.values],
+    operator: Operator => [
+        operator.components, operator.matrix, operator.subspace, operator.centre,
+        operator.tolerance, operator.norm as usize
+    ],
+    relation: Relation => [relation.weights, relation.equals, relation.within],
+    input: Input => [
+        input.name, input.unit, input.quantity, input.cell, input.error, input.range,
+        input.counts.map(|counts| [counts.scale, counts.offset])
+    ],
+    error: ReadingError => [error.noise, error.relative, error.sigma, error.offset, error.clamped],
+    offset: SharedOffset => [offset.group, offset.largest],
+    output: Output => [output.name, output.unit, output.quantity, output.cell],
+    quantity: Quantity => [quantity.terms],
+    term: Term => [term.region.low, term.region.high, term.weights],
+    cell: LogCell => [cell.column, f64::from(cell.row)],
+    text: String => [text.as_str()],
 }
 
 impl Hashed for f64 {
@@ -48,12 +77,6 @@ impl Hashed for str {
     fn add_to(&self, hash: &mut Sha256) {
         self.len().add_to(hash);
         hash.update(self);
-    }
-}
-
-impl Hashed for String {
-    fn add_to(&self, hash: &mut Sha256) {
-        self.as_str().add_to(hash);
     }
 }
 
@@ -102,11 +125,7 @@ impl Hashed for Model {
                 trend,
                 tolerance,
                 kernel,
-            } => (
-                ("hilbert", (trend, tolerance)),
-                (kernel.kind as usize, &kernel.length),
-            )
-                .add_to(hash),
+            } => (("hilbert", trend), (tolerance, kernel)).add_to(hash),
             Self::Custom(set) => ("custom", format!("{set:?}")).add_to(hash),
             Self::Lipschitz { rate } => ("lipschitz", rate).add_to(hash),
             Self::Operator { places, operators } => ("operator", (places, operators)).add_to(hash),
@@ -114,69 +133,13 @@ impl Hashed for Model {
     }
 }
 
-impl Hashed for Trend {
+impl Hashed for Basis {
     fn add_to(&self, hash: &mut Sha256) {
-        self.degree.add_to(hash);
-        match &self.basis {
+        match self {
             Basis::Polynomial => "polynomial".add_to(hash),
             Basis::Cosine => "cosine".add_to(hash),
             Basis::Decay(rates) => ("decay", rates).add_to(hash),
             Basis::Table(functions) => ("table", functions).add_to(hash),
         }
-    }
-}
-
-impl Hashed for Polyline {
-    fn add_to(&self, hash: &mut Sha256) {
-        (&self.at, &self.values).add_to(hash);
-    }
-}
-
-impl Hashed for Operator {
-    fn add_to(&self, hash: &mut Sha256) {
-        (&self.components, (&self.matrix, &self.subspace)).add_to(hash);
-        ([&self.centre, &self.tolerance], self.norm as usize).add_to(hash);
-    }
-}
-
-impl Hashed for Relation {
-    fn add_to(&self, hash: &mut Sha256) {
-        ([&self.weights, &self.equals], self.within).add_to(hash);
-    }
-}
-
-impl Hashed for Quantity {
-    fn add_to(&self, hash: &mut Sha256) {
-        self.terms.len().add_to(hash);
-        for term in &self.terms {
-            ([term.region.low, term.region.high], &term.weights).add_to(hash);
-        }
-    }
-}
-
-impl Hashed for LogCell {
-    fn add_to(&self, hash: &mut Sha256) {
-        (&self.column, f64::from(self.row)).add_to(hash);
-    }
-}
-
-impl Hashed for Input {
-    fn add_to(&self, hash: &mut Sha256) {
-        let error = &self.error;
-        let offset = error.offset.map(|offset| (offset.group, offset.largest));
-        let counts = self.counts.map(|counts| [counts.scale, counts.offset]);
-        ((&self.name, &self.unit), (&self.quantity, &self.cell)).add_to(hash);
-        (
-            [error.noise, error.relative, error.sigma],
-            (offset, error.clamped),
-        )
-            .add_to(hash);
-        (self.range, counts).add_to(hash);
-    }
-}
-
-impl Hashed for Output {
-    fn add_to(&self, hash: &mut Sha256) {
-        ((&self.name, &self.unit), (&self.quantity, &self.cell)).add_to(hash);
     }
 }

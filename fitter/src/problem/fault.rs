@@ -1,9 +1,9 @@
 //! Errors that know their key, so that the builder and the file share one set of checks.
 
 use std::collections::HashMap;
-use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
 use toml::de::{DeTable, DeValue};
 
 use super::builder::ProblemBuilder;
@@ -11,6 +11,11 @@ use crate::error::nearest_name;
 use crate::{Error, ErrorKind};
 
 pub(super) type Checked<T> = Result<T, Fault>;
+
+/// Fails a check.
+pub(super) fn refuse<T>(message: impl Into<String>) -> Checked<T> {
+    Err(Fault::new(message))
+}
 
 /// An error, and the way to its key from where it has been passed up to so far.
 #[derive(Debug)]
@@ -91,15 +96,11 @@ impl Fault {
 
     /// The keys and indices from the top, as in `sensor[0].noise`.
     fn key_path(&self) -> String {
-        let mut path = String::new();
-        for step in self.steps.iter().rev() {
-            let _ = match step {
-                Step::Key(key) if path.is_empty() => write!(path, "{key}"),
-                Step::Key(key) => write!(path, ".{key}"),
-                Step::Index(index) => write!(path, "[{index}]"),
-            };
-        }
-        path
+        let mut steps = self.steps.iter().rev().map(|step| match step {
+            Step::Key(key) => format!(".{key}"),
+            Step::Index(index) => format!("[{index}]"),
+        });
+        steps.join("").trim_start_matches('.').to_owned()
     }
 
     /// The innermost of the steps that the text has. Parsing again keeps spans out of the checks.
@@ -122,14 +123,20 @@ impl Fault {
     }
 }
 
-/// Notes the key or index under which a check ran.
-pub(super) trait Under: Sized {
+/// Adds to the fault of a check that has failed.
+pub(super) trait Annotate {
+    /// Notes the key or index under which the check ran.
     fn under(self, step: impl Into<Step>) -> Self;
+    fn cure(self, cure: impl Into<String>) -> Self;
 }
 
-impl<T> Under for Checked<T> {
+impl<T> Annotate for Checked<T> {
     fn under(self, step: impl Into<Step>) -> Self {
         self.map_err(|fault| fault.under(step))
+    }
+
+    fn cure(self, cure: impl Into<String>) -> Self {
+        self.map_err(|fault| fault.cure(cure))
     }
 }
 
@@ -166,15 +173,13 @@ impl Origin {
         if fault.error.file().is_some() {
             return fault.error;
         }
+        let key = fault.key_path();
         let error = match &self.text {
             Some(text) => match fault.offset.or_else(|| fault.offset_in(text)) {
                 Some(offset) => fault.error.at_offset(text, offset),
                 None => fault.error,
             },
-            None => {
-                let key = fault.key_path();
-                fault.error.at_key(key)
-            }
+            None => fault.error.at_key(key),
         };
         match &self.path {
             Some(path) => error.in_file(path),

@@ -1,5 +1,7 @@
 //! What a map's bounds assume, in plain words.
 
+use itertools::Itertools;
+
 use crate::problem::{Basis, Model, Trend, kernel_name, spelled_out};
 use crate::text::{figure, printable};
 use crate::{Map, Problem};
@@ -7,18 +9,13 @@ use crate::{Map, Problem};
 /// One sentence for each assumption.
 pub(crate) fn assumptions(problem: &Problem, map: &Map) -> Vec<String> {
     let mut lines = model(problem);
-    lines.extend(
-        problem
-            .nonnegative
-            .then(|| "No component is ever negative.".to_owned()),
-    );
-    let relations = problem.relations.iter();
-    lines.extend(relations.map(|relation| {
-        format!(
-            "Everywhere, {}.",
-            spelled_out(relation, &problem.components)
-        )
-    }));
+    if problem.nonnegative {
+        lines.push("No component is ever negative.".to_owned());
+    }
+    for relation in &problem.relations {
+        let relation = spelled_out(relation, &problem.components);
+        lines.push(format!("Everywhere, {relation}."));
+    }
     lines.push("Each reading is in its range, and no further from the truth than its sensor's stated errors.".to_owned());
     if let Some(confidence) = problem.confidence {
         lines.push(format!("The noise given as `sigma` is Gaussian and independent. Each estimate then holds with confidence {confidence}."));
@@ -32,17 +29,10 @@ fn model(problem: &Problem) -> Vec<String> {
         let named = problem.components.iter().zip(values);
         named
             .map(|(name, value)| format!("{name}: {value}"))
-            .collect::<Vec<_>>()
             .join(", ")
     };
-    let each = |sizes: &[f64]| {
-        by_component(
-            sizes
-                .iter()
-                .map(|&size| figure(size, 4, f64::round))
-                .collect(),
-        )
-    };
+    let rounded = |&size: &f64| figure(size, 4, f64::round);
+    let each = |sizes: &[f64]| by_component(sizes.iter().map(rounded).collect());
     let trends = |Trend { basis, degree }: &Trend| {
         let kind = match basis {
             Basis::Polynomial => "a polynomial of at most this degree",
@@ -50,10 +40,8 @@ fn model(problem: &Problem) -> Vec<String> {
             Basis::Decay(_) => "a constant plus multiples of this many of the decays",
             Basis::Table(_) => "a constant plus multiples of this many of the table's functions",
         };
-        format!(
-            "A trend is {kind} ({}), of any size.",
-            by_component(degree.iter().map(usize::to_string).collect())
-        )
+        let degrees = by_component(degree.iter().map(usize::to_string).collect());
+        format!("A trend is {kind} ({degrees}), of any size.")
     };
     match &problem.model {
         Model::Continuous {
@@ -61,17 +49,12 @@ fn model(problem: &Problem) -> Vec<String> {
             tolerance,
             tolerance_factors,
         } => {
-            let varies = tolerance_factors.iter().any(Option::is_some);
-            let factor = if varies {
-                ", times a factor that varies"
-            } else {
-                ""
-            };
+            let mut sizes = each(tolerance);
+            if tolerance_factors.iter().any(Option::is_some) {
+                sizes += ", times a factor that varies";
+            }
             vec![
-                format!(
-                    "Each component stays within its tolerance of some trend ({}{factor}).",
-                    each(tolerance)
-                ),
+                format!("Each component stays within its tolerance of some trend ({sizes})."),
                 trends(trend),
             ]
         }
@@ -79,18 +62,14 @@ fn model(problem: &Problem) -> Vec<String> {
             trend,
             tolerance,
             kernel,
-        } => vec![
-            format!(
-                "Each component is a trend plus a smooth part of limited size ({}).",
-                each(tolerance)
-            ),
-            trends(trend),
-            format!(
-                "That size is the norm of the {} kernel of length {:?}.",
-                kernel_name(kernel.kind),
-                kernel.length
-            ),
-        ],
+        } => {
+            let (sizes, kind, length) = (each(tolerance), kernel_name(kernel.kind), &kernel.length);
+            vec![
+                format!("Each component is a trend plus a smooth part of limited size ({sizes})."),
+                trends(trend),
+                format!("That size is the norm of the {kind} kernel of length {length:?}."),
+            ]
+        }
         Model::Lipschitz { rate } => vec![format!(
             "Each component changes no faster than its rate ({}).",
             each(rate)

@@ -17,10 +17,7 @@ const LISTED: usize = 5;
 pub(super) fn shortfall(map: &Map, output: &MapOutput) -> Option<f64> {
     let (row, lower) = (&output.row, output.lower_bound?);
     let (model, rounding) = (row.model_error?, row.rounding_error?);
-    let ranges = row
-        .weights
-        .iter()
-        .flat_map(|&(input, _)| map.inputs()[input].range);
+    let ranges = (row.weights.iter()).flat_map(|&(input, _)| map.inputs()[input].range);
     // Exact readings can leave no error but rounding, and then no ratio means anything.
     let size = largest_magnitude(ranges.chain([row.offset]));
     if model <= NO_MODEL_ERROR * rounding
@@ -40,34 +37,24 @@ pub fn optimality_warnings(map: &Map) -> Vec<String> {
         .collect();
     short.sort_by(|a, b| b.0.total_cmp(&a.0));
     let warning = |&(ratio, output): &(f64, &MapOutput)| {
+        let percent = 100.0 * (ratio - 1.0);
         let how_far = match ratio {
             f64::INFINITY => {
                 "nothing is proved about how much smaller another map's could be".to_owned()
             }
             2.0.. => format!("it may be up to {ratio:.1} times the smallest possible"),
-            _ => format!(
-                "it may be up to {:.2}% above the smallest possible",
-                100.0 * (ratio - 1.0)
-            ),
+            _ => format!("it may be up to {percent:.2}% above the smallest possible"),
         };
         let (name, row) = (&output.name, &output.row);
         let gap = row.bound - output.lower_bound.unwrap_or(0.0);
-        let cause = match row
-            .rounding_error
-            .is_some_and(|rounding| 2.0 * rounding > gap)
-        {
-            true => {
-                ". Most of that is rounding: narrow the sensors' `range`, or use finer `counts`"
-            }
-            false => "",
-        };
-        format!("the bound on `{name}` holds, but {how_far}{cause}")
+        let mut text = format!("the bound on `{name}` holds, but {how_far}");
+        if row.rounding_error.is_some_and(|error| 2.0 * error > gap) {
+            text +=
+                ". Most of that is rounding: narrow the sensors' `range`, or use finer `counts`";
+        }
+        text
     };
-    let rest = (short.len() > LISTED).then(|| {
-        format!(
-            "{} more outputs are not proved to be near optimal",
-            short.len() - LISTED
-        )
-    });
+    let more = short.len().saturating_sub(LISTED);
+    let rest = (more > 0).then(|| format!("{more} more outputs are not proved to be near optimal"));
     short.iter().take(LISTED).map(warning).chain(rest).collect()
 }

@@ -1,10 +1,11 @@
 //! Audits, placements and backtests as text.
 
+use itertools::Itertools;
+
 use crate::fit::{Audited, Layout, Placement};
 use crate::problem::Problem;
 use crate::replay::{Backtest, Miss, OutputScore};
-use crate::text::{GAUSSIAN_NOISE, figure, only_probable, probable_notice, table};
-use std::collections::BTreeSet;
+use crate::text::{GAUSSIAN_NOISE, figure, only_probable, probable_notice, table, yes_or_no};
 
 /// A better offset is mentioned if it leaves less than this share of the error.
 const WORTH_TELLING: f64 = 0.99;
@@ -17,26 +18,21 @@ pub fn audit_summary(audited: &[Audited]) -> String {
     };
     let row = |audited: &Audited| {
         let ratio = audited.error / audited.optimal_error;
+        let ratio = ratio.is_finite().then(|| figure(ratio, 3, f64::round));
         let mut notes = Vec::new();
         if audited.needs_ranges {
             notes.push("limited only by the sensors' ranges".to_owned());
         }
         if audited.error_with_best_offset < WORTH_TELLING * audited.error {
             let offset = figure(audited.best_offset, 6, f64::round);
-            notes.push(format!(
-                "{} with the offset {offset}",
-                bound(audited.error_with_best_offset)
-            ));
+            let error = bound(audited.error_with_best_offset);
+            notes.push(format!("{error} with the offset {offset}"));
         }
         [
             audited.name.clone(),
             bound(audited.error),
             bound(audited.optimal_error),
-            if ratio.is_finite() {
-                figure(ratio, 3, f64::round)
-            } else {
-                String::new()
-            },
+            ratio.unwrap_or_default(),
             notes.join("; "),
         ]
     };
@@ -48,11 +44,8 @@ pub fn audit_summary(audited: &[Audited]) -> String {
         text += "Weights that do not follow the model's trend exactly err more the larger that trend is.\n";
     }
     let assumptions = audited.iter().flat_map(|audited| &audited.assumptions);
-    text.extend(
-        assumptions
-            .map(|assumption| format!("{assumption}\n"))
-            .collect::<BTreeSet<_>>(),
-    );
+    let lines = assumptions.map(|assumption| format!("{assumption}\n"));
+    text.extend(lines.sorted().dedup());
     if let Some(confidence) = audited.iter().find_map(|audited| audited.confidence) {
         text += &(only_probable("They", GAUSSIAN_NOISE, confidence) + "\n");
     }
@@ -65,21 +58,16 @@ impl Placement {
         let labels = problem.site_labels();
         let bound = |error: f64| figure(error, 4, f64::ceil);
         let row = |layout: &Layout| {
-            let chosen: Vec<&str> = layout
-                .sites
-                .iter()
-                .filter_map(|&site| Some(labels.get(site)?.as_str()))
-                .collect();
+            let mut chosen = layout.sites.iter().filter_map(|&site| labels.get(site));
+            let search = match layout.exhaustive {
+                true => "exhaustive",
+                false => "heuristic",
+            };
             [
                 layout.count.to_string(),
                 bound(layout.bound),
                 layout.evenly_spread.map_or("no bound".to_owned(), bound),
-                if layout.exhaustive {
-                    "exhaustive"
-                } else {
-                    "heuristic"
-                }
-                .to_owned(),
+                search.to_owned(),
                 chosen.join(", "),
             ]
         };
@@ -168,7 +156,7 @@ impl Backtest {
                 figure(miss.truth, 6, f64::round),
                 figure(miss.low, 6, f64::round),
                 figure(miss.high, 6, f64::round),
-                if miss.alarm { "yes" } else { "no" }.to_owned(),
+                yes_or_no(miss.alarm),
             ]
         };
         format!(

@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use itertools::Itertools;
+
 use crate::table::csv_text;
 use crate::{Error, Fit, Problem};
 
@@ -13,31 +15,21 @@ impl Fit {
     /// If `problem` is not the one that was fitted.
     pub fn witness_table(&self, problem: &Problem) -> Result<String, Error> {
         if problem.digest != self.map().digest() {
-            return Err(Error::usage(
-                "the map is of another problem",
-                "give the one that was fitted",
-            ));
+            let cure = "give the one that was fitted";
+            return Err(Error::usage("the map is of another problem", cure));
         }
         let axes = problem.domain.len();
-        let mut table = format!(
-            "output,kind,name,{},upper,lower\n",
-            ["x", "y", "z"][..axes].join(",")
-        );
+        let axis_names = ["x", "y", "z"][..axes].join(",");
+        let mut table = format!("output,kind,name,{axis_names},upper,lower\n");
         for (index, output) in problem.outputs.iter().enumerate() {
             let Some(witnesses) = self.witnesses(index) else {
                 continue;
             };
             let output = csv_text(&output.name);
             let mut row = |kind: &str, name: &str, place: &[f64], [upper, lower]: [f64; 2]| {
-                let place: Vec<String> = (0..axes)
-                    .map(|axis| place.get(axis).map_or(String::new(), f64::to_string))
-                    .collect();
-                let _ = writeln!(
-                    table,
-                    "{output},{kind},{},{},{upper:?},{lower:?}",
-                    csv_text(name),
-                    place.join(",")
-                );
+                let coordinate = |axis| place.get(axis).map_or(String::new(), f64::to_string);
+                let (name, place) = (csv_text(name), (0..axes).map(coordinate).join(","));
+                let _ = writeln!(table, "{output},{kind},{name},{place},{upper:?},{lower:?}");
             };
             row("truth", &problem.outputs[index].name, &[], witnesses.truths);
             for (input, &reading) in problem.inputs.iter().zip(&witnesses.readings) {
@@ -45,15 +37,8 @@ impl Fit {
             }
             for (component, name) in problem.components.iter().enumerate() {
                 for (sample, place) in witnesses.places.iter().enumerate() {
-                    row(
-                        "value",
-                        name,
-                        place,
-                        witnesses
-                            .values
-                            .each_ref()
-                            .map(|values| values[sample][component]),
-                    );
+                    let pair = [0, 1].map(|side| witnesses.values[side][sample][component]);
+                    row("value", name, place, pair);
                 }
             }
         }

@@ -70,20 +70,14 @@ impl Location {
         to: impl Into<Vec<f64>>,
         count: impl Into<Vec<usize>>,
     ) -> Self {
-        Self(Where::Grid(Spread {
-            from: from.into(),
-            to: to.into(),
-            count: count.into(),
-        }))
+        let (from, to, count) = (from.into(), to.into(), count.into());
+        Self(Where::Grid(Spread { from, to, count }))
     }
 
     /// Evenly spaced readings that arrive one frame at a time. For sensors on one axis.
     pub fn window(from: f64, to: f64, count: usize) -> Self {
-        Self(Where::Window(Spread {
-            from: vec![from],
-            to: vec![to],
-            count: vec![count],
-        }))
+        let (from, to, count) = (vec![from], vec![to], vec![count]);
+        Self(Where::Window(Spread { from, to, count }))
     }
 
     /// The rows of a CSV file with the columns `name` and `x` (and `y`, `z`). For sensors.

@@ -23,7 +23,7 @@ mod values;
 pub use super::assumptions::{KernelKind, Norm};
 pub use location::{Location, Term};
 pub(super) use location::{Spread, Where};
-pub(super) use model::{BasisChoice, Space, ToleranceFactor};
+pub(super) use model::{Band, BasisChoice, Space, ToleranceFactor};
 pub use model::{Model, Operator, Relation, Trend};
 pub use sensor::{Sensor, Target};
 pub(super) use sensor::{Subject, with_sensor_keys};
@@ -47,21 +47,6 @@ pub struct ProblemBuilder {
 }
 
 impl ProblemBuilder {
-    pub(super) fn new(components: Vec<String>, domain: Vec<[f64; 2]>, model: Model) -> Self {
-        Self {
-            components,
-            domain,
-            model,
-            nonnegative: false,
-            relations: Vec::new(),
-            sensors: Vec::new(),
-            targets: Vec::new(),
-            unit: None,
-            confidence: None,
-            row_seconds: None,
-        }
-    }
-
     /// Whether no component is ever below zero.
     pub fn nonnegative(mut self, nonnegative: bool) -> Self {
         self.nonnegative = nonnegative;

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use mixbound_checker::problem::Kernel;
+
 use super::values::{lists, named};
 use super::{ByComponent, KernelKind, Norm};
 use crate::conic::ConvexSet;
@@ -16,24 +18,20 @@ pub struct Model {
 
 #[derive(Clone, Debug)]
 pub(in crate::problem) enum Space {
-    Continuous {
-        trend: Trend,
-        tolerance: ByComponent<f64>,
-    },
-    Hilbert {
-        trend: Trend,
-        tolerance: ByComponent<f64>,
-        kernel: KernelKind,
-        length: Vec<f64>,
-    },
-    Lipschitz {
-        rate: ByComponent<f64>,
-    },
-    Operator {
-        places: Vec<Vec<f64>>,
-        operators: Vec<Operator>,
-    },
+    Continuous(Band),
+    Hilbert(Band, Kernel),
+    /// With the rate.
+    Lipschitz(ByComponent<f64>),
+    /// With the places.
+    Operator(Vec<Vec<f64>>, Vec<Operator>),
     Custom(Arc<dyn ConvexSet>),
+}
+
+/// A trend, and the tolerance around it.
+#[derive(Clone, Debug)]
+pub(in crate::problem) struct Band {
+    pub trend: Trend,
+    pub tolerance: ByComponent<f64>,
 }
 
 #[derive(Clone, Debug)]
@@ -55,7 +53,7 @@ impl Model {
     /// Each component stays within `tolerance` of some trend.
     pub fn continuous(trend: Trend, tolerance: impl Into<ByComponent<f64>>) -> Self {
         let tolerance = tolerance.into();
-        Self::of(Space::Continuous { trend, tolerance })
+        Self::of(Space::Continuous(Band { trend, tolerance }))
     }
 
     /// Each component is a trend plus a smooth part whose size is at most `tolerance`.
@@ -66,17 +64,14 @@ impl Model {
         kernel: KernelKind,
         length: impl Into<Vec<f64>>,
     ) -> Self {
-        Self::of(Space::Hilbert {
-            trend,
-            tolerance: tolerance.into(),
-            kernel,
-            length: length.into(),
-        })
+        let (tolerance, kind, length) = (tolerance.into(), kernel, length.into());
+        let band = Band { trend, tolerance };
+        Self::of(Space::Hilbert(band, Kernel { kind, length }))
     }
 
     /// Each component changes by at most `rate` per unit of distance or time.
     pub fn lipschitz(rate: impl Into<ByComponent<f64>>) -> Self {
-        Self::of(Space::Lipschitz { rate: rate.into() })
+        Self::of(Space::Lipschitz(rate.into()))
     }
 
     /// The values at `places` obey every operator. Sensors and targets lie at those places.
@@ -84,10 +79,8 @@ impl Model {
         places: impl IntoIterator<Item = impl Into<Vec<f64>>>,
         operators: impl IntoIterator<Item = Operator>,
     ) -> Self {
-        Self::of(Space::Operator {
-            places: lists(places),
-            operators: operators.into_iter().collect(),
-        })
+        let operators = operators.into_iter().collect();
+        Self::of(Space::Operator(lists(places), operators))
     }
 
     /// A convex set of your own. Sensors and targets are at points, and relations are constant.
@@ -156,10 +149,8 @@ impl Trend {
         at: impl Into<Vec<f64>>,
         values: impl IntoIterator<Item = impl Into<Vec<f64>>>,
     ) -> Self {
-        Self::of(BasisChoice::Table {
-            at: at.into(),
-            values: lists(values),
-        })
+        let (at, values) = (at.into(), lists(values));
+        Self::of(BasisChoice::Table { at, values })
     }
 
     /// Of decays or a table: how many functions after the constant a component uses.

@@ -117,9 +117,8 @@ pub struct Target {
 impl Target {
     /// A target that asks for every component.
     pub fn new(name: impl Into<String>, location: Location) -> Self {
-        Self {
-            subject: Subject::new(name.into(), location),
-        }
+        let subject = Subject::new(name.into(), location);
+        Self { subject }
     }
 
     /// What it estimates. Without this, each component.

@@ -1,5 +1,7 @@
 //! Values that go by component.
 
+use itertools::Itertools;
+
 /// One value for all components, as `0.1`, or one for each, as `[("a", 0.1), ("b", 0.2)]`.
 #[derive(Clone, Debug)]
 pub struct ByComponent<T>(pub(in crate::problem) Entries<T>);
@@ -54,9 +56,8 @@ pub(in crate::problem) enum Selection {
 impl Mix {
     /// One number for each of these components.
     pub fn each(components: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self(Selection::Each(
-            components.into_iter().map(Into::into).collect(),
-        ))
+        let names = components.into_iter().map_into().collect();
+        Self(Selection::Each(names))
     }
 }
 
@@ -81,10 +82,8 @@ impl<Name: Into<String>> FromIterator<(Name, f64)> for Mix {
 pub(super) fn named<T>(
     entries: impl IntoIterator<Item = (impl Into<String>, T)>,
 ) -> Vec<(String, T)> {
-    let own = entries
-        .into_iter()
-        .map(|(name, value)| (name.into(), value));
-    own.collect()
+    let entries = entries.into_iter();
+    entries.map(|(name, value)| (name.into(), value)).collect()
 }
 
 pub(super) fn lists(rows: impl IntoIterator<Item = impl Into<Vec<f64>>>) -> Vec<Vec<f64>> {

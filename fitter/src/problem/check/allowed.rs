@@ -21,7 +21,6 @@ pub struct Band {
 }
 
 pub struct AllowedValues {
-    components: usize,
     /// The components, then one variable for each band that has a width.
     program: SmallProgram<BigRational>,
     /// By the bits of the weights: exact, then rounded.
@@ -29,19 +28,11 @@ pub struct AllowedValues {
 }
 
 impl AllowedValues {
-    pub fn new<'a>(
-        components: usize,
-        nonnegative: bool,
-        bands: impl IntoIterator<Item = &'a Band>,
-    ) -> Self {
+    pub fn new(components: usize, nonnegative: bool, bands: Vec<&Band>) -> Self {
         let mut bounds = vec![[nonnegative.then(BigRational::zero), None]; components];
         let mut equalities = Vec::new();
-        for Band {
-            weights,
-            ends: [low, high],
-        } in bands
-        {
-            let mut row = weights.clone();
+        for Band { weights, ends } in bands {
+            let (mut row, [low, high]) = (weights.clone(), ends);
             if low != high {
                 row.resize(bounds.len(), BigRational::zero());
                 row.push(-BigRational::one());
@@ -52,11 +43,8 @@ impl AllowedValues {
         for (row, _) in &mut equalities {
             row.resize(bounds.len(), BigRational::zero());
         }
-        Self {
-            components,
-            program: SmallProgram { bounds, equalities },
-            known: HashMap::new(),
-        }
+        let (program, known) = (SmallProgram { bounds, equalities }, HashMap::new());
+        Self { program, known }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -77,7 +65,7 @@ impl AllowedValues {
         [least(weights.to_vec()), least(negated).map(|value| -value)]
     }
 
-    fn of_mix(&mut self, weights: &[f64]) -> &(Ends, [f64; 2]) {
+    fn cached(&mut self, weights: &[f64]) -> &(Ends, [f64; 2]) {
         let key: Vec<u64> = weights.iter().map(|weight| weight.to_bits()).collect();
         if !self.known.contains_key(&key) {
             let ends = self.ends(&weights.iter().copied().map(decimal).collect::<Vec<_>>());
@@ -90,30 +78,20 @@ impl AllowedValues {
     /// A mean obeys what a value obeys, and the terms of a sum are taken as independent.
     pub fn of(&mut self, quantity: &Quantity) -> [f64; 2] {
         if let [only] = &quantity.terms[..] {
-            return self.of_mix(&only.weights).1;
+            return self.of_mix(&only.weights);
         }
         let mut sum: Ends = [Some(BigRational::zero()), Some(BigRational::zero())];
         for term in &quantity.terms {
-            for (total, end) in sum.iter_mut().zip(&self.of_mix(&term.weights).0) {
-                *total = total
-                    .take()
-                    .zip(end.as_ref())
-                    .map(|(total, end)| total + end);
+            for (total, end) in sum.iter_mut().zip(&self.cached(&term.weights).0) {
+                let both = total.take().zip(end.as_ref());
+                *total = both.map(|(total, end)| total + end);
             }
         }
         outwards(&sum)
     }
 
-    pub fn of_components(&mut self) -> Vec<[f64; 2]> {
-        let count = self.components;
-        let only = |index| {
-            (0..count)
-                .map(|other| f64::from(other == index))
-                .collect::<Vec<_>>()
-        };
-        (0..count)
-            .map(|index| self.of_mix(&only(index)).1)
-            .collect()
+    pub fn of_mix(&mut self, weights: &[f64]) -> [f64; 2] {
+        self.cached(weights).1
     }
 }
 
@@ -125,18 +103,12 @@ pub fn decimal(value: f64) -> BigRational {
         return whole(value as i64);
     }
     let text = format!("{value:e}");
-    let (mantissa, exponent) = text
-        .split_once('e')
-        .expect("a finite float has an exponent");
-    let decimals = mantissa
-        .split_once('.')
-        .map_or(0, |(_, decimals)| decimals.len());
-    let digits = mantissa
-        .replace('.', "")
-        .parse()
-        .expect("a float has at most 17 digits");
+    let (mantissa, exponent) = text.split_once('e').expect("it is finite");
+    let (units, decimals) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let digits = format!("{units}{decimals}").parse();
+    let digits = digits.expect("a float has at most 17 digits");
     let exponent: i32 = exponent.parse().expect("the exponent is a small integer");
-    whole(digits) * whole(10).pow(exponent - decimals as i32)
+    whole(digits) * whole(10).pow(exponent - decimals.len() as i32)
 }
 
 fn outwards([low, high]: &Ends) -> [f64; 2] {
@@ -145,9 +117,9 @@ fn outwards([low, high]: &Ends) -> [f64; 2] {
         Some(nearest) => nearest.next_down(),
         None => f64::NEG_INFINITY,
     };
+    let above = |end: BigRational| 0.0 - below(-end);
     [
         low.clone().map_or(f64::NEG_INFINITY, below),
-        high.clone()
-            .map_or(f64::INFINITY, |high| 0.0 - below(-high)),
+        high.clone().map_or(f64::INFINITY, above),
     ]
 }

@@ -1,8 +1,12 @@
 //! Which cell of a log holds an input, or the truth of an output.
 
-use super::quantities::{Channel, Site, label};
-use super::values::{Components, each};
-use super::{Checked, Domain, Fault, Setting, Under, limits};
+use std::iter::zip;
+
+use itertools::Itertools;
+
+use super::quantities::{Channel, Site};
+use super::values::each;
+use super::{Annotate, Checked, Domain, limits, refuse};
 use crate::problem::builder::{Sensor, Subject, Where};
 use crate::problem::{Input, LogCell};
 
@@ -26,9 +30,9 @@ impl RowGrid {
                 return Ok(());
             };
             if domain.axes() > 1 {
-                return Err(Fault::new("a window needs a domain of one axis")
+                return refuse("a window needs a domain of one axis")
                     .cure("use `places`")
-                    .under("window"));
+                    .under("window");
             }
             let frames = domain.spread(window, limits::INPUTS).under("window")?.len();
             let (from, to) = (window.from[0], window.to[0]);
@@ -44,10 +48,9 @@ impl RowGrid {
     /// The row of a place that is a whole number of steps from the newest reading.
     fn row(self, site: &Site) -> Option<i32> {
         let distance = site.time()? - self.newest;
-        let steps = if distance == 0.0 {
-            0.0
-        } else {
-            distance / self.step?
+        let steps = match distance {
+            0.0 => 0.0,
+            _ => distance / self.step?,
         };
         let whole = (steps - steps.round()).abs() < ROW_SLACK
             && steps.abs() <= limits::LOG_ROWS.most as f64;
@@ -60,121 +63,82 @@ fn stated_row(subject: &Subject) -> Checked<Option<i32>> {
         return Ok(None);
     };
     if !is_single(subject) {
-        return Err(Fault::new("several places cannot share one row")
+        return refuse("several places cannot share one row")
             .cure("remove `row`: a window finds its own rows")
-            .under("row"));
+            .under("row");
     }
-    limits::LOG_ROWS
-        .check(row.unsigned_abs() as usize)
-        .under("row")?;
+    let distance = row.unsigned_abs() as usize;
+    limits::LOG_ROWS.check(distance).under("row")?;
     Ok(Some(row))
 }
 
-fn is_single(subject: &Subject) -> bool {
-    matches!(
-        subject.location,
-        Where::At(_) | Where::Over(_) | Where::Terms(_)
-    )
+fn is_single(Subject { location, .. }: &Subject) -> bool {
+    matches!(location, Where::At(_) | Where::Over(_) | Where::Terms(_))
 }
 
-fn default_column(subject: &Subject, channel: &Channel, components: &Components) -> String {
-    match channel.component.filter(|_| channel.expanded) {
-        Some(component) => components.names[component].clone(),
-        None => subject.name.clone(),
-    }
-}
-
-fn no_row_for_column() -> Fault {
-    Fault::new("it is not clear which row of this column is meant")
+fn no_row_for_column<T>() -> Checked<T> {
+    refuse("it is not clear which row of this column is meant")
         .cure("give each place its own table with a `row`, or remove `column`")
         .under("column")
 }
 
-pub fn of_input(
-    subject: &Subject,
-    site: &Site,
-    channel: &Channel,
-    setting: &Setting,
-) -> Checked<Option<LogCell>> {
-    let column = channel
-        .pick(&subject.column, &setting.components, label)
-        .under("column")?;
-    let row = match (stated_row(subject)?, &subject.location) {
-        (Some(1..), _) => {
-            return Err(Fault::new("a sensor's row is 0, the newest, or less").under("row"));
-        }
-        (Some(row), _) => row,
-        (None, Where::Window(_)) => {
-            setting
-                .grid
-                .and_then(|grid| grid.row(site))
-                .ok_or_else(|| {
-                    Fault::new("the windows' places do not fall on the same evenly spaced rows")
-                        .cure("give the windows one step, or use `places`")
-                        .under("window")
-                })?
-        }
-        (None, _) if column.is_none() => return Ok(None),
-        (None, _) if is_single(subject) => 0,
-        (None, _) => return Err(no_row_for_column()),
-    };
-    let column = column.unwrap_or_else(|| default_column(subject, channel, &setting.components));
-    Ok(Some(LogCell { column, row }))
+/// Without a `column`, it is named after the channel's component, or else after the table.
+fn cell(channel: &Channel, column: Option<String>, row: i32) -> LogCell {
+    let default = channel.name().unwrap_or(&channel.subject.name);
+    let column = column.unwrap_or_else(|| default.to_owned());
+    LogCell { column, row }
 }
 
-/// Per component, the column in which the sensors read it alone, if there is just one.
-pub fn columns_read(inputs: &[Input], components: usize) -> Vec<Option<&str>> {
-    let mut columns = vec![Vec::new(); components];
+pub fn of_input(site: &Site, channel: &Channel, grid: Option<RowGrid>) -> Checked<Option<LogCell>> {
+    let subject = channel.subject;
+    let column = channel.label(&subject.column).under("column")?;
+    let row = match (stated_row(subject)?, &subject.location) {
+        (Some(1..), _) => refuse("a sensor's row is 0, the newest, or less").under("row"),
+        (Some(row), _) => Ok(row),
+        (None, Where::Window(_)) => match grid.and_then(|grid| grid.row(site)) {
+            Some(row) => Ok(row),
+            None => refuse("the windows' places do not fall on the same evenly spaced rows")
+                .cure("give the windows one step, or use `places`")
+                .under("window"),
+        },
+        (None, _) if column.is_none() => return Ok(None),
+        (None, _) if is_single(subject) => Ok(0),
+        (None, _) => no_row_for_column(),
+    };
+    Ok(Some(cell(channel, column, row?)))
+}
+
+/// Per component, the one column in which the sensors read it alone, or else its own name.
+pub fn columns_read(inputs: &[Input], components: &[String]) -> Vec<String> {
+    let mut columns = vec![Vec::new(); components.len()];
     for input in inputs {
-        let (Some(cell), [term]) = (&input.cell, &input.quantity.terms[..]) else {
-            continue;
-        };
-        let mut used = term
-            .weights
-            .iter()
-            .enumerate()
-            .filter(|(_, weight)| **weight != 0.0);
-        if let (Some((component, 1.0)), None) = (used.next(), used.next()) {
-            columns[component].push(cell.column.as_str());
+        if let (Some(cell), [term]) = (&input.cell, &input.quantity.terms[..])
+            && let Ok(component) = term.weights.iter().positions(|&it| it != 0.0).exactly_one()
+            && term.weights[component] == 1.0
+        {
+            columns[component].push(&cell.column);
         }
     }
-    fn only(columns: Vec<&str>) -> Option<&str> {
-        columns
-            .first()
-            .copied()
-            .filter(|first| columns.iter().all(|column| column == first))
-    }
-    columns.into_iter().map(only).collect()
+    let only = |(read, name): (Vec<_>, _)| read.into_iter().all_equal_value().unwrap_or(name);
+    zip(columns, components).map(only).cloned().collect()
 }
 
 pub fn of_output(
-    subject: &Subject,
     site: &Site,
     channel: &Channel,
-    setting: &Setting,
-    columns_read: &[Option<&str>],
+    grid: Option<RowGrid>,
+    columns_read: &[String],
 ) -> Checked<Option<LogCell>> {
-    let stated = channel
-        .pick(&subject.column, &setting.components, label)
-        .under("column")?;
-    let timed = setting.grid.and_then(|grid| grid.row(site));
-    let read = channel
-        .component
-        .filter(|_| timed.is_some())
-        .map(|component| {
-            columns_read[component]
-                .unwrap_or(&setting.components.names[component])
-                .to_owned()
-        });
-    let row = match (stated_row(subject)?.or(timed), &stated) {
-        (Some(_), None) if read.is_none() && subject.row.is_none() => return Ok(None),
-        (Some(row), _) => row,
-        (None, None) => return Ok(None),
-        (None, Some(_)) if setting.grid.is_none() && is_single(subject) => 0,
-        (None, Some(_)) => return Err(no_row_for_column()),
+    let subject = channel.subject;
+    let stated = channel.label(&subject.column).under("column")?;
+    let timed = grid.and_then(|grid| grid.row(site));
+    let read = timed.and(channel.component);
+    let column = stated.or_else(|| Some(columns_read[read?].clone()));
+    let row = match stated_row(subject)?.or(timed) {
+        _ if column.is_none() && subject.row.is_none() => return Ok(None),
+        Some(row) => row,
+        None if grid.is_none() && is_single(subject) => 0,
+        None => return no_row_for_column(),
     };
-    let column = stated
-        .or(read)
-        .unwrap_or_else(|| default_column(subject, channel, &setting.components));
-    Ok(Some(LogCell { column, row }))
+    Ok(Some(cell(channel, column, row)))
 }

@@ -13,8 +13,8 @@ mod values;
 
 use std::sync::Arc;
 
-use super::builder::{ByComponent, Model, ProblemBuilder};
-use super::fault::{Checked, Fault, Under};
+use super::builder::{Model, ProblemBuilder};
+use super::fault::{Annotate, Checked, Fault, refuse};
 use super::{Origin, Problem, digest, limits};
 use crate::Error;
 use allowed::AllowedValues;
@@ -23,13 +23,14 @@ pub(crate) use model::function_count;
 use places::Domain;
 use values::Components;
 
-/// What sensors and targets are checked against.
+/// What sensors and targets are checked against, and the record of where each came from.
 struct Setting<'a> {
-    components: Components<'a>,
+    components: &'a Components<'a>,
     domain: Domain<'a>,
     units: Vec<Option<String>>,
     allowed: AllowedValues,
     grid: Option<RowGrid>,
+    origin: &'a mut Origin,
 }
 
 impl Problem {
@@ -39,8 +40,18 @@ impl Problem {
         domain: impl Into<Vec<[f64; 2]>>,
         model: Model,
     ) -> ProblemBuilder {
-        let components = components.into_iter().map(Into::into).collect();
-        ProblemBuilder::new(components, domain.into(), model)
+        ProblemBuilder {
+            components: components.into_iter().map(Into::into).collect(),
+            domain: domain.into(),
+            model,
+            nonnegative: false,
+            relations: Vec::new(),
+            sensors: Vec::new(),
+            targets: Vec::new(),
+            unit: None,
+            confidence: None,
+            row_seconds: None,
+        }
     }
 }
 
@@ -63,20 +74,21 @@ fn check(description: &ProblemBuilder, origin: &mut Origin) -> Checked<Problem> 
     let components = Components::new(&description.components).under("components")?;
     let mut domain = Domain::new(&description.domain).under("domain")?;
     let model = model::check(&description.model, &components, &domain).under("model")?;
-    domain.restrict_to(&model);
+    domain.model = Some(&model);
     let (relations, allowed) =
         relations::check(description, &components, &model, domain.axes()).under("relation")?;
     let mut setting = Setting {
-        units: units(description.unit.as_ref(), &components).under("unit")?,
+        units: units(description, &components).under("unit")?,
         grid: RowGrid::of(&description.sensors, &domain).under("sensor")?,
-        components,
+        components: &components,
         domain,
         allowed,
+        origin,
     };
-    let (inputs, window) =
-        inputs::check(&description.sensors, &mut setting, origin).under("sensor")?;
-    let outputs =
-        outputs::check(&description.targets, &inputs, &mut setting, origin).under("target")?;
+    let (inputs, window) = inputs::check(&description.sensors, &mut setting).under("sensor")?;
+    let outputs = outputs::check(&description.targets, &inputs, &mut setting).under("target")?;
+    let limits_of = |index| setting.allowed.of_mix(&components.only(index));
+    let component_limits = (0..components.count()).map(limits_of).collect();
     let gaussian = inputs.iter().any(|input| input.error.sigma > 0.0);
     let row_seconds = description.row_seconds.map(values::positive).transpose();
     Ok(Problem {
@@ -85,7 +97,7 @@ fn check(description: &ProblemBuilder, origin: &mut Origin) -> Checked<Problem> 
         model,
         nonnegative: description.nonnegative,
         relations,
-        component_limits: setting.allowed.of_components(),
+        component_limits,
         inputs,
         outputs,
         confidence: confidence(description)?.filter(|_| gaussian),
@@ -96,11 +108,8 @@ fn check(description: &ProblemBuilder, origin: &mut Origin) -> Checked<Problem> 
     })
 }
 
-fn units(
-    unit: Option<&ByComponent<String>>,
-    components: &Components,
-) -> Checked<Vec<Option<String>>> {
-    let Some(unit) = unit else {
+fn units(description: &ProblemBuilder, components: &Components) -> Checked<Vec<Option<String>>> {
+    let Some(unit) = &description.unit else {
         return Ok(vec![None; components.count()]);
     };
     components.check_entries(unit, |unit| values::name(unit))?;
@@ -109,29 +118,22 @@ fn units(
 }
 
 fn confidence(description: &ProblemBuilder) -> Checked<Option<f64>> {
-    let gaussian = description
-        .sensors
-        .iter()
-        .position(|sensor| sensor.sigma.is_some());
+    let mut sensors = description.sensors.iter();
+    let gaussian = sensors.position(|sensor| sensor.sigma.is_some());
     match (description.confidence, gaussian) {
         (None, None) => Ok(None),
         (Some(chance), Some(_)) if (0.5..1.0).contains(&chance) => Ok(Some(chance)),
-        (Some(_), Some(_)) => Err(
-            Fault::new("the confidence must be at least 0.5 and below 1")
-                .cure("write 99.9% as 0.999")
-                .under("confidence"),
-        ),
-        (Some(_), None) => Err(
-            Fault::new("a confidence is given, but no sensor has a `sigma`")
-                .cure("remove it: without Gaussian noise the bounds are certain")
-                .under("confidence"),
-        ),
-        (None, Some(sensor)) => Err(Fault::new(
-            "Gaussian noise has no largest value, so a bound can only be probable",
-        )
-        .cure("add `confidence = 0.999` at the top of the file, or give `noise` instead")
-        .under("sigma")
-        .under(sensor)
-        .under("sensor")),
+        (Some(_), Some(_)) => refuse("the confidence must be at least 0.5 and below 1")
+            .cure("write 99.9% as 0.999")
+            .under("confidence"),
+        (Some(_), None) => refuse("a confidence is given, but no sensor has a `sigma`")
+            .cure("remove it: without Gaussian noise the bounds are certain")
+            .under("confidence"),
+        (None, Some(sensor)) => {
+            let message = "Gaussian noise has no largest value, so a bound can only be probable";
+            let cure = "add `confidence = 0.999` at the top of the file, or give `noise` instead";
+            let refused = refuse(message).cure(cure);
+            refused.under("sigma").under(sensor).under("sensor")
+        }
     }
 }

@@ -1,22 +1,19 @@
 //! From one sensor or target to its numbers: one per place and channel.
 
-use std::path::Path;
+use std::iter::zip;
+
+use itertools::Itertools;
 
 use super::limits::{self, Limit};
-use super::values::{self, Components, each};
-use super::{Checked, Fault, Setting, Under, sites};
+use super::values::{self, Components, UsedNames, each};
+use super::{Annotate, Checked, Setting, refuse, sites};
 use crate::problem::builder::{self, ByComponent, Entries, Mix, Selection, Subject, Where};
 use crate::problem::{Quantity, Region, Term};
 
-/// Whether a table is a sensor or a target.
-#[derive(Clone, Copy)]
-pub struct Role {
-    pub mix_key: &'static str,
-    pub limit: Limit,
-}
-
 /// What is read at each of a table's places.
-pub struct Channel {
+pub struct Channel<'a> {
+    pub subject: &'a Subject,
+    pub components: &'a Components<'a>,
     /// Present if it is one component, with weight 1.
     pub component: Option<usize>,
     /// Whether the table has one channel per component, named after it.
@@ -36,57 +33,115 @@ struct Part {
     own_weights: Option<Vec<f64>>,
 }
 
-/// A table's places and channels.
-pub struct Expansion {
-    pub sites: Vec<Site>,
-    pub channels: Vec<Channel>,
-}
-
-/// How much the tables so far have made, to refuse too much before it is made.
-#[derive(Default)]
-pub struct Totals {
+/// Expands the sensors' tables, or the targets'.
+pub struct Expander {
+    mix_key: &'static str,
+    limit: Limit,
+    table_names: UsedNames,
+    /// How much the tables so far have made, to refuse too much before it is made.
     numbers: usize,
     weights: usize,
 }
 
-impl Expansion {
-    pub fn of(
-        subject: &Subject,
-        role: Role,
-        setting: &Setting,
-        folder: &Path,
-        totals: &mut Totals,
-    ) -> Checked<Self> {
+impl Expander {
+    pub fn new(mix_key: &'static str, limit: Limit) -> Self {
+        Self {
+            mix_key,
+            limit,
+            table_names: UsedNames::default(),
+            numbers: 0,
+            weights: 0,
+        }
+    }
+
+    /// A table's places and channels.
+    pub fn expand<'a>(
+        &mut self,
+        subject: &'a Subject,
+        setting: &Setting<'a>,
+    ) -> Checked<(Vec<Site>, Vec<Channel<'a>>)> {
+        let (components, key) = (setting.components, self.mix_key);
         values::name(&subject.name).under("name")?;
-        let sites = table_sites(subject, role, setting, folder).under(subject.location.key())?;
+        let sites = self.sites(subject, setting).under(subject.location.key())?;
         let parts = || sites.iter().flat_map(|site| &site.parts);
         let own_mixes = parts().filter(|part| part.own_weights.is_some()).count();
-        let channels = match &subject.mix {
-            None if own_mixes == parts().count() => vec![Channel {
-                component: None,
-                expanded: false,
-                weights: Vec::new(),
-            }],
-            mix => channels(mix.as_ref(), &setting.components).under(role.mix_key)?,
+        let (mixes, expanded) = match &subject.mix {
+            None if own_mixes == parts().count() => (vec![Vec::new()], false),
+            mix => mixes(mix.as_ref(), components).under(key)?,
         };
-        if own_mixes > 0 && channels[0].expanded {
-            let key = role.mix_key;
-            return Err(Fault::new(format!(
-                "some terms have their own `{key}`, so the others need a single one"
-            ))
-            .cure(format!("give every term a `{key}`"))
-            .under("terms"));
+        if own_mixes > 0 && expanded {
+            let message =
+                format!("some terms have their own `{key}`, so the others need a single one");
+            let cure = format!("give every term a `{key}`");
+            return refuse(message).cure(cure).under("terms");
         }
-        totals.numbers += sites.len() * channels.len();
-        totals.weights += parts().count() * channels.len() * setting.components.count();
-        role.limit.check(totals.numbers)?;
-        limits::TERM_WEIGHTS.check(totals.weights)?;
-        Ok(Self { sites, channels })
+        self.numbers += sites.len() * mixes.len();
+        self.weights += parts().count() * mixes.len() * components.count();
+        self.limit.check(self.numbers)?;
+        limits::TERM_WEIGHTS.check(self.weights)?;
+        self.table_names.claim(&subject.name).under("name")?;
+        let channel = |weights: Vec<f64>| {
+            let one = weights.iter().position(|&weight| weight == 1.0);
+            Channel {
+                subject,
+                components,
+                component: one.filter(|&index| weights == components.only(index)),
+                expanded,
+                weights,
+            }
+        };
+        Ok((sites, mixes.into_iter().map(channel).collect()))
+    }
+
+    fn sites(&self, subject: &Subject, setting: &Setting) -> Checked<Vec<Site>> {
+        let (name, domain) = (subject.name.clone(), &setting.domain);
+        let numbered = |regions: Vec<Region>| {
+            let names = (1..).map(|number| format!("{name}_{number}"));
+            names.zip(regions).collect()
+        };
+        let places = match &subject.location {
+            Where::At(place) => vec![(name, domain.point(place)?)],
+            Where::Over(sides) => vec![(name, domain.mean(sides)?)],
+            Where::Terms(terms) if terms.is_empty() => Vec::new(),
+            Where::Terms(terms) => {
+                limits::TERMS.check(terms.len())?;
+                let parts = each(terms, |term| self.part(term, setting))?;
+                return Ok(vec![Site { name, parts }]);
+            }
+            Where::Places(places) => {
+                self.limit.check(places.len())?;
+                numbered(each(places, |place| domain.point(place))?)
+            }
+            Where::Grid(grid) | Where::Window(grid) => numbered(domain.spread(grid, self.limit)?),
+            Where::Sites(path) => sites::read(&setting.origin.folder().join(path), domain)?,
+        };
+        if places.is_empty() {
+            return refuse("this lists nothing");
+        }
+        Ok(places.into_iter().map(Site::of_place).collect())
+    }
+
+    fn part(&self, term: &builder::Term, setting: &Setting) -> Checked<Part> {
+        let region = match &term.location {
+            Where::At(place) => setting.domain.point(place),
+            Where::Over(sides) => setting.domain.mean(sides),
+            _ => refuse("a term is `at` a place or `over` an interval"),
+        };
+        let weights = |mix| match mixes(Some(mix), setting.components)? {
+            (mut only, false) => Ok(only.remove(0)),
+            _ => refuse("a term takes one component or a table of weights, not a list"),
+        };
+        let own_weights = term.mix.as_ref().map(weights).transpose();
+        Ok(Part {
+            region: region.under(term.location.key())?,
+            factor: values::coefficient(term.weight).under("weight")?,
+            own_weights: own_weights.under(self.mix_key)?,
+        })
     }
 }
 
 impl Site {
-    fn of_region(name: String, region: Region) -> Self {
+    fn of_place((name, region): (String, Region)) -> Self {
         let parts = vec![Part {
             region,
             factor: 1.0,
@@ -97,21 +152,13 @@ impl Site {
 
     /// Its first coordinate, if it is a single point.
     pub fn time(&self) -> Option<f64> {
-        match &self.parts[..] {
-            [
-                Part {
-                    region,
-                    factor: 1.0,
-                    ..
-                },
-            ] if region.low == region.high => Some(region.low[0]),
-            _ => None,
-        }
+        let only = self.parts.iter().exactly_one().ok()?;
+        (only.factor == 1.0 && only.region.is_point()).then_some(only.region.low[0])
     }
 
-    pub fn name_of(&self, channel: &Channel, components: &Components) -> String {
-        match channel.component.filter(|_| channel.expanded) {
-            Some(component) => format!("{}.{}", self.name, components.names[component]),
+    pub fn name_of(&self, channel: &Channel) -> String {
+        match channel.name() {
+            Some(component) => format!("{}.{component}", self.name),
             None => self.name.clone(),
         }
     }
@@ -123,11 +170,7 @@ impl Site {
             let mix = part.own_weights.as_ref().unwrap_or(&channel.weights);
             let weights = mix.iter().map(|weight| part.factor * weight + 0.0);
             match terms.iter_mut().find(|term| term.region == part.region) {
-                Some(term) => term
-                    .weights
-                    .iter_mut()
-                    .zip(weights)
-                    .for_each(|(sum, more)| *sum += more),
+                Some(term) => zip(&mut term.weights, weights).for_each(|(sum, more)| *sum += more),
                 None => terms.push(Term {
                     region: part.region,
                     weights: weights.collect(),
@@ -136,141 +179,60 @@ impl Site {
         }
         terms.retain(|term| term.weights.iter().any(|&weight| weight != 0.0));
         if terms.is_empty() {
-            return Err(Fault::new("the terms add up to nothing").under("terms"));
+            return refuse("the terms add up to nothing").under("terms");
         }
         Ok(Quantity { terms })
     }
 }
 
-impl Channel {
+impl Channel<'_> {
+    /// Its component's name, if the table has one channel per component.
+    pub fn name(&self) -> Option<&str> {
+        let component = self.component.filter(|_| self.expanded)?;
+        Some(&self.components.names[component])
+    }
+
     /// This channel's entry of a key that goes by component, if it has one.
     pub fn pick<T, U>(
         &self,
         values: &Option<ByComponent<T>>,
-        components: &Components,
         check: impl Fn(&T) -> Checked<U>,
     ) -> Checked<Option<U>> {
         let Some(values) = values else {
             return Ok(None);
         };
-        components.check_entries(values, &check)?;
+        self.components.check_entries(values, &check)?;
         match (&values.0, self.component) {
             (Entries::Same(value), _) => check(value).map(Some),
-            (_, Some(component)) => components.entry(values, component).map(check).transpose(),
-            (_, None) => Err(Fault::new(
-                "a mix of components takes one value, not a table by component",
-            )),
+            (_, Some(index)) => self.components.entry(values, index).map(check).transpose(),
+            (_, None) => refuse("a mix of components takes one value, not a table by component"),
         }
+    }
+
+    /// Its entry of a key that holds a name.
+    pub fn label(&self, labels: &Option<ByComponent<String>>) -> Checked<Option<String>> {
+        self.pick(labels, |text| values::name(text).map(|()| text.clone()))
     }
 
     /// The table's own unit, or the one that all the components involved have.
-    pub fn unit(
-        &self,
-        subject: &Subject,
-        quantity: &Quantity,
-        setting: &Setting,
-    ) -> Checked<Option<String>> {
-        let own = self
-            .pick(&subject.unit, &setting.components, label)
-            .under("unit")?;
+    pub fn unit(&self, quantity: &Quantity, setting: &Setting) -> Checked<Option<String>> {
+        let own = self.label(&self.subject.unit).under("unit")?;
         let mut involved = (quantity.terms.iter())
-            .flat_map(|term| term.weights.iter().zip(&setting.units))
+            .flat_map(|term| zip(&term.weights, &setting.units))
             .filter_map(|(&weight, unit)| (weight != 0.0).then_some(unit));
-        let shared = involved
-            .next()
-            .filter(|&first| involved.all(|unit| unit == first));
-        Ok(own.or_else(|| shared.cloned().flatten()))
+        Ok(own.or_else(|| involved.all_equal_value().ok()?.clone()))
     }
 }
 
-pub fn label(text: &impl AsRef<str>) -> Checked<String> {
-    values::name(text.as_ref()).map(|()| text.as_ref().to_owned())
-}
-
-fn channels(mix: Option<&Mix>, components: &Components) -> Checked<Vec<Channel>> {
-    let single = |index, expanded| Channel {
-        component: Some(index),
-        expanded,
-        weights: components.only(index),
-    };
-    let mut indices = match mix.map(|mix| &mix.0) {
+/// The weights of each channel, and whether there is one channel per component.
+fn mixes(mix: Option<&Mix>, components: &Components) -> Checked<(Vec<Vec<f64>>, bool)> {
+    let single = |weights| Ok((vec![weights], false));
+    let indices = match mix.map(|mix| &mix.0) {
         None => (0..components.count()).collect(),
         Some(Selection::Each(names)) => components.indices(names)?,
-        Some(Selection::One(name)) => return Ok(vec![single(components.index(name)?, false)]),
-        Some(Selection::Weighted(entries)) => {
-            let weights = components.weights(entries)?;
-            let one = weights.iter().position(|&weight| weight == 1.0);
-            let component = one.filter(|&index| weights == components.only(index));
-            return Ok(vec![Channel {
-                component,
-                expanded: false,
-                weights,
-            }]);
-        }
+        Some(Selection::One(name)) => return single(components.only(components.index(name)?)),
+        Some(Selection::Weighted(entries)) => return single(components.weights(entries)?),
     };
-    indices.sort_unstable();
-    Ok(indices
-        .into_iter()
-        .map(|index| single(index, true))
-        .collect())
-}
-
-fn table_sites(
-    subject: &Subject,
-    role: Role,
-    setting: &Setting,
-    folder: &Path,
-) -> Checked<Vec<Site>> {
-    let (name, domain) = (&subject.name, &setting.domain);
-    let numbered = |regions: Vec<Region>| -> Vec<Site> {
-        let site =
-            |(region, number): (Region, usize)| Site::of_region(format!("{name}_{number}"), region);
-        regions.into_iter().zip(1..).map(site).collect()
-    };
-    let sites = match &subject.location {
-        Where::At(place) => vec![Site::of_region(name.clone(), domain.point(place)?)],
-        Where::Over(sides) => vec![Site::of_region(name.clone(), domain.mean(sides)?)],
-        Where::Terms(terms) => {
-            limits::TERMS.check(terms.len())?;
-            let parts = each(terms, |term| part(term, role, setting))?;
-            vec![Site {
-                name: name.clone(),
-                parts,
-            }]
-        }
-        Where::Places(places) => {
-            role.limit.check(places.len())?;
-            numbered(each(places, |place| domain.point(place))?)
-        }
-        Where::Grid(spread) | Where::Window(spread) => numbered(domain.spread(spread, role.limit)?),
-        Where::Sites(path) => (sites::read(&folder.join(path), domain)?.into_iter())
-            .map(|(name, region)| Site::of_region(name, region))
-            .collect(),
-    };
-    if sites.iter().all(|site| site.parts.is_empty()) {
-        return Err(Fault::new("this lists nothing"));
-    }
-    Ok(sites)
-}
-
-fn part(term: &builder::Term, role: Role, setting: &Setting) -> Checked<Part> {
-    let region = match &term.location {
-        Where::At(place) => setting.domain.point(place),
-        Where::Over(sides) => setting.domain.mean(sides),
-        _ => Err(Fault::new("a term is `at` a place or `over` an interval")),
-    };
-    let own_weights =
-        term.mix
-            .as_ref()
-            .map(|mix| match &channels(Some(mix), &setting.components)?[..] {
-                [only] if !only.expanded => Ok(only.weights.clone()),
-                _ => Err(Fault::new(
-                    "a term takes one component or a table of weights, not a list",
-                )),
-            });
-    Ok(Part {
-        region: region.under(term.location.key())?,
-        factor: values::coefficient(term.weight).under("weight")?,
-        own_weights: own_weights.transpose().under(role.mix_key)?,
-    })
+    let indices = indices.into_iter().sorted();
+    Ok((indices.map(|index| components.only(index)).collect(), true))
 }

@@ -1,9 +1,11 @@
 //! Checks of the `[[relation]]` tables: which say something new, and which contradict each other.
 
+use itertools::Itertools;
+
 use super::allowed::{AllowedValues, Band, decimal};
 use super::model::function_count;
 use super::values::{self, Components, each};
-use super::{Checked, Fault, Under, limits};
+use super::{Annotate, Checked, Fault, limits, refuse};
 use crate::ErrorKind;
 use crate::problem::builder::{self, ProblemBuilder};
 use crate::problem::{Basis, Model, Relation, Trend, spelled_out};
@@ -22,14 +24,11 @@ pub fn check(
         Model::Continuous { trend, .. } | Model::Hilbert { trend, .. } => Some(trend),
         _ => None,
     };
-    let relations = each(&description.relations, |relation| {
-        one(relation, components, trend, axes)
-    })?;
+    let check_one = |relation| one(relation, components, trend, axes);
+    let relations = each(&description.relations, check_one)?;
+    let bands = relations.iter().map(|relation| band(relation, trend));
     let system = System {
-        bands: relations
-            .iter()
-            .map(|relation| band(relation, trend))
-            .collect(),
+        bands: bands.collect(),
         relations: &relations,
         components,
         nonnegative: description.nonnegative,
@@ -45,10 +44,8 @@ pub fn check(
     if allowed.is_empty() {
         return Err(system.smallest_contradiction(kept));
     }
-    Ok((
-        kept.iter().map(|&index| relations[index].clone()).collect(),
-        allowed,
-    ))
+    let kept = kept.iter().map(|&index| relations[index].clone());
+    Ok((kept.collect(), allowed))
 }
 
 fn one(
@@ -63,14 +60,15 @@ fn one(
     }
     let functions = trend.map_or(1, |trend| function_count(trend, axes));
     if !(1..=functions).contains(&equals.len()) {
-        let fault = match trend {
-            Some(_) => Fault::new(format!(
-                "this takes from 1 to {functions} coefficients, one per function of the basis"
-            ))
-            .cure("for more, raise `degree`"),
-            None => Fault::new("this space has no basis, so a relation equals one number"),
-        };
-        return Err(fault.under("equals"));
+        if trend.is_none() {
+            return refuse("this space has no basis, so a relation equals one number")
+                .under("equals");
+        }
+        let message =
+            format!("this takes from 1 to {functions} coefficients, one per function of the basis");
+        return refuse(message)
+            .cure("for more, raise `degree`")
+            .under("equals");
     }
     Ok(Relation {
         weights: components.weights(&relation.weights).under("weights")?,
@@ -85,24 +83,19 @@ fn band(relation: &Relation, trend: Option<&Trend>) -> Band {
     let (constant, within) = (decimal(relation.equals[0]), decimal(relation.within));
     let mut ends = [&constant - &within, constant + within];
     for (function, &coefficient) in relation.equals[1..].iter().enumerate() {
-        let extremes = match trend.map(|trend| &trend.basis) {
-            Some(Basis::Decay(_)) => [0.0, 1.0],
-            Some(Basis::Table(functions)) => (functions[function].values.iter())
-                .fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], &value| {
-                    [low.min(value), high.max(value)]
-                }),
-            _ => [-1.0, 1.0],
+        let values: &[f64] = match trend.map(|trend| &trend.basis) {
+            Some(Basis::Decay(_)) => &[0.0, 1.0],
+            Some(Basis::Table(functions)) => &functions[function].values,
+            _ => &[-1.0, 1.0],
         };
-        let mut parts = extremes.map(|extreme| decimal(extreme) * decimal(coefficient));
-        parts.sort();
-        ends.iter_mut()
-            .zip(parts)
-            .for_each(|(end, part)| *end += part);
+        let extremes =
+            [f64::min, f64::max].map(|pick| values.iter().copied().fold(values[0], pick));
+        let [one, other] = extremes.map(|extreme| decimal(extreme) * decimal(coefficient));
+        ends[0] += (&one).min(&other);
+        ends[1] += one.max(other);
     }
-    Band {
-        weights: relation.weights.iter().copied().map(decimal).collect(),
-        ends,
-    }
+    let weights = relation.weights.iter().copied().map(decimal).collect();
+    Band { weights, ends }
 }
 
 struct System<'a> {
@@ -122,27 +115,18 @@ struct Remainder {
 
 impl System<'_> {
     fn allowed(&self, chosen: &[usize], nonnegative: bool) -> AllowedValues {
-        let bands = chosen.iter().map(|&index| &self.bands[index]);
+        let bands = chosen.iter().map(|&index| &self.bands[index]).collect();
         AllowedValues::new(self.components.count(), nonnegative, bands)
     }
 
     /// Gaussian elimination, judging each entry by its own size: components may differ in unit.
     fn independent_exact_ones(&self) -> Checked<Vec<usize>> {
         let weights = self.components.count();
-        let width = weights
-            + self
-                .relations
-                .iter()
-                .map(|relation| relation.equals.len())
-                .max()
-                .unwrap_or(0);
+        let right_sides = self.relations.iter().map(|relation| relation.equals.len());
+        let width = weights + right_sides.max().unwrap_or(0);
         let (mut kept, mut earlier) = (Vec::new(), Vec::<Remainder>::new());
-        for (index, relation) in self
-            .relations
-            .iter()
-            .enumerate()
-            .filter(|(_, relation)| relation.within == 0.0)
-        {
+        let relations = self.relations.iter().enumerate();
+        for (index, relation) in relations.filter(|(_, relation)| relation.within == 0.0) {
             let numbers = relation.weights.iter().chain(&relation.equals);
             let mut entries: Vec<(f64, f64)> = numbers.map(|&value| (value, value.abs())).collect();
             entries.resize(width + self.relations.len(), (0.0, 0.0));
@@ -158,15 +142,16 @@ impl System<'_> {
                 }
             }
             let left = |column: &usize| entries[*column].0 != 0.0;
-            let by_size =
-                |a: &usize, b: &usize| entries[*a].0.abs().total_cmp(&entries[*b].0.abs());
-            if let Some(pivot) = (0..weights).filter(left).max_by(by_size) {
+            let size = |column: &usize| entries[*column].0.abs();
+            if let Some(pivot) = (0..weights)
+                .filter(left)
+                .max_by(|a, b| size(a).total_cmp(&size(b)))
+            {
                 kept.push(index);
                 earlier.push(Remainder { entries, pivot });
             } else if (weights..width).any(|column| left(&column)) {
-                let involved: Vec<usize> =
-                    (0..=index).filter(|other| left(&(width + other))).collect();
-                return Err(self.contradiction(&involved, false));
+                let involved = (0..=index).filter(|other| left(&(width + other)));
+                return Err(self.contradiction(&involved.collect_vec(), false));
             }
         }
         Ok(kept)
@@ -176,14 +161,11 @@ impl System<'_> {
     fn implies(&self, kept: &[usize], index: usize) -> bool {
         let relation = &self.relations[index];
         if relation.equals.len() > 1 {
-            return kept
-                .iter()
-                .map(|&other| &self.relations[other])
-                .any(|other| {
-                    other.weights == relation.weights
-                        && other.equals == relation.equals
-                        && other.within <= relation.within
-                });
+            let mut others = kept.iter().map(|&other| &self.relations[other]);
+            return others.any(|other| {
+                (&other.weights, &other.equals) == (&relation.weights, &relation.equals)
+                    && other.within <= relation.within
+            });
         }
         let Band { weights, ends } = &self.bands[index];
         let reached = self.allowed(kept, self.nonnegative).ends(weights);
@@ -193,11 +175,8 @@ impl System<'_> {
     fn smallest_contradiction(&self, mut involved: Vec<usize>) -> Fault {
         let signs = !self.allowed(&involved, false).is_empty();
         for candidate in involved.clone().into_iter().rev() {
-            let without: Vec<usize> = involved
-                .iter()
-                .copied()
-                .filter(|&index| index != candidate)
-                .collect();
+            let mut without = involved.clone();
+            without.retain(|&index| index != candidate);
             if self.allowed(&without, signs).is_empty() {
                 involved = without;
             }
@@ -206,19 +185,11 @@ impl System<'_> {
     }
 
     fn contradiction(&self, involved: &[usize], signs: bool) -> Fault {
-        let mut parties: Vec<String> = involved
-            .iter()
-            .map(|&index| {
-                format!(
-                    "relation {} ({})",
-                    index + 1,
-                    spelled_out(&self.relations[index], self.components.names)
-                )
-            })
-            .collect();
-        if signs {
-            parties.push("`nonnegative = true`".to_owned());
-        }
+        let relations = involved.iter().map(|&index| {
+            let relation = spelled_out(&self.relations[index], self.components.names);
+            format!("relation {} ({relation})", index + 1)
+        });
+        let mut parties = relations.chain(signs.then(|| "`nonnegative = true`".to_owned()));
         let message = format!("{} contradict each other", parties.join(" and "));
         Fault::of_kind(ErrorKind::Contradictory, message)
             .cure("correct or remove one, or give a relation that holds only roughly a `within`")

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::limits::{self, LARGEST_NUMBER, SMALLEST_SIZE};
-use super::{Checked, Fault, Under};
+use super::{Annotate, Checked, Fault, refuse};
 use crate::problem::builder::{ByComponent, Entries};
 
 /// Also turns -0 into 0, so that equal problems have equal bits.
@@ -11,41 +11,33 @@ pub fn finite(value: f64) -> Checked<f64> {
     if value.abs() <= LARGEST_NUMBER {
         Ok(value + 0.0)
     } else if value.is_finite() {
-        Err(Fault::new(format!(
-            "{value:e} is too large: the limit is {LARGEST_NUMBER:e}"
-        ))
-        .cure("choose a larger unit"))
+        let message = format!("{value:e} is too large: the limit is {LARGEST_NUMBER:e}");
+        refuse(message).cure("choose a larger unit")
     } else {
-        Err(Fault::new(format!(
-            "this must be a finite number, not {value}"
-        )))
+        refuse(format!("this must be a finite number, not {value}"))
     }
 }
 
 /// A number that others are divided by, so that it is 0 or not minute.
 pub fn coefficient(value: f64) -> Checked<f64> {
     if value != 0.0 && value.abs() < SMALLEST_SIZE {
-        return Err(Fault::new(format!(
-            "{value:e} is too small: the limit is {SMALLEST_SIZE:e}"
-        ))
-        .cure("write 0, or choose a smaller unit"));
+        let message = format!("{value:e} is too small: the limit is {SMALLEST_SIZE:e}");
+        return refuse(message).cure("write 0, or choose a smaller unit");
     }
     finite(value)
 }
 
 pub fn not_negative(value: f64) -> Checked<f64> {
     if value < 0.0 {
-        return Err(
-            Fault::new(format!("this cannot be negative, but is {value}"))
-                .cure("give the size alone, without a sign"),
-        );
+        let message = format!("this cannot be negative, but is {value}");
+        return refuse(message).cure("give the size alone, without a sign");
     }
     coefficient(value)
 }
 
 pub fn positive(value: f64) -> Checked<f64> {
     if value <= 0.0 {
-        return Err(Fault::new(format!("this must be above 0, but is {value}")));
+        return refuse(format!("this must be above 0, but is {value}"));
     }
     coefficient(value)
 }
@@ -53,9 +45,8 @@ pub fn positive(value: f64) -> Checked<f64> {
 pub fn interval([from, to]: [f64; 2]) -> Checked<[f64; 2]> {
     let ends = [finite(from).under(0)?, finite(to).under(1)?];
     if from >= to {
-        return Err(Fault::new(format!(
-            "the first end, {from}, must be below the second, {to}"
-        )));
+        let message = format!("the first end, {from}, must be below the second, {to}");
+        return refuse(message);
     }
     coefficient(to - from)?;
     Ok(ends)
@@ -66,35 +57,26 @@ pub fn each<'a, T, U>(
     items: &'a [T],
     mut check: impl FnMut(&'a T) -> Checked<U>,
 ) -> Checked<Vec<U>> {
-    let indexed = items.iter().enumerate();
-    indexed
-        .map(|(index, item)| check(item).under(index))
-        .collect()
+    let checked = |(index, item)| check(item).under(index);
+    items.iter().enumerate().map(checked).collect()
 }
 
+/// A check of one number, which gives it back.
+pub type Check = fn(f64) -> Checked<f64>;
+
 /// A list with one number per `what`.
-pub fn list(
-    values: &[f64],
-    count: usize,
-    what: &str,
-    check: fn(f64) -> Checked<f64>,
-) -> Checked<Vec<f64>> {
+pub fn list(values: &[f64], count: usize, what: &str, check: Check) -> Checked<Vec<f64>> {
     if values.len() != count {
         let given = values.len();
-        return Err(Fault::new(format!(
+        return refuse(format!(
             "this needs one number per {what}, which makes {count}, but has {given}"
-        )));
+        ));
     }
     each(values, |&value| check(value))
 }
 
 /// Like [`list`], but one number may stand for all.
-pub fn one_or_list(
-    values: &[f64],
-    count: usize,
-    what: &str,
-    check: fn(f64) -> Checked<f64>,
-) -> Checked<Vec<f64>> {
+pub fn one_or_list(values: &[f64], count: usize, what: &str, check: Check) -> Checked<Vec<f64>> {
     match values {
         [only] => Ok(vec![check(*only)?; count]),
         _ => list(values, count, what, check),
@@ -104,14 +86,17 @@ pub fn one_or_list(
 pub fn name(text: &str) -> Checked<()> {
     limits::NAME_BYTES.check(text.len())?;
     if text.trim().is_empty() {
-        return Err(Fault::new("a name cannot be empty"));
+        return refuse("a name cannot be empty");
     }
     if text.chars().any(char::is_control) {
-        return Err(Fault::new(
-            "a name cannot hold a line break, a tab or another control character",
-        ));
+        return refuse("a name cannot hold a line break, a tab or another control character");
     }
     Ok(())
+}
+
+/// The vector of `size` entries with a 1 at `index`.
+pub fn unit_vector(size: usize, index: usize) -> Vec<f64> {
+    (0..size).map(|other| f64::from(other == index)).collect()
 }
 
 /// Names that must differ from each other.
@@ -123,7 +108,7 @@ impl UsedNames {
         if self.0.insert(name.to_owned()) {
             return Ok(());
         }
-        Err(Fault::new(format!("the name `{name}` is used twice")).cure("rename one of the two"))
+        refuse(format!("the name `{name}` is used twice")).cure("rename one of the two")
     }
 }
 
@@ -135,8 +120,8 @@ pub struct Components<'a> {
 impl<'a> Components<'a> {
     pub fn new(names: &'a [String]) -> Checked<Self> {
         if names.is_empty() {
-            return Err(Fault::new("the problem has no components")
-                .cure("name at least one, as in components = [\"oxygen\"]"));
+            return refuse("the problem has no components")
+                .cure("name at least one, as in components = [\"oxygen\"]");
         }
         limits::COMPONENTS.check(names.len())?;
         let mut used = UsedNames::default();
@@ -157,12 +142,11 @@ impl<'a> Components<'a> {
     /// The indices of a list of components, in its order.
     pub fn indices(&self, names: &[String]) -> Checked<Vec<usize>> {
         if names.is_empty() {
-            return Err(Fault::new("this needs at least one component"));
+            return refuse("this needs at least one component");
         }
         let mut used = UsedNames::default();
-        each(names, |name| {
-            used.claim(name).and_then(|()| self.index(name))
-        })
+        let once = |name: &String| used.claim(name).and_then(|()| self.index(name));
+        each(names, once)
     }
 
     /// One weight per component, not all of them 0.
@@ -173,16 +157,14 @@ impl<'a> Components<'a> {
             weights[self.index(name)?] = weight + 0.0;
         }
         if weights.iter().all(|&weight| weight == 0.0) {
-            return Err(Fault::new("every weight is 0").cure("give some component a weight"));
+            return refuse("every weight is 0").cure("give some component a weight");
         }
         Ok(weights)
     }
 
     /// The weights of one component alone.
     pub fn only(&self, index: usize) -> Vec<f64> {
-        let mut weights = vec![0.0; self.count()];
-        weights[index] = 1.0;
-        weights
+        unit_vector(self.count(), index)
     }
 
     fn check_table<T, U>(
@@ -192,11 +174,8 @@ impl<'a> Components<'a> {
     ) -> Checked<()> {
         let mut used = UsedNames::default();
         for (name, value) in entries {
-            let checked = self
-                .index(name)
-                .and_then(|_| used.claim(name))
-                .and_then(|()| check(value));
-            checked.under(name.as_str())?;
+            let known = self.index(name).and_then(|_| used.claim(name));
+            known.and_then(|()| check(value)).under(name.as_str())?;
         }
         Ok(())
     }
@@ -220,9 +199,9 @@ impl<'a> Components<'a> {
         }
     }
 
-    pub fn missing(&self, index: usize) -> Fault {
+    pub fn missing<T>(&self, index: usize) -> Checked<T> {
         let name = &self.names[index];
-        Fault::new(format!("the table has no value for `{name}`"))
+        refuse(format!("the table has no value for `{name}`"))
             .cure("add it, or give one value for all components")
     }
 
@@ -233,12 +212,9 @@ impl<'a> Components<'a> {
         check: fn(T) -> Checked<T>,
     ) -> Checked<Vec<T>> {
         self.check_entries(values, |&value| check(value))?;
-        let of = |index| {
-            check(
-                *self
-                    .entry(values, index)
-                    .ok_or_else(|| self.missing(index))?,
-            )
+        let of = |index| match self.entry(values, index) {
+            Some(&value) => check(value),
+            None => self.missing(index),
         };
         (0..self.count()).map(of).collect()
     }

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value, value};
+use itertools::Itertools;
+use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, value};
 
 use crate::Error;
 use crate::problem::{Input, LogCell, Problem, Quantity};
@@ -35,55 +36,41 @@ impl Problem {
             let error = Error::invalid(format!("there is no sensor place {site}"));
             return Err(error.with_cure(format!("count them from 0 to {}", count - 1)));
         }
-        Self::from_toml(&text_with_sites(self, &self.to_toml()?, sites))
+        let text = self.to_toml()?;
+        let mut document: DocumentMut = text.parse().unwrap_or_default();
+        let editor = Editor::new(self, &text, sites);
+        let sensor = |index, table| editor.sensor(index, table);
+        let target = |index, table| vec![editor.target(index, table)];
+        edit_tables(&mut document, "sensor", sensor);
+        edit_tables(&mut document, "target", target);
+        let sensors = document.get("sensor").and_then(Item::as_array_of_tables);
+        if !sensors.is_some_and(|tables| tables.iter().any(|table| table.contains_key("sigma"))) {
+            document.remove("confidence");
+        }
+        Self::from_toml(&document.to_string())
     }
-}
-
-fn text_with_sites(problem: &Problem, text: &str, sites: &[usize]) -> String {
-    let mut document: DocumentMut = text.parse().unwrap_or_default();
-    let editor = Editor::new(problem, text, sites);
-    edit_tables(&mut document, "sensor", |index, table| {
-        editor.sensor(index, table)
-    });
-    edit_tables(&mut document, "target", |index, table| {
-        vec![editor.target(index, table)]
-    });
-    let sensors = document.get("sensor").and_then(Item::as_array_of_tables);
-    if !sensors.is_some_and(|tables| tables.iter().any(|table| table.contains_key("sigma"))) {
-        document.remove("confidence");
-    }
-    document.to_string()
 }
 
 fn inputs_by_site(problem: &Problem) -> Vec<Vec<&Input>> {
     let mut inputs = vec![Vec::new(); problem.origin.sites.len()];
-    problem
-        .inputs
-        .iter()
-        .for_each(|input| inputs[input.site].push(input));
+    for input in &problem.inputs {
+        inputs[input.site].push(input);
+    }
     inputs
 }
 
 fn point<'a>(problem: &Problem, quantity: &'a Quantity) -> Option<&'a [f64]> {
-    match &quantity.terms[..] {
-        [term] if term.region.low == term.region.high => {
-            Some(&term.region.low[..problem.domain.len()])
-        }
-        _ => None,
-    }
+    let region = &quantity.terms.iter().exactly_one().ok()?.region;
+    (region.is_point()).then(|| &region.low[..problem.domain.len()])
 }
 
 fn edit_tables(document: &mut DocumentMut, key: &str, edit: impl Fn(usize, Table) -> Vec<Table>) {
     let Some(item) = document.get_mut(key) else {
         return;
     };
-    let tables = std::mem::take(item)
-        .into_array_of_tables()
-        .unwrap_or_default();
-    let edited = tables
-        .into_iter()
-        .enumerate()
-        .flat_map(|(index, table)| edit(index, table));
+    let tables = std::mem::take(item).into_array_of_tables();
+    let tables = tables.unwrap_or_default().into_iter().enumerate();
+    let edited = tables.flat_map(|(index, table)| edit(index, table));
     *item = Item::ArrayOfTables(edited.collect::<ArrayOfTables>());
     if let Some(mut key) = document.key_mut(key) {
         key.fmt();
@@ -103,20 +90,16 @@ struct Editor<'a> {
 impl<'a> Editor<'a> {
     fn new(problem: &'a Problem, text: &'a str, sites: &[usize]) -> Self {
         let kept: BTreeSet<usize> = sites.iter().copied().collect();
-        let rows = |keeps: bool| {
-            let inputs = problem
-                .inputs
-                .iter()
-                .filter(|input| kept.contains(&input.site) == keeps);
-            inputs
-                .filter_map(|input| Some(input.cell.as_ref()?.row))
-                .max()
+        let newest = |keeps: bool| {
+            let chosen =
+                (problem.inputs.iter()).filter(|input| kept.contains(&input.site) == keeps);
+            chosen.filter_map(|it| Some(it.cell.as_ref()?.row)).max()
         };
         Self {
             problem,
             text,
             inputs: inputs_by_site(problem),
-            newest_row: rows(false).map(|_| rows(true).unwrap_or(0)),
+            newest_row: newest(false).map(|_| newest(true).unwrap_or(0)),
             kept,
         }
     }
@@ -139,10 +122,8 @@ impl<'a> Editor<'a> {
                 key.fmt();
             }
         });
-        let had_several = SEVERAL
-            .map(|key| table.remove(key))
-            .iter()
-            .any(Option::is_some);
+        let removed = SEVERAL.map(|key| table.remove(key));
+        let had_several = removed.iter().any(Option::is_some);
         if kept.len() > 1 && table.contains_key("offset") && !table.contains_key("offset_group") {
             table["offset_group"] = value(self.unused_group_name(index));
         }
@@ -157,10 +138,8 @@ impl<'a> Editor<'a> {
                 let rank = |key: &str| (key != "name", key != "at");
                 own.sort_values_by(|a, _, b, _| rank(a).cmp(&rank(b)));
             }
-            self.state_cells(
-                &mut own,
-                inputs.iter().map(|input| (&input.quantity, &input.cell)),
-            );
+            let numbers = inputs.iter().map(|input| (&input.quantity, &input.cell));
+            self.state_cells(&mut own, numbers);
             // Only the first copy has the comments above the table.
             table.decor_mut().clear();
             own
@@ -182,15 +161,10 @@ impl<'a> Editor<'a> {
             table.remove("column");
         } else {
             let target_of = &self.problem.origin.target_of;
-            let outputs = self
-                .problem
-                .outputs
-                .iter()
-                .filter(|output| target_of[&output.name] == index);
-            self.state_cells(
-                &mut table,
-                outputs.map(|output| (&output.quantity, &output.cell)),
-            );
+            let outputs = self.problem.outputs.iter();
+            let own = outputs.filter(|output| target_of[&output.name] == index);
+            let numbers = own.map(|output| (&output.quantity, &output.cell));
+            self.state_cells(&mut table, numbers);
         }
         table
     }
@@ -209,14 +183,9 @@ impl<'a> Editor<'a> {
         };
         table["row"] = value(i64::from(first.row - newest));
         let by_component = cells.iter().filter_map(|(quantity, cell)| {
-            let component = quantity.terms[0]
-                .weights
-                .iter()
-                .position(|&weight| weight != 0.0)?;
-            Some((
-                &self.problem.components[component],
-                Value::from(&cell.column),
-            ))
+            let weights = &quantity.terms[0].weights;
+            let component = weights.iter().position(|&weight| weight != 0.0)?;
+            Some((&self.problem.components[component], &cell.column))
         });
         table["column"] = match cells.len() {
             1 => value(&first.column),

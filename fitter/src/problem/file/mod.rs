@@ -13,7 +13,7 @@ pub(crate) mod writer;
 use std::path::Path;
 
 use super::builder::{ProblemBuilder, Relation};
-use super::fault::{Checked, Fault};
+use super::fault::{Annotate, Checked, refuse};
 use super::{Origin, Problem, check};
 use crate::Error;
 use keys::FORMAT;
@@ -63,27 +63,25 @@ fn from_text(text: &str, mut origin: Origin) -> Result<Problem, Error> {
 
 fn describe(document: Node) -> Checked<ProblemBuilder> {
     // A later format's keys are unknown here, so its number is looked at first.
-    if let Some(format) = document.0.get_ref().get("format").map(Node) {
+    if let Some(format) = document.get("format") {
         let given = format.count()?;
         if given != FORMAT {
             let message =
                 format!("the file has format {given}, and this mixbound reads format {FORMAT}");
-            return Err(format
-                .fault(message)
-                .cure(format!("update mixbound, or write format = {FORMAT}")));
+            let cure = format!("update mixbound, or write format = {FORMAT}");
+            return format.refuse(message).cure(cure);
         }
     }
     if document.entries(|_| Ok(()))?.is_empty() {
-        return Err(
-            Fault::new("the problem file is empty").cure("`mixbound init` writes a starter")
-        );
+        return refuse("the problem file is empty").cure("`mixbound init` writes a starter");
     }
     let top = document.table(keys::TOP)?;
     top.required("format")?;
-    let (model, nonnegative) = model::read(top.get("model").ok_or_else(|| {
-        Fault::new("the problem has no model")
-            .cure("add a [model] table: `mixbound init` writes examples")
-    })?)?;
+    let Some(model) = document.get("model") else {
+        return refuse("the problem has no model")
+            .cure("add a [model] table: `mixbound init` writes examples");
+    };
+    let (model, nonnegative) = model::read(model)?;
     Ok(ProblemBuilder {
         components: top.required("components")?.list(Node::text)?,
         domain: top.required("domain")?.sides()?,

@@ -3,23 +3,17 @@
 use super::keys;
 use super::node::{Node, TableNode};
 use crate::problem::builder::{BasisChoice, Model, Norm, Operator, ToleranceFactor, Trend};
-use crate::problem::fault::Checked;
+use crate::problem::fault::{Annotate, Checked};
 
 type ReadSpace = fn(TableNode) -> Checked<Model>;
 
+const CONTINUOUS_KEYS: &[&str] = &["basis", "degree", "tolerance", "tolerance_factor"];
+const HILBERT_KEYS: &[&str] = &["basis", "degree", "tolerance", "kernel"];
+
 /// Each space with the keys that belong to it.
 const SPACES: [(&str, (&[&str], ReadSpace)); 4] = [
-    (
-        "continuous",
-        (
-            &["basis", "degree", "tolerance", "tolerance_factor"],
-            continuous,
-        ),
-    ),
-    (
-        "hilbert",
-        (&["basis", "degree", "tolerance", "kernel"], hilbert),
-    ),
+    ("continuous", (CONTINUOUS_KEYS, continuous)),
+    ("hilbert", (HILBERT_KEYS, hilbert)),
     ("lipschitz", (&["rate"], lipschitz)),
     ("operator", (&["places", "operator"], operators)),
 ];
@@ -29,17 +23,11 @@ pub fn read(node: Node) -> Checked<(Model, bool)> {
     let table = node.table(keys::MODEL)?;
     let space = table.required("space")?;
     let (own_keys, read_space) = space.choice("space", &SPACES)?;
-    for key in SPACES
-        .iter()
-        .flat_map(|(_, (keys, _))| *keys)
-        .filter(|key| !own_keys.contains(key))
-    {
-        if let Some(stray) = table.get(key) {
+    for key in SPACES.iter().flat_map(|(_, (keys, _))| *keys) {
+        if let Some(stray) = node.get(key).filter(|_| !own_keys.contains(key)) {
             let message = format!("`{key}` has no meaning with space = \"{}\"", space.text()?);
-            return Err(stray.fault(message).cure(format!(
-                "remove it: this space takes {}",
-                own_keys.join(", ")
-            )));
+            let cure = format!("remove it: this space takes {}", own_keys.join(", "));
+            return stray.refuse(message).cure(cure);
         }
     }
     let nonnegative = table.optional("nonnegative", Node::flag)?;
@@ -49,10 +37,9 @@ pub fn read(node: Node) -> Checked<(Model, bool)> {
 fn continuous(table: TableNode) -> Checked<Model> {
     let tolerance = table.required("tolerance")?.by_component(Node::number)?;
     let mut model = Model::continuous(trend(table)?, tolerance);
-    let factors = table.optional("tolerance_factor", |node| {
-        node.one_or_list(tolerance_factor)
-    })?;
-    model.tolerance_factors = factors.unwrap_or_default();
+    if let Some(factors) = table.0.get("tolerance_factor") {
+        model.tolerance_factors = factors.one_or_list(tolerance_factor)?;
+    }
     Ok(model)
 }
 
@@ -66,12 +53,10 @@ fn tolerance_factor(node: Node) -> Checked<ToleranceFactor> {
 }
 
 fn hilbert(table: TableNode) -> Checked<Model> {
-    let kernel = table.required("kernel")?.table(&["kind", "length"]);
-    let kernel = match table.get("kernel") {
-        Some(node) if !node.is_table() => {
-            kernel.map_err(|fault| fault.cure(keys::example("kernel")))?
-        }
-        _ => kernel?,
+    let node = table.required("kernel")?;
+    let kernel = match node.table(&["kind", "length"]) {
+        refused if !node.is_table() => refused.cure(keys::example("kernel"))?,
+        kernel => kernel?,
     };
     Ok(Model::hilbert(
         trend(table)?,
@@ -82,34 +67,29 @@ fn hilbert(table: TableNode) -> Checked<Model> {
 }
 
 fn lipschitz(table: TableNode) -> Checked<Model> {
-    Ok(Model::lipschitz(
-        table.required("rate")?.by_component(Node::number)?,
-    ))
+    let rate = table.required("rate")?.by_component(Node::number)?;
+    Ok(Model::lipschitz(rate))
 }
 
 fn trend(table: TableNode) -> Checked<Trend> {
+    let basis = table.optional("basis", basis)?;
     Ok(Trend {
-        basis: table
-            .optional("basis", basis)?
-            .unwrap_or(BasisChoice::Polynomial),
+        basis: basis.unwrap_or(BasisChoice::Polynomial),
         degree: table.by_component("degree", Node::count)?,
     })
 }
 
 fn basis(node: Node) -> Checked<BasisChoice> {
     if !node.is_table() {
-        return node.choice(
-            "basis",
-            &[
-                ("polynomial", BasisChoice::Polynomial),
-                ("cosine", BasisChoice::Cosine),
-            ],
-        );
+        let words = [
+            ("polynomial", BasisChoice::Polynomial),
+            ("cosine", BasisChoice::Cosine),
+        ];
+        return node.choice("basis", &words);
     }
-    if node.has("decay") {
-        return Ok(BasisChoice::Decay(
-            node.table(&["decay"])?.required("decay")?.numbers()?,
-        ));
+    if let Some(rates) = node.get("decay") {
+        node.table(&["decay"])?;
+        return rates.numbers().map(BasisChoice::Decay);
     }
     let table = node.table(&["decay", "at", "values"])?;
     Ok(BasisChoice::Table {
@@ -120,22 +100,19 @@ fn basis(node: Node) -> Checked<BasisChoice> {
 
 fn operators(table: TableNode) -> Checked<Model> {
     let places = table.required("places")?.list(Node::numbers)?;
-    Ok(Model::operator(
-        places,
-        table.tables("model.operator", operator)?,
-    ))
+    let operators = table.tables("model.operator", operator)?;
+    Ok(Model::operator(places, operators))
 }
 
 fn operator(node: Node) -> Checked<Operator> {
     let table = node.table(keys::OPERATOR)?;
+    let norm = |node: Node| node.choice("norm", &keys::NORMS);
     Ok(Operator {
         tolerance: table.required("tolerance")?.numbers()?,
         components: table.optional("components", |names| names.list(Node::text))?,
         matrix: table.optional("matrix", Node::rows)?,
         centre: table.optional("centre", Node::numbers)?,
         subspace: table.optional("subspace", Node::rows)?.unwrap_or_default(),
-        norm: table
-            .optional("norm", |norm| norm.choice("norm", &keys::NORMS))?
-            .unwrap_or(Norm::Maximum),
+        norm: table.optional("norm", norm)?.unwrap_or(Norm::Maximum),
     })
 }

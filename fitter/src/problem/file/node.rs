@@ -1,10 +1,11 @@
 //! Typed access to parsed TOML, with errors that point at the value.
 
 use toml::Spanned;
-use toml::de::{DeTable, DeValue};
+use toml::de::DeValue;
 
+use super::keys;
 use crate::problem::builder::{ByComponent, Entries};
-use crate::problem::fault::{Checked, Fault};
+use crate::problem::fault::{Annotate, Checked, Fault};
 
 /// A value in the file.
 #[derive(Clone, Copy)]
@@ -12,22 +13,26 @@ pub struct Node<'a>(pub &'a Spanned<DeValue<'a>>);
 
 /// A table whose keys are all known.
 #[derive(Clone, Copy)]
-pub struct TableNode<'a> {
-    node: Node<'a>,
-    entries: &'a DeTable<'a>,
-}
+pub struct TableNode<'a>(pub Node<'a>);
+
+type Reader<'a, T> = fn(Node<'a>) -> Checked<T>;
 
 impl<'a> Node<'a> {
-    pub fn fault(self, message: impl Into<String>) -> Fault {
-        self.locate(Fault::new(message))
+    fn value(self) -> &'a DeValue<'a> {
+        self.0.get_ref()
     }
 
-    pub fn locate(self, fault: Fault) -> Fault {
-        fault.at_offset(self.0.span().start)
+    pub fn get(self, key: &str) -> Option<Self> {
+        self.value().get(key).map(Node)
     }
 
-    fn expected(self, wanted: &str) -> Fault {
-        let found = match self.0.get_ref() {
+    pub fn refuse<T>(self, message: impl Into<String>) -> Checked<T> {
+        Err(Fault::new(message).at_offset(self.0.span().start))
+    }
+
+    /// What was `read` from this value, or a fault that says what was `wanted`.
+    fn require<T>(self, read: Option<T>, wanted: &str) -> Checked<T> {
+        let found = match self.value() {
             DeValue::String(_) => "text in quotes",
             DeValue::Integer(_) | DeValue::Float(_) => "this number",
             DeValue::Boolean(_) => "true or false",
@@ -35,43 +40,36 @@ impl<'a> Node<'a> {
             DeValue::Array(_) => "a list",
             DeValue::Table(_) => "a table",
         };
-        self.fault(format!("expected {wanted}, but found {found}"))
+        let refused = || self.refuse(format!("expected {wanted}, but found {found}"));
+        read.map_or_else(refused, Ok)
     }
 
     pub fn is_table(self) -> bool {
-        self.0.get_ref().is_table()
+        self.value().is_table()
     }
 
     pub fn is_list(self) -> bool {
-        self.0.get_ref().is_array()
-    }
-
-    pub fn has(self, key: &str) -> bool {
-        self.0.get_ref().get(key).is_some()
+        self.value().is_array()
     }
 
     pub fn number(self) -> Checked<f64> {
-        let number = match self.0.get_ref() {
+        let number = match self.value() {
             DeValue::Float(float) => float.as_str().parse().ok(),
             DeValue::Integer(integer) => i128::from_str_radix(integer.as_str(), integer.radix())
                 .ok()
                 .map(|whole| whole as f64),
             DeValue::Datetime(_) => {
-                return Err(self
-                    .expected("a number")
-                    .cure("count hours or seconds from a start of your choice"));
+                let cure = "count hours or seconds from a start of your choice";
+                return self.require(None, "a number").cure(cure);
             }
             _ => None,
         };
-        number.ok_or_else(|| self.expected("a number"))
+        self.require(number, "a number")
     }
 
     fn whole(self, least: f64, wanted: &str) -> Checked<f64> {
-        let number = self
-            .number()
-            .ok()
-            .filter(|number| number.fract() == 0.0 && *number >= least);
-        number.ok_or_else(|| self.expected(wanted))
+        let is_whole = |number: &f64| number.fract() == 0.0 && *number >= least;
+        self.require(self.number().ok().filter(is_whole), wanted)
     }
 
     /// Saturates, so that a huge count meets its limit.
@@ -84,37 +82,25 @@ impl<'a> Node<'a> {
     }
 
     pub fn flag(self) -> Checked<bool> {
-        self.0
-            .get_ref()
-            .as_bool()
-            .ok_or_else(|| self.expected("true or false"))
+        self.require(self.value().as_bool(), "true or false")
     }
 
     pub fn text(self) -> Checked<String> {
-        let text = self.0.get_ref().as_str().map(str::to_owned);
-        text.ok_or_else(|| self.expected("text in quotes"))
+        self.require(self.value().as_str().map(str::to_owned), "text in quotes")
     }
 
     /// The value that goes with this word.
     pub fn choice<T: Clone>(self, what: &str, choices: &[(&str, T)]) -> Checked<T> {
         let word = self.text()?;
-        let found = choices.iter().find(|(name, _)| *name == word);
-        let unknown = || {
-            self.locate(Fault::unknown(
-                what,
-                &word,
-                choices.iter().map(|(name, _)| *name),
-            ))
-        };
-        found.map(|(_, value)| value.clone()).ok_or_else(unknown)
+        if let Some((_, value)) = choices.iter().find(|(name, _)| *name == word) {
+            return Ok(value.clone());
+        }
+        let known = choices.iter().map(|(name, _)| *name);
+        Err(Fault::unknown(what, &word, known).at_offset(self.0.span().start))
     }
 
     pub fn list<T>(self, read: impl Fn(Self) -> Checked<T>) -> Checked<Vec<T>> {
-        let items = self
-            .0
-            .get_ref()
-            .as_array()
-            .ok_or_else(|| self.expected("a list in [ ]"))?;
+        let items = self.require(self.value().as_array(), "a list in [ ]")?;
         items.iter().map(|item| read(Self(item))).collect()
     }
 
@@ -136,28 +122,23 @@ impl<'a> Node<'a> {
     }
 
     pub fn pair(self) -> Checked<[f64; 2]> {
-        let numbers = self.numbers()?;
-        numbers
-            .try_into()
-            .map_err(|_| self.fault("expected two numbers, as in [0, 10]"))
+        match self.numbers()?[..] {
+            [first, second] => Ok([first, second]),
+            _ => self.refuse("expected two numbers, as in [0, 10]"),
+        }
     }
 
     /// One `[from, to]`, or one per axis.
     pub fn sides(self) -> Checked<Vec<[f64; 2]>> {
-        match self.0.get_ref().get(0) {
+        match self.value().get(0) {
             Some(first) if Self(first).is_list() => self.list(Self::pair),
             _ => Ok(vec![self.pair()?]),
         }
     }
 
     pub fn entries<T>(self, read: impl Fn(Self) -> Checked<T>) -> Checked<Vec<(String, T)>> {
-        let entries = self
-            .0
-            .get_ref()
-            .as_table()
-            .ok_or_else(|| self.expected("a table, as in { a = 1, b = 2 }"))?;
-        entries
-            .iter()
+        let table = self.require(self.value().as_table(), "a table, as in { a = 1, b = 2 }")?;
+        (table.iter())
             .map(|(key, value)| Ok((key.get_ref().to_string(), read(Self(value))?)))
             .collect()
     }
@@ -171,67 +152,41 @@ impl<'a> Node<'a> {
 
     /// A table with no keys but the `known` ones.
     pub fn table(self, known: &[&str]) -> Checked<TableNode<'a>> {
-        let entries = self
-            .0
-            .get_ref()
-            .as_table()
-            .ok_or_else(|| self.expected("a table"))?;
-        let unknown = entries
-            .keys()
-            .filter(|key| !known.contains(&key.get_ref().as_ref()));
+        let given = self.require(self.value().as_table(), "a table")?.keys();
+        let unknown = given.filter(|key| !known.contains(&key.get_ref().as_ref()));
         match unknown.min_by_key(|key| key.span().start) {
-            Some(key) => {
-                Err(super::keys::unknown(key.get_ref(), known).at_offset(key.span().start))
-            }
-            None => Ok(TableNode {
-                node: self,
-                entries,
-            }),
+            Some(key) => Err(keys::unknown(key.get_ref(), known).at_offset(key.span().start)),
+            None => Ok(TableNode(self)),
         }
     }
 }
 
 impl<'a> TableNode<'a> {
-    pub fn get(self, key: &str) -> Option<Node<'a>> {
-        self.entries.get(key).map(Node)
-    }
-
-    pub fn fault(self, message: impl Into<String>) -> Fault {
-        self.node.fault(message)
-    }
-
     pub fn required(self, key: &str) -> Checked<Node<'a>> {
-        let missing = || {
-            self.fault(format!("the key `{key}` is missing"))
-                .cure(super::keys::example(key))
-        };
-        self.get(key).ok_or_else(missing)
+        let missing = || self.0.refuse(format!("the key `{key}` is missing"));
+        (self.0.get(key)).map_or_else(|| missing().cure(keys::example(key)), Ok)
     }
 
-    pub fn optional<T>(
-        self,
-        key: &str,
-        read: impl Fn(Node<'a>) -> Checked<T>,
-    ) -> Checked<Option<T>> {
-        self.get(key).map(read).transpose()
+    pub fn optional<T>(self, key: &str, read: Reader<'a, T>) -> Checked<Option<T>> {
+        self.0.get(key).map(read).transpose()
     }
 
     pub fn by_component<T>(
         self,
         key: &str,
-        read: impl Fn(Node<'a>) -> Checked<T>,
+        read: Reader<'a, T>,
     ) -> Checked<Option<ByComponent<T>>> {
-        self.optional(key, |node| node.by_component(&read))
+        let node = self.0.get(key);
+        node.map(|node| node.by_component(read)).transpose()
     }
 
     /// The tables under `[[header]]`, whose last word is the key.
-    pub fn tables<T>(self, header: &str, read: impl Fn(Node<'a>) -> Checked<T>) -> Checked<Vec<T>> {
-        match self.get(header.rsplit('.').next().unwrap_or(header)) {
-            None => Ok(Vec::new()),
-            Some(node) if node.is_list() => node.list(read),
-            Some(node) => Err(node
-                .expected("a list of tables")
-                .cure(format!("start each with double brackets: [[{header}]]"))),
-        }
+    pub fn tables<T>(self, header: &str, read: Reader<'a, T>) -> Checked<Vec<T>> {
+        let Some(node) = self.0.get(header.rsplit('.').next().unwrap_or(header)) else {
+            return Ok(Vec::new());
+        };
+        let tables = node.require(node.value().as_array(), "a list of tables");
+        tables.cure(format!("start each with double brackets: [[{header}]]"))?;
+        node.list(read)
     }
 }

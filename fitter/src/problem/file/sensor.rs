@@ -5,7 +5,7 @@ use super::node::{Node, TableNode};
 use crate::problem::builder::{
     ByComponent, Mix, Selection, Sensor, Spread, Subject, Target, Term, Where, with_sensor_keys,
 };
-use crate::problem::fault::Checked;
+use crate::problem::fault::{Annotate, Checked};
 
 macro_rules! read_sensor {
     ($($(#[$doc:meta])* $key:ident($argument:ty): $stored:ty,)*) => {
@@ -37,18 +37,15 @@ fn subject(table: TableNode, mix_key: &str) -> Checked<Subject> {
 }
 
 fn location(table: TableNode, mix_key: &str) -> Checked<Where> {
-    let mut given = keys::LOCATION
-        .iter()
-        .filter_map(|&key| Some((key, table.get(key)?)));
+    let present = |&key| Some((key, table.0.get(key)?));
+    let mut given = keys::LOCATION.iter().filter_map(present);
     let Some((key, node)) = given.next() else {
-        return Err(table
-            .fault("this has no place")
-            .cure("add `at = 0.5` for one place, or `over = [0, 1]` for a mean"));
+        let cure = "add `at = 0.5` for one place, or `over = [0, 1]` for a mean";
+        return table.0.refuse("this has no place").cure(cure);
     };
     if let Some((other, node)) = given.next() {
-        return Err(node
-            .fault(format!("`{key}` and `{other}` both say where this is"))
-            .cure("keep one of them"));
+        let message = format!("`{key}` and `{other}` both say where this is");
+        return node.refuse(message).cure("keep one of them");
     }
     Ok(match key {
         "at" => Where::At(node.numbers()?),

@@ -7,7 +7,7 @@ use std::path::Path;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::problem::fault::{Checked, Fault};
+use crate::problem::fault::{Annotate, Checked, Fault, refuse};
 use crate::problem::limits;
 use crate::table::decode_text;
 use crate::{Error, ErrorKind};
@@ -21,20 +21,18 @@ pub fn read(path: &Path) -> Checked<String> {
     limits::FILE_BYTES.check(bytes.len())?;
     let text = decode_text(&bytes);
     if text.trim_end_matches('\0').contains('\0') {
-        return Err(Fault::new("this is not a text file")
-            .cure("name a problem file: `mixbound init` writes one"));
+        return refuse("this is not a text file")
+            .cure("name a problem file: `mixbound init` writes one");
     }
     // A file without a zero byte is not UTF-16, so it was taken for Windows-1252 if it is not UTF-8.
     let is_legacy = str::from_utf8(&bytes).is_err() && !bytes.contains(&0);
     let mut lines = bytes.split(|&byte| byte == b'\n');
-    match lines.position(|line| is_legacy && is_not_western(line)) {
-        Some(index) => Err(
-            Fault::new("this line's letters are in an unknown or a mixed encoding")
-                .cure("save the file as UTF-8")
-                .in_other_file(path, index as u64 + 1),
-        ),
-        None => Ok(text),
+    if let Some(index) = lines.position(|line| is_legacy && is_not_western(line)) {
+        let fault = Fault::new("this line's letters are in an unknown or a mixed encoding");
+        let fault = fault.cure("save the file as UTF-8");
+        return Err(fault.in_other_file(path, index as u64 + 1));
     }
+    Ok(text)
 }
 
 /// Whether a line holds, before any comment, UTF-8 or more special letters in a row than the
@@ -48,16 +46,10 @@ fn is_not_western(line: &[u8]) -> bool {
 /// Without what editors add and TOML forbids: a byte-order mark, bare carriage returns, an end mark.
 pub fn tidy(text: &str) -> Checked<String> {
     limits::FILE_BYTES.check(text.len())?;
-    let text = text
-        .trim_start_matches('\u{feff}')
-        .trim_end_matches(['\u{1a}', '\0']);
-    Ok(match text.contains('\r') {
-        true => text
-            .replace("\r\r\n", "\n")
-            .replace("\r\n", "\n")
-            .replace('\r', "\n"),
-        false => text.to_owned(),
-    })
+    let text = text.trim_start_matches('\u{feff}');
+    let text = text.trim_end_matches(['\u{1a}', '\0']);
+    let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n");
+    Ok(text.replace('\r', "\n"))
 }
 
 /// The parser holds all tokens at once, so they are counted first.
@@ -82,24 +74,20 @@ pub fn parse(text: &str) -> Checked<Spanned<DeValue<'_>>> {
         }
         Err(error) => {
             let mut fault = Fault::new(format!("this is not valid TOML: {}", error.message()));
-            if let Some(span) = error.span() {
-                fault = fault.at_offset(span.start);
-                if let Some(cure) = likely_cure(line_at(text, span.start)) {
-                    fault = fault.cure(cure);
-                }
+            let Some(span) = error.span() else {
+                return Err(fault);
+            };
+            if let Some(cure) = likely_cure(line_at(text, span.start)) {
+                fault = fault.cure(cure);
             }
-            Err(fault)
+            Err(fault.at_offset(span.start))
         }
     }
 }
 
 fn line_at(text: &str, offset: usize) -> &str {
-    let before = text
-        .bytes()
-        .take(offset)
-        .filter(|&byte| byte == b'\n')
-        .count();
-    text.lines().nth(before).unwrap_or("")
+    let breaks = text.bytes().take(offset).filter(|&byte| byte == b'\n');
+    text.lines().nth(breaks.count()).unwrap_or("")
 }
 
 fn likely_cure(line: &str) -> Option<&'static str> {

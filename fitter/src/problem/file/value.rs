@@ -92,11 +92,8 @@ pub fn one_or_list<T: ToValue>(items: &[T]) -> Value {
 }
 
 pub fn by_name<T: ToValue>(entries: &[(String, T)]) -> Value {
-    inline(
-        entries
-            .iter()
-            .map(|(name, value)| (&**name, value.to_value())),
-    )
+    let entries = entries.iter();
+    inline(entries.map(|(name, value)| (&**name, value.to_value())))
 }
 
 pub fn inline<'a>(entries: impl IntoIterator<Item = (&'a str, Value)>) -> Value {

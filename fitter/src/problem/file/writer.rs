@@ -8,8 +8,8 @@ use super::{keys, text};
 use crate::Error;
 use crate::problem::Origin;
 use crate::problem::builder::{
-    BasisChoice, Norm, Operator, ProblemBuilder, Relation, Sensor, Space, Subject, Term,
-    ToleranceFactor, Trend, Where, with_sensor_keys,
+    Band, BasisChoice, Norm, Operator, ProblemBuilder, Relation, Sensor, Space, Subject, Target,
+    Term, ToleranceFactor, Where, with_sensor_keys,
 };
 
 /// A table's keys in their order. One with no value is left out.
@@ -28,9 +28,8 @@ pub(crate) fn document(description: &ProblemBuilder) -> Result<DocumentMut, Erro
     top["model"] = model(description)?.into();
     top["relation"] = tables(&description.relations, relation);
     top["sensor"] = tables(&description.sensors, sensor);
-    top["target"] = tables(&description.targets, |target| {
-        subject(&target.subject, "estimates")
-    });
+    let target = |target: &Target| subject(&target.subject, "estimates");
+    top["target"] = tables(&description.targets, target);
     Ok(top.into())
 }
 
@@ -75,20 +74,14 @@ fn tables<T>(items: &[T], entries: impl Fn(&T) -> KeyValues) -> Item {
 fn model(description: &ProblemBuilder) -> Result<Table, Error> {
     let model = &description.model;
     let (space, own_keys) = match &model.space {
-        Space::Continuous { trend, tolerance } => ("continuous", band(trend, tolerance.to_value())),
-        Space::Hilbert {
-            trend,
-            tolerance,
-            kernel,
-            length,
-        } => {
-            let kind = keys::kernel_name(*kernel);
-            let kernel = inline([("kind", kind.into()), ("length", one_or_list(length))]);
-            let band = band(trend, tolerance.to_value());
-            ("hilbert", [vec![("kernel", Some(kernel))], band].concat())
+        Space::Continuous(around) => ("continuous", band(around)),
+        Space::Hilbert(around, kernel) => {
+            let (kind, length) = (keys::kernel_name(kernel.kind), one_or_list(&kernel.length));
+            let kernel = Some(inline([("kind", kind.into()), ("length", length)]));
+            ("hilbert", [vec![("kernel", kernel)], band(around)].concat())
         }
-        Space::Lipschitz { rate } => ("lipschitz", vec![("rate", Some(rate.to_value()))]),
-        Space::Operator { places, .. } => ("operator", vec![("places", Some(place_list(places)))]),
+        Space::Lipschitz(rate) => ("lipschitz", vec![("rate", Some(rate.to_value()))]),
+        Space::Operator(places, _) => ("operator", vec![("places", Some(place_list(places)))]),
         Space::Custom(_) => {
             let message = "a problem file cannot state a convex set of your own";
             let cure = "keep the program that builds the problem, or use another model";
@@ -102,14 +95,13 @@ fn model(description: &ProblemBuilder) -> Result<Table, Error> {
     entries.extend(own_keys);
     let mut table = table(entries);
     table["tolerance_factor"] = tables(&model.tolerance_factors, tolerance_factor);
-    if let Space::Operator { operators, .. } = &model.space {
+    if let Space::Operator(_, operators) = &model.space {
         table["operator"] = tables(operators, operator);
     }
     Ok(table)
 }
 
-/// The keys of a trend, and of the tolerance around it.
-fn band(trend: &Trend, tolerance: Value) -> KeyValues {
+fn band(Band { trend, tolerance }: &Band) -> KeyValues {
     let basis = match &trend.basis {
         BasisChoice::Polynomial => None,
         BasisChoice::Cosine => Some("cosine".into()),
@@ -122,7 +114,7 @@ fn band(trend: &Trend, tolerance: Value) -> KeyValues {
     vec![
         ("basis", basis),
         ("degree", optional(&trend.degree)),
-        ("tolerance", Some(tolerance)),
+        ("tolerance", Some(tolerance.to_value())),
     ]
 }
 
@@ -141,17 +133,15 @@ fn operator(operator: &Operator) -> KeyValues {
         Value::Array(array)
     };
     let subspace = Some(&operator.subspace).filter(|vectors| !vectors.is_empty());
-    let norm = Some(operator.norm).filter(|&norm| norm != Norm::Maximum);
+    let norm =
+        (operator.norm != Norm::Maximum).then(|| keys::word_for(operator.norm, &keys::NORMS));
     vec![
         ("components", optional(&operator.components)),
         ("tolerance", Some(one_or_list(&operator.tolerance))),
         ("centre", operator.centre.as_deref().map(one_or_list)),
         ("matrix", operator.matrix.as_ref().map(row_by_row)),
         ("subspace", subspace.map(row_by_row)),
-        (
-            "norm",
-            norm.map(|it| keys::word_for(it, &keys::NORMS).into()),
-        ),
+        ("norm", norm.map(Value::from)),
     ]
 }
 

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use itertools::Itertools;
 use plotters::coord::Shift;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
@@ -31,7 +32,7 @@ const ZERO_TICK: f64 = 1e-9;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Axes<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
-type Drawing = Result<(), DrawingAreaErrorKind<std::io::Error>>;
+type Drawing<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
 
 /// Something drawn on a chart. Points that are not finite leave a gap.
 pub enum Layer {
@@ -80,13 +81,9 @@ fn svg(size: (u32, u32), draw: impl FnOnce(&Area) -> Drawing) -> Html {
 /// The least and greatest of the finite values.
 pub fn extent(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
     let finite = values.into_iter().filter(|value| value.is_finite());
-    finite
-        .fold(None, |ends, value| {
-            Some(ends.map_or([value; 2], |[low, high]: [f64; 2]| {
-                [low.min(value), high.max(value)]
-            }))
-        })
-        .unwrap_or([0.0, 1.0])
+    let ends = finite.map(|value| [value; 2]);
+    let widest = ends.reduce(|[low, high], [value, _]| [low.min(value), high.max(value)]);
+    widest.unwrap_or([0.0, 1.0])
 }
 
 /// Never empty, as plotters cannot place ticks on an empty range.
@@ -100,16 +97,19 @@ fn padded([low, high]: [f64; 2], share: f64) -> Range<f64> {
     low - pad..high + pad
 }
 
+/// How far `value` is along `range`, from 0 to 1.
+fn share_of(range: &Range<f64>, value: f64) -> f64 {
+    (value - range.start) / (range.end - range.start)
+}
+
 /// With as many digits as tell the ticks of `range` apart.
 fn tick(value: f64, range: &Range<f64>) -> String {
     let width = range.end - range.start;
     if value.abs() < ZERO_TICK * width {
         return "0".to_owned();
     }
-    figures(
-        value,
-        3 + (value.abs() / width).log10().ceil().max(0.0) as usize,
-    )
+    let shared_digits = (value.abs() / width).log10().ceil().max(0.0) as usize;
+    figures(value, 3 + shared_digits)
 }
 
 fn longest_tick(range: &Range<f64>) -> u32 {
@@ -123,10 +123,8 @@ const DAY: f64 = 86_400.0;
 /// The unit, in seconds, in which round numbers make good ticks on a span of time.
 pub fn time_unit(seconds: f64) -> f64 {
     let units = [(DAY, 10.0), (3600.0, 4.0), (60.0, 10.0)];
-    units
-        .into_iter()
-        .find(|(unit, least)| seconds > unit * least)
-        .map_or(1.0, |(unit, _)| unit)
+    let fitting = units.iter().find(|(unit, least)| seconds > unit * least);
+    fitting.map_or(1.0, |&(unit, _)| unit)
 }
 
 fn date(value: f64, unit: f64) -> String {
@@ -146,14 +144,11 @@ fn axes<'a, 'b>(
     [x, y]: [Range<f64>; 2],
     labels: [&str; 2],
     dates: Option<f64>,
-) -> Result<Axes<'a, 'b>, DrawingAreaErrorKind<std::io::Error>> {
+) -> Drawing<Axes<'a, 'b>> {
+    let is_crowded = longest_tick(&x) > 7 && area.dim_in_pixel().0 < FULL_WIDTH;
     let mut axes = ChartBuilder::on(area)
         .margin(8)
-        .margin_right(if dates.is_some() {
-            48
-        } else {
-            16.max(4 * longest_tick(&x))
-        })
+        .margin_right(dates.map_or(16.max(4 * longest_tick(&x)), |_| 48))
         .x_label_area_size(44)
         .y_label_area_size(28 + 8 * longest_tick(&y).max(6))
         .build_cartesian_2d(x.clone(), y.clone())?;
@@ -161,13 +156,7 @@ fn axes<'a, 'b>(
     axes.configure_mesh()
         .max_light_lines(0)
         .bold_line_style(GRID)
-        .x_labels(
-            if longest_tick(&x) > 7 && area.dim_in_pixel().0 < FULL_WIDTH {
-                5
-            } else {
-                9
-            },
-        )
+        .x_labels(if is_crowded { 5 } else { 9 })
         .y_labels(7)
         .label_style(FONT)
         .x_label_formatter(&x_tick)
@@ -193,16 +182,12 @@ fn shortened(text: &str, most: usize) -> String {
         return text.to_owned();
     }
     let fitting = |characters: &mut dyn Iterator<Item = char>| {
-        let mut room = most / 2;
-        let fits = |&character: &char| {
-            room.checked_sub(breadth(character))
-                .map(|left| room = left)
-                .is_some()
-        };
-        characters
-            .take_while(fits)
-            .map(char::len_utf8)
-            .sum::<usize>()
+        let mut used = 0;
+        let kept = characters.take_while(|&character| {
+            used += breadth(character);
+            used <= most / 2
+        });
+        kept.map(char::len_utf8).sum::<usize>()
     };
     let (start, end) = (fitting(&mut text.chars()), fitting(&mut text.chars().rev()));
     format!("{}…{}", &text[..start], &text[text.len() - end..])
@@ -214,10 +199,7 @@ impl Layer {
             Self::Line(points, _) | Self::Trace(points) | Self::Dots(points, _) => {
                 points.iter().map(|point| point.1).collect()
             }
-            Self::Band(slices, _) => slices
-                .iter()
-                .flat_map(|&[_, low, high]| [low, high])
-                .collect(),
+            Self::Band(slices, _) => slices.iter().flat_map(|it| [it[1], it[2]]).collect(),
             Self::Ticks(_) | Self::Stripe(..) => Vec::new(),
         }
     }
@@ -229,55 +211,42 @@ impl Layer {
                 .try_for_each(|run| area.draw(&PathElement::new(run, colour.stroke_width(2)))),
             Self::Trace(points) => area.draw(&PathElement::new(&points[..], INK)),
             Self::Band(slices, colour) => {
-                slices
-                    .split(|slice| !slice[1].is_finite())
-                    .try_for_each(|run| {
-                        let outline = run
-                            .iter()
-                            .map(|slice| (slice[0], slice[1]))
-                            .chain(run.iter().rev().map(|slice| (slice[0], slice[2])));
-                        area.draw(&Polygon::new(outline.collect::<Vec<_>>(), colour.mix(0.3)))
-                    })
+                slices.split(|it| !it[1].is_finite()).try_for_each(|run| {
+                    let lows = run.iter().map(|&[x, low, _]| (x, low));
+                    let highs = run.iter().rev().map(|&[x, _, high]| (x, high));
+                    area.draw(&Polygon::new(
+                        lows.chain(highs).collect_vec(),
+                        colour.mix(0.3),
+                    ))
+                })
             }
             Self::Dots(points, colour) => (points.iter().filter(|point| point.1.is_finite()))
                 .try_for_each(|&point| area.draw(&Circle::new(point, 4, colour.filled()))),
             Self::Ticks(places) => places.iter().try_for_each(|&x| {
-                area.draw(
-                    &(EmptyElement::at((x, height.start))
-                        + Polygon::new([(-5, 0), (5, 0), (0, -10)], INK)),
-                )
+                let triangle = Polygon::new([(-5, 0), (5, 0), (0, -10)], INK);
+                area.draw(&(EmptyElement::at((x, height.start)) + triangle))
             }),
-            Self::Stripe([from, to], colour) if from == to => area.draw(&PathElement::new(
-                [(*from, height.start), (*to, height.end)],
-                colour.mix(0.25).stroke_width(7),
-            )),
-            Self::Stripe([from, to], colour) => area.draw(&Rectangle::new(
-                [(*from, height.start), (*to, height.end)],
-                colour.mix(0.15).filled(),
-            )),
+            &Self::Stripe([from, to], colour) => {
+                let corners = [(from, height.start), (to, height.end)];
+                match from == to {
+                    true => area.draw(&PathElement::new(corners, colour.mix(0.25).stroke_width(7))),
+                    false => area.draw(&Rectangle::new(corners, colour.mix(0.15).filled())),
+                }
+            }
         }
     }
 }
 
 impl Chart<'_> {
     pub fn draw(&self) -> Html {
-        let heights = extent(
-            self.layers
-                .iter()
-                .flat_map(Layer::heights)
-                .chain(self.from_zero.then_some(0.0)),
-        );
-        let mut y = padded(heights, 0.08);
+        let heights = self.layers.iter().flat_map(Layer::heights);
+        let mut y = padded(extent(heights.chain(self.from_zero.then_some(0.0))), 0.08);
         if self.from_zero {
             y.start = 0.0;
         }
         svg((self.width, HEIGHT), |area| {
-            let axes = axes(
-                area,
-                [padded(self.x_range, 0.015), y],
-                [self.x_label, self.y_label],
-                self.dates,
-            )?;
+            let ranges = [padded(self.x_range, 0.015), y];
+            let axes = axes(area, ranges, [self.x_label, self.y_label], self.dates)?;
             self.layers.iter().try_for_each(|layer| layer.draw(&axes))
         })
     }
@@ -287,36 +256,24 @@ impl HeatMap<'_> {
     pub fn draw(&self) -> Html {
         let values = padded(self.scale, 0.0);
         let colour = |value: f64| match value.is_finite() {
-            true => ViridisRGB::get_color(
-                ((value - values.start) / (values.end - values.start)).clamp(0.0, 1.0),
-            ),
+            true => ViridisRGB::get_color(share_of(&values, value).clamp(0.0, 1.0)),
             false => GRID,
         };
         let [across, up] = self.nodes;
         let edges = |nodes: &[f64], index: usize| {
-            [
-                nodes[index.saturating_sub(1)],
-                nodes[(index + 1).min(nodes.len() - 1)],
-            ]
-            .map(|next| (next + nodes[index]) / 2.0)
+            let neighbours = [index.saturating_sub(1), (index + 1).min(nodes.len() - 1)];
+            neighbours.map(|next| (nodes[next] + nodes[index]) / 2.0)
         };
         svg((HALF_WIDTH, HEIGHT + 60), |whole| {
             let (area, key) =
                 whole.split_horizontally(HALF_WIDTH - 30 - 8 * longest_tick(&values).min(20));
-            let axes = axes(
-                &area,
-                self.nodes
-                    .map(|nodes| padded(extent(nodes.iter().copied()), 0.015)),
-                ["x", "y"],
-                None,
-            )?;
+            let ranges = [across, up].map(|nodes| padded(extent(nodes.iter().copied()), 0.015));
+            let axes = axes(&area, ranges, ["x", "y"], None)?;
             let area = axes.plotting_area();
             for (index, &value) in self.values.iter().enumerate() {
                 let (x, y) = (edges(across, index / up.len()), edges(up, index % up.len()));
-                area.draw(&Rectangle::new(
-                    [(x[0], y[0]), (x[1], y[1])],
-                    colour(value).filled(),
-                ))?;
+                let corners = [(x[0], y[0]), (x[1], y[1])];
+                area.draw(&Rectangle::new(corners, colour(value).filled()))?;
             }
             let radius = if self.sensors.len() > 50 { 2 } else { 4 };
             for &sensor in &self.sensors {
@@ -327,13 +284,9 @@ impl HeatMap<'_> {
             let outline = [low, (high.0, low.1), high, (low.0, high.1), low];
             for (colour, width) in [(WHITE, 6), (RED, 3)] {
                 match low == high {
-                    true => {
-                        area.draw(&Cross::new(low, 5 + width / 2, colour.stroke_width(width)))?
-                    }
-                    false => {
-                        area.draw(&PathElement::new(outline, colour.stroke_width(width - 1)))?
-                    }
-                }
+                    true => area.draw(&Cross::new(low, 5 + width / 2, colour.stroke_width(width))),
+                    false => area.draw(&PathElement::new(outline, colour.stroke_width(width - 1))),
+                }?;
             }
             colour_key(&key, &values, colour)
         })
@@ -350,28 +303,20 @@ fn colour_key(area: &Area, values: &Range<f64>, colour: impl Fn(f64) -> Colour) 
     }
     let style = TextStyle::from(FONT).pos(Pos::new(HPos::Left, VPos::Center));
     [0, steps / 2, steps].into_iter().try_for_each(|index| {
-        area.draw_text(
-            &tick(value(index), values),
-            &style,
-            (19, top + index * step),
-        )
+        let label = tick(value(index), values);
+        area.draw_text(&label, &style, (19, top + index * step))
     })
 }
 
 /// One bar per name, from 0 to its value. An infinite value is called "no bound".
 pub fn bars(bars: &[(String, f64)], in_words: fn(f64) -> String) -> Html {
     const ROW: i32 = 24;
-    let labels: Vec<String> = bars
-        .iter()
-        .map(|bar| shortened(&bar.0, LABEL_CHARACTERS))
-        .collect();
+    let label = |(name, _): &(String, f64)| shortened(name, LABEL_CHARACTERS);
+    let labels = bars.iter().map(label).collect_vec();
     let left = 20 + 8 * labels.iter().map(|label| width(label)).max().unwrap_or(0) as i32;
     let right = HALF_WIDTH as i32 - 90;
     let range = padded(extent(bars.iter().map(|bar| bar.1).chain([0.0])), 0.0);
-    let pixel = |value: f64| {
-        left + (f64::from(right - left)
-            * ((value - range.start) / (range.end - range.start)).min(1.0)) as i32
-    };
+    let pixel = |value| left + (f64::from(right - left) * share_of(&range, value).min(1.0)) as i32;
     let aligned = |side| TextStyle::from(FONT).pos(Pos::new(side, VPos::Center));
     svg((HALF_WIDTH, ROW as u32 * bars.len() as u32 + 8), |area| {
         for (row, (label, &(_, value))) in (0..).zip(labels.iter().zip(bars)) {
@@ -382,16 +327,11 @@ pub fn bars(bars: &[(String, f64)], in_words: fn(f64) -> String) -> Html {
                 _ if value < 0.0 => (ORANGE, in_words(value)),
                 _ => (BLUE, in_words(value)),
             };
-            let ends = [pixel(value.min(0.0)), pixel(value.max(0.0))];
+            let (from, to) = (pixel(value.min(0.0)), pixel(value.max(0.0)));
             area.draw_text(label, &aligned(HPos::Right), (left - 8, middle))?;
-            area.draw(&Rectangle::new(
-                [
-                    (ends[0], middle - 8),
-                    (ends[1].max(ends[0] + 1), middle + 8),
-                ],
-                colour.filled(),
-            ))?;
-            area.draw_text(&text, &aligned(HPos::Left), (ends[1] + 6, middle))?;
+            let corners = [(from, middle - 8), (to.max(from + 1), middle + 8)];
+            area.draw(&Rectangle::new(corners, colour.filled()))?;
+            area.draw_text(&text, &aligned(HPos::Left), (to + 6, middle))?;
         }
         Ok(())
     })

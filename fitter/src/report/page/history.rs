@@ -2,9 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use itertools::{Itertools, chain};
+
 use super::chart::{BLUE, Chart, FULL_WIDTH, INK, Layer, RED, extent, time_unit};
-use super::html::{Html, all, bound_figures, figure, figures, paragraph, table, warning};
+use super::html::{
+    Html, all, bound_figures, capitalised, figure, figures, paragraph, table, warning,
+};
 use crate::replay::{Backtest, Scored, backtest_with};
+use crate::text::{bound_word, yes_or_no};
 use crate::{Error, Map, Table, with_flags};
 
 /// About one to a pixel. A longer log is merged into wider slices, which keep its extremes.
@@ -45,27 +50,23 @@ struct Trace {
 }
 
 impl Slice {
-    fn absorb(&mut self, other: &Self) {
+    fn merged(mut self, other: Self) -> Self {
         for (view, other) in self.views.iter_mut().zip(&other.views) {
             view.band = extent(view.band.into_iter().chain(other.band));
             view.truth = extent(view.truth.into_iter().chain(other.truth));
-            view.miss = if view.miss.is_nan() {
-                other.miss
-            } else {
-                view.miss
-            };
+            if view.miss.is_nan() {
+                view.miss = other.miss;
+            }
         }
+        self
     }
 }
 
 impl Trace {
     fn add(&mut self, scored: &Scored) {
         let (truth, estimate) = (scored.truth, scored.estimate);
-        let miss = if (estimate.low..=estimate.high).contains(&truth) {
-            f64::NAN
-        } else {
-            truth
-        };
+        let is_inside = (estimate.low..=estimate.high).contains(&truth);
+        let miss = if is_inside { f64::NAN } else { truth };
         let view = |origin: f64| View {
             band: [estimate.low - origin, estimate.high - origin],
             truth: [truth - origin; 2],
@@ -78,16 +79,12 @@ impl Trace {
         };
         self.has_dates = scored.is_calendar;
         if self.rows == (MOST_SLICES as u64) << self.merges {
-            let merged = |pair: &[Slice]| {
-                let mut first = pair[0];
-                first.absorb(&pair[1]);
-                first
-            };
-            self.slices = self.slices.chunks_exact(2).map(merged).collect();
+            let pairs = self.slices.chunks_exact(2);
+            self.slices = pairs.map(|pair| pair[0].merged(pair[1])).collect();
             self.merges += 1;
         }
         match self.slices.get_mut((self.rows >> self.merges) as usize) {
-            Some(open) => open.absorb(&slice),
+            Some(open) => *open = open.merged(slice),
             None => self.slices.push(slice),
         }
         self.rows += 1;
@@ -98,57 +95,33 @@ impl Trace {
             self.slices.is_sorted_by(|a, b| a.time <= b.time) && self.slices[0].time.is_finite();
         let [first, last] = extent(self.slices.iter().map(|slice| slice.time));
         let dates = (timed && self.has_dates).then(|| time_unit(last - first));
-        let points: Vec<(f64, View)> = (self.slices.iter())
-            .map(|slice| {
-                (
-                    if timed {
-                        slice.time / dates.unwrap_or(1.0)
-                    } else {
-                        slice.line
-                    },
-                    slice.views[view],
-                )
-            })
-            .collect();
-        let mut steps: Vec<f64> = points
-            .windows(2)
-            .map(|pair| pair[1].0 - pair[0].0)
-            .collect();
-        steps.sort_by(f64::total_cmp);
-        let longest_step = steps
-            .get(steps.len() / 2)
-            .map_or(0.0, |usual| STEPS_IN_A_GAP * usual);
+        let point = |slice: &Slice| match timed {
+            true => (slice.time / dates.unwrap_or(1.0), slice.views[view]),
+            false => (slice.line, slice.views[view]),
+        };
+        let points = self.slices.iter().map(point).collect_vec();
+        let steps = points.windows(2).map(|pair| pair[1].0 - pair[0].0);
+        let steps = steps.sorted_by(f64::total_cmp).collect_vec();
+        let longest_step = STEPS_IN_A_GAP * steps.get(steps.len() / 2).unwrap_or(&0.0);
         let mut layers = Vec::new();
         // A line across a gap in the log would show values that nobody measured.
         for run in points.chunk_by(|a, b| b.0 - a.0 <= longest_step) {
-            layers.push(Layer::Band(
-                run.iter()
-                    .map(|(x, view)| [*x, view.band[0], view.band[1]])
-                    .collect(),
-                BLUE,
-            ));
-            let mut truths: Vec<_> = run
-                .iter()
-                .flat_map(|(x, view)| view.truth.map(|truth| (*x, truth)))
-                .collect();
-            truths.dedup();
-            layers.push(if truths.len() == 1 {
-                Layer::Dots(truths, INK)
-            } else {
-                Layer::Trace(truths)
+            let band = run.iter().map(|&(x, it)| [x, it.band[0], it.band[1]]);
+            layers.push(Layer::Band(band.collect(), BLUE));
+            let truths = run.iter().flat_map(|&(x, it)| it.truth.map(|y| (x, y)));
+            let truths = truths.dedup().collect_vec();
+            layers.push(match truths.len() {
+                1 => Layer::Dots(truths, INK),
+                _ => Layer::Trace(truths),
             });
         }
-        layers.push(Layer::Dots(
-            points.iter().map(|(x, view)| (*x, view.miss)).collect(),
-            RED,
-        ));
-        let x_label = if timed { "time" } else { "line of the log" };
-        let x_range = extent(points.iter().map(|point| point.0));
+        let misses = points.iter().map(|&(x, view)| (x, view.miss));
+        layers.push(Layer::Dots(misses.collect(), RED));
         Chart {
             width: FULL_WIDTH,
-            x_label,
+            x_label: if timed { "time" } else { "line of the log" },
             y_label,
-            x_range,
+            x_range: extent(points.iter().map(|point| point.0)),
             dates,
             from_zero: false,
             layers,
@@ -159,15 +132,12 @@ impl Trace {
 
 impl Replay {
     pub fn of(map: &Map, outputs: &[usize], log: &Table) -> Result<Self, Error> {
-        let mut traces: BTreeMap<usize, Trace> = outputs
-            .iter()
-            .map(|&output| (output, Trace::default()))
-            .collect();
+        let empty = |&output: &usize| (output, Trace::default());
+        let mut traces: BTreeMap<_, _> = outputs.iter().map(empty).collect();
         let scores = backtest_with(map, log, |scored| {
-            traces
-                .get_mut(&scored.output)
-                .into_iter()
-                .for_each(|trace| trace.add(scored));
+            if let Some(trace) = traces.get_mut(&scored.output) {
+                trace.add(scored);
+            }
         })?;
         Ok(Self { scores, traces })
     }
@@ -177,23 +147,15 @@ impl Replay {
             return Html::default();
         };
         let caption = "The line is the log's value, the band is the device's interval, and red dots are misses. The second chart is the same, less the estimate.";
-        figure(
-            "history wide",
-            "The truth against the band",
-            caption,
-            all([trace.chart(0, unit), trace.chart(1, "truth less estimate")]),
-        )
+        let title = "The truth against the band";
+        let charts = all([trace.chart(0, unit), trace.chart(1, "truth less estimate")]);
+        figure("history wide", title, caption, charts)
     }
 
     pub fn section(&self) -> Html {
         let scores = &self.scores;
-        let scored = || {
-            scores
-                .outputs
-                .iter()
-                .filter(|output| output.errors.count > 0)
-        };
-        let count: u64 = scored().map(|output| output.errors.count).sum();
+        let scored = scores.outputs.iter().filter(|it| it.errors.count > 0);
+        let count: u64 = scored.clone().map(|output| output.errors.count).sum();
         let verdict = match scores.misses {
             0 => paragraph(format!(
                 "All {count} true values in the log lay inside their intervals. That does not rule out what the log never saw."
@@ -203,36 +165,28 @@ impl Replay {
                 scores.misses_with_alarm
             )),
         };
-        let rows = scored().map(|output| {
+        let rows = scored.map(|output| {
             let (errors, held) = (&output.errors, &output.hold_last);
-            let held = if held.count > 0 {
-                figures(held.rmse, 3)
-            } else {
-                String::new()
-            };
+            let held = (held.count > 0).then(|| figures(held.rmse, 3));
             let cells = [
                 output.name.clone(),
                 errors.count.to_string(),
                 figures(errors.rmse, 3),
-                held,
+                held.unwrap_or_default(),
                 figures(errors.max_error, 3),
                 bound_figures(errors.bound),
                 errors.misses.to_string(),
             ];
             cells.map(Html::text).to_vec()
         });
-        let bound = if scores.confidence.is_some() {
-            "Probable bound"
-        } else {
-            "Bound"
-        };
+        let bound = capitalised(bound_word(scores.confidence));
         let header = [
             "Output",
             "Rows",
             "RMSE",
             "RMSE of the last value",
             "Largest error",
-            bound,
+            &bound,
             "Misses",
         ];
         let pieces = [
@@ -241,10 +195,8 @@ impl Replay {
             table(header.map(Html::text), rows),
             self.misses(),
         ];
-        all(pieces
-            .into_iter()
-            .chain(scores.warnings.iter().map(|it| warning(with_flags(it)))))
-        .within("section")
+        let warnings = scores.warnings.iter().map(|it| warning(with_flags(it)));
+        all(chain(pieces, warnings)).within("section")
     }
 
     fn misses(&self) -> Html {
@@ -252,15 +204,13 @@ impl Replay {
             return Html::default();
         }
         let rows = self.scores.missed.iter().take(MOST_LISTED).map(|miss| {
-            let interval = format!("{} to {}", figures(miss.low, 5), figures(miss.high, 5));
-            let alarm = if miss.alarm { "yes" } else { "no" };
             let cells = [
                 miss.output.clone(),
                 miss.line.to_string(),
                 miss.time.clone().unwrap_or_default(),
                 figures(miss.truth, 5),
-                interval,
-                alarm.to_owned(),
+                format!("{} to {}", figures(miss.low, 5), figures(miss.high, 5)),
+                yes_or_no(miss.alarm),
             ];
             cells.map(Html::text).to_vec()
         });
@@ -268,12 +218,7 @@ impl Replay {
             true => format!("The first {MOST_LISTED} misses (the backtest command lists more):"),
             false => "The misses:".to_owned(),
         };
-        all([
-            paragraph(lead),
-            table(
-                ["Output", "Line", "Time", "Truth", "Interval", "Alarm"].map(Html::text),
-                rows,
-            ),
-        ])
+        let header = ["Output", "Line", "Time", "Truth", "Interval", "Alarm"];
+        all([paragraph(lead), table(header.map(Html::text), rows)])
     }
 }

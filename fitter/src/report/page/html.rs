@@ -6,17 +6,11 @@ pub struct Html(String);
 
 impl Html {
     pub fn text(text: impl AsRef<str>) -> Self {
-        let mut markup = String::new();
-        for character in text.as_ref().chars() {
-            match character {
-                '&' => markup += "&amp;",
-                '<' => markup += "&lt;",
-                '>' => markup += "&gt;",
-                '"' => markup += "&quot;",
-                '\'' => markup += "&#39;",
-                _ => markup.push(character),
-            }
-        }
+        let markup = (text.as_ref().replace('&', "&amp;"))
+            .replace('<', "&lt;")
+            .replace('>', "&gt;")
+            .replace('"', "&quot;")
+            .replace('\'', "&#39;");
         Self(markup)
     }
 
@@ -28,6 +22,10 @@ impl Html {
     /// Puts this in an element.
     pub fn within(self, tag: &'static str) -> Self {
         self.within_having(tag, &[])
+    }
+
+    pub fn within_class(self, tag: &'static str, class: &str) -> Self {
+        self.within_having(tag, &[("class", class)])
     }
 
     pub fn within_having(self, tag: &'static str, attributes: &[(&'static str, &str)]) -> Self {
@@ -57,7 +55,7 @@ pub fn paragraph(text: impl AsRef<str>) -> Html {
 }
 
 pub fn warning(text: impl AsRef<str>) -> Html {
-    Html::text(text).within_having("p", &[("class", "warning")])
+    Html::text(text).within_class("p", "warning")
 }
 
 pub fn table(
@@ -67,13 +65,17 @@ pub fn table(
     let header = all(header.into_iter().map(|cell| cell.within("th"))).within("tr");
     let row = |cells: Vec<Html>| all(cells.into_iter().map(|cell| cell.within("td"))).within("tr");
     let table = all([header].into_iter().chain(rows.into_iter().map(row))).within("table");
-    table.within_having("div", &[("class", "scroll")])
+    table.within_class("div", "scroll")
 }
 
 /// A picture under its title and the sentences that explain it.
 pub fn figure(class: &str, title: &str, caption: impl AsRef<str>, picture: Html) -> Html {
     let caption = all([Html::text(title).within("h3"), paragraph(caption)]).within("figcaption");
-    all([caption, picture]).within_having("figure", &[("class", class)])
+    all([caption, picture]).within_class("figure", class)
+}
+
+pub fn capitalised(word: &str) -> String {
+    word[..1].to_uppercase() + &word[1..]
 }
 
 /// A number to so many digits.

@@ -9,6 +9,8 @@ mod study;
 
 use std::sync::Arc;
 
+use itertools::chain;
+
 use super::optimality_warnings;
 use crate::error::nearest_name;
 use crate::table::Table;
@@ -55,19 +57,14 @@ struct Drawn {
 /// Fits the problem, and explains its map on one web page. It needs the cargo feature `report`.
 pub fn report(problem: &Problem, options: &ReportOptions) -> Result<Report, Error> {
     let named = options.show.iter().map(|name| output_named(problem, name));
-    let named = named.collect::<Result<Vec<usize>, Error>>()?;
+    let mut chosen = named.collect::<Result<Vec<usize>, Error>>()?;
     let fit = fit(problem, &FitOptions::default())?;
     let map = fit.map();
-    let chosen = if named.is_empty() {
-        widest_of_each_mix(problem, map)
-    } else {
-        named
-    };
-    let replay = options
-        .log
-        .as_ref()
-        .map(|log| Replay::of(map, &chosen, log))
-        .transpose()?;
+    if chosen.is_empty() {
+        chosen = widest_of_each_mix(problem, map);
+    }
+    let log = options.log.as_ref();
+    let replay = log.map(|log| Replay::of(map, &chosen, log)).transpose()?;
 
     let (mut drawn, mut sections, mut profiles) =
         (Vec::new(), Vec::new(), Vec::<(usize, BoundProfile)>::new());
@@ -89,17 +86,16 @@ pub fn report(problem: &Problem, options: &ReportOptions) -> Result<Report, Erro
             output,
             fitted: &map.outputs()[index],
         };
+        let history = (replay.as_ref()).map(|it| it.pictures(index, &pictures.label("value")));
         let panels = all([
             pictures.bound_across_domain(&profiles[profile].1),
             pictures.witnesses(witnesses.as_ref()),
             pictures.weights(),
             pictures.losses(),
-            replay.as_ref().map_or_else(Html::default, |replay| {
-                replay.pictures(index, &pictures.label("value"))
-            }),
+            history.unwrap_or_default(),
         ]);
         let heading = Html::text(pictures.heading()).within("h2");
-        let section = all([heading, panels.within_having("div", &[("class", "panels")])]);
+        let section = all([heading, panels.within_class("div", "panels")]);
         sections.push(section.within_having("section", &[("id", &overview::anchor(index))]));
         drawn.push(Drawn { index, witnesses });
     }
@@ -108,27 +104,17 @@ pub fn report(problem: &Problem, options: &ReportOptions) -> Result<Report, Erro
     let opening = overview::section(problem, map, &drawn, &warnings);
     let scores = replay.as_ref().map_or_else(Html::default, Replay::section);
     warnings.extend(replay.into_iter().flat_map(|replay| replay.scores.warnings));
-    Ok(Report {
-        html: page(
-            &options.title,
-            all([opening, scores].into_iter().chain(sections)),
-        ),
-        warnings,
-    })
+    let html = page(&options.title, all(chain([opening, scores], sections)));
+    Ok(Report { html, warnings })
 }
 
 fn output_named(problem: &Problem, name: &str) -> Result<usize, Error> {
-    problem
-        .output_names()
-        .position(|known| known == name)
-        .ok_or_else(|| {
-            let example =
-                nearest_name(name, problem.output_names()).unwrap_or(&problem.outputs[0].name);
-            Error::usage(
-                format!("the problem has no output `{name}`"),
-                format!("try `{example}`"),
-            )
-        })
+    let names = || problem.output_names();
+    names().position(|known| known == name).ok_or_else(|| {
+        let example = nearest_name(name, names()).unwrap_or(&problem.outputs[0].name);
+        let message = format!("the problem has no output `{name}`");
+        Error::usage(message, format!("try `{example}`"))
+    })
 }
 
 /// Every output if they are few. Otherwise, as along a curve, the worst one of each kind.

@@ -1,9 +1,12 @@
 //! The top of the page: the bounds, what they are made of, and what they rest on.
 
-use super::html::{Html, all, bound_figures, figures, paragraph, table, warning};
+use itertools::chain;
+
+use super::html::{Html, all, bound_figures, capitalised, figures, paragraph, table, warning};
 use super::{Drawn, study};
 use crate::report::assumptions;
 use crate::report::optimality::shortfall;
+use crate::text::{bound_word, first_names};
 use crate::{Map, MapOutput, Problem};
 
 const MOST_ROWS: usize = 40;
@@ -24,20 +27,12 @@ pub(super) fn section(problem: &Problem, map: &Map, drawn: &[Drawn], warnings: &
         )),
     };
     let key = |part: &str| {
-        all([
-            Html::default().within_having("span", &[("class", part)]),
-            Html::text(part[..1].to_uppercase() + &part[1..]),
-        ])
+        let swatch = Html::default().within_class("span", part);
+        all([swatch, Html::text(capitalised(part))])
     };
-    let bound = if map.confidence().is_some() {
-        "Probable bound"
-    } else {
-        "Bound"
-    };
-    let header = [Html::text("Output"), Html::text(bound)]
-        .into_iter()
-        .chain(PARTS.map(key));
-    let header = header.chain(["", "Above optimal", "Inputs"].map(Html::text));
+    let bound = capitalised(bound_word(map.confidence()));
+    let last = ["", "Above optimal", "Inputs"].map(Html::text);
+    let header = chain!(["Output", &bound].map(Html::text), PARTS.map(key), last);
     let count = map.outputs().len();
     let of = |index: usize| drawn.iter().find(|drawn| drawn.index == index);
     let listed_rows = (0..count).filter(|&index| count <= MOST_ROWS || of(index).is_some());
@@ -45,74 +40,46 @@ pub(super) fn section(problem: &Problem, map: &Map, drawn: &[Drawn], warnings: &
     let choice = (drawn.len() < count).then(|| {
         paragraph(format!("Pictures follow for {} of the {count} outputs. The flag --show draws others, and the fit command prints every bound.", drawn.len()))
     });
-    let assumptions = assumptions(problem, map)
-        .into_iter()
-        .map(|line| Html::text(line).within("li"));
-    let pieces = [promise, table(header, rows)]
-        .into_iter()
-        .chain(warnings.iter().map(warning))
-        .chain(choice);
-    let assumptions = [
-        Html::text("The assumptions").within("h2"),
-        all(assumptions).within("ul"),
-    ];
-    all(pieces.chain(unused(map)).chain(assumptions))
-}
-
-fn unused(map: &Map) -> Option<Html> {
-    let unused = map.inputs().iter().filter(|input| !input.used);
-    let names: Vec<&str> = unused.map(|input| input.name.as_str()).collect();
-    let rest = match names.len().saturating_sub(MOST_NAMES) {
-        0 => String::new(),
-        more => format!(" and {more} more"),
-    };
-    let shown = names[..names.len().min(MOST_NAMES)].join(", ");
-    (!names.is_empty()).then(|| paragraph(format!("No output needs {shown}{rest}.")))
+    let unused = map.unused_inputs();
+    let names = first_names(&unused, MOST_NAMES, "");
+    let assumptions = assumptions(problem, map).into_iter();
+    all(chain!(
+        [promise, table(header, rows)],
+        warnings.iter().map(warning),
+        choice,
+        (!unused.is_empty()).then(|| paragraph(format!("No output needs {names}."))),
+        [Html::text("The assumptions").within("h2")],
+        [all(assumptions.map(|line| Html::text(line).within("li"))).within("ul")],
+    ))
 }
 
 fn row(problem: &Problem, map: &Map, output: &MapOutput, drawn: Option<&Drawn>) -> Vec<Html> {
-    let name = match drawn {
-        Some(drawn) => Html::text(&output.name)
-            .within_having("a", &[("href", &format!("#{}", anchor(drawn.index)))]),
-        None => Html::text(&output.name),
-    };
-    let bound = format!(
-        "±{} {}",
-        bound_figures(output.row.bound),
-        output.unit.as_deref().unwrap_or("")
-    );
-    let shares = study::error_budget(
-        problem,
-        output,
-        drawn.and_then(|drawn| drawn.witnesses.as_ref()),
-    );
+    let mut name = Html::text(&output.name);
+    if let Some(drawn) = drawn {
+        name = name.within_having("a", &[("href", &format!("#{}", anchor(drawn.index)))]);
+    }
+    let unit = output.unit.as_deref().unwrap_or("");
+    let bound = format!("±{} {unit}", bound_figures(output.row.bound));
+    let witnesses = drawn.and_then(|drawn| drawn.witnesses.as_ref());
+    let shares = study::error_budget(problem, output, witnesses);
     let parts = [0, 1, 2].map(|part| {
         shares.map_or_else(Html::default, |shares| Html::text(figures(shares[part], 3)))
     });
     let piece = |(part, share): (&str, f64)| {
-        let width = format!(
-            "width: {:.1}%",
-            100.0 * share / output.row.bound.max(f64::MIN_POSITIVE)
-        );
+        let percent = 100.0 * share / output.row.bound.max(f64::MIN_POSITIVE);
+        let width = format!("width: {percent:.1}%");
         Html::default().within_having("span", &[("class", part), ("style", &width)])
     };
-    let bar = all(PARTS
-        .into_iter()
-        .zip(shares.into_iter().flatten())
-        .map(piece));
+    let bar = all(std::iter::zip(PARTS, shares.into_iter().flatten()).map(piece));
     let above = match shortfall(map, output) {
         None => "≤ 1%".to_owned(),
         Some(f64::INFINITY) => "not known".to_owned(),
         Some(ratio) => format!("≤ {}%", bound_figures(100.0 * (ratio - 1.0))),
     };
     let rest = [
-        bar.within_having("div", &[("class", "shares")]),
+        bar.within_class("div", "shares"),
         Html::text(above),
         Html::text(output.row.weights.len().to_string()),
     ];
-    [name, Html::text(bound).within("b")]
-        .into_iter()
-        .chain(parts)
-        .chain(rest)
-        .collect()
+    chain!([name, Html::text(bound).within("b")], parts, rest).collect()
 }

@@ -1,5 +1,9 @@
 //! The pictures of one output.
 
+use std::iter::zip;
+
+use itertools::{Itertools, iproduct};
+
 use super::chart::{
     self, BLUE, Chart, HALF_WIDTH, HeatMap, INK, Layer, ORANGE, Point, RED, extent,
 };
@@ -8,6 +12,7 @@ use super::study::{self, BoundProfile, MOST_LOSSES};
 use crate::model::geometry::{evenly, middle, separation};
 use crate::numeric::linear::dot;
 use crate::problem::{Model, Output, Region};
+use crate::text::bound_word;
 use crate::{MapOutput, Problem, Witnesses};
 
 const MOST_WEIGHTS: usize = 12;
@@ -27,45 +32,20 @@ impl OutputPictures<'_> {
     }
 
     fn with_unit(&self, number: String) -> String {
-        self.output
-            .unit
-            .iter()
-            .fold(number, |number, unit| format!("{number} {unit}"))
-    }
-
-    fn bound_word(&self) -> &'static str {
-        if self.problem.confidence.is_some() {
-            "probable bound"
-        } else {
-            "bound"
-        }
+        let units = self.output.unit.iter();
+        units.fold(number, |number, unit| format!("{number} {unit}"))
     }
 
     pub fn heading(&self) -> String {
-        format!(
-            "{}: {} ±{}",
-            self.output.name,
-            self.bound_word(),
-            self.with_unit(bound_figures(self.fitted.row.bound))
-        )
-    }
-
-    fn target_regions(&self) -> impl Iterator<Item = &Region> {
-        self.output.quantity.terms.iter().map(|term| &term.region)
+        let (name, word) = (&self.output.name, bound_word(self.problem.confidence));
+        let bound = self.with_unit(bound_figures(self.fitted.row.bound));
+        format!("{name}: {word} ±{bound}")
     }
 
     fn sensor_places(&self) -> Vec<Point> {
-        let terms = self
-            .problem
-            .inputs
-            .iter()
-            .flat_map(|input| &input.quantity.terms);
-        let mut places: Vec<Point> = terms
-            .map(|term| middle(&term.region))
-            .map(|[x, y, _]| (x, y))
-            .collect();
-        places.dedup();
-        places
+        let terms = self.problem.inputs.iter().flat_map(|it| &it.quantity.terms);
+        let places = terms.map(|term| middle(&term.region));
+        places.map(|[x, y, _]| (x, y)).dedup().collect()
     }
 
     fn has_only_listed_places(&self) -> bool {
@@ -79,18 +59,14 @@ impl OutputPictures<'_> {
         curves: Vec<(Vec<Point>, chart::Colour)>,
         extra: Vec<Layer>,
     ) -> Html {
-        let mut layers: Vec<Layer> = self
-            .target_regions()
-            .map(|region| Layer::Stripe([region.low[0], region.high[0]], RED))
-            .collect();
-        layers.push(Layer::Ticks(
-            self.sensor_places().iter().map(|place| place.0).collect(),
-        ));
+        let targets = self.output.quantity.terms.iter().map(|term| term.region);
+        let stripes = targets.map(|region| Layer::Stripe([region.low[0], region.high[0]], RED));
+        let sensors = self.sensor_places().iter().map(|place| place.0).collect();
+        let mut layers = stripes.chain([Layer::Ticks(sensors)]).collect_vec();
         for (points, colour) in curves {
-            layers.extend(
-                self.has_only_listed_places()
-                    .then(|| Layer::Dots(points.clone(), colour)),
-            );
+            if self.has_only_listed_places() {
+                layers.push(Layer::Dots(points.clone(), colour));
+            }
             layers.push(Layer::Line(points, colour));
         }
         layers.extend(extra);
@@ -110,23 +86,14 @@ impl OutputPictures<'_> {
     fn over_the_plane(&self, places: &[[f64; 3]], lists: &[&[f64]], steps: usize) -> Html {
         let (domain, target) = (&self.problem.domain, &self.output.quantity.terms[0].region);
         let [across, up] = [0, 1].map(|axis| evenly(domain[axis], steps));
-        let nodes = across
-            .iter()
-            .flat_map(|&x| up.iter().map(move |&y| [x, y, middle(target)[2]]));
-        let nearest = |node: [f64; 3]| {
-            let distances = places
-                .iter()
-                .map(|place| separation(&Region::of_domain(domain), place, &node))
-                .enumerate();
-            distances
-                .min_by(|a, b| a.1.total_cmp(&b.1))
-                .map_or(0, |(index, _)| index)
+        let (whole, height) = (Region::of_domain(domain), middle(target)[2]);
+        let nearest = |(&x, &y): (&f64, &f64)| {
+            let distances = (places.iter()).map(|place| separation(&whole, place, &[x, y, height]));
+            distances.position_min_by(f64::total_cmp).unwrap_or(0)
         };
-        let samples: Vec<usize> = nodes.map(nearest).collect();
-        let cells: Vec<Vec<f64>> = lists
-            .iter()
-            .map(|values| samples.iter().map(|&sample| values[sample]).collect())
-            .collect();
+        let samples = iproduct!(&across, &up).map(nearest).collect_vec();
+        let sampled = |values: &&[f64]| samples.iter().map(|&sample| values[sample]).collect();
+        let cells: Vec<Vec<f64>> = lists.iter().map(sampled).collect();
         let scale = extent(cells.iter().flatten().copied());
         let target = [target.low, target.high].map(|[x, y, _]| (x, y));
         all(cells.iter().map(|values| {
@@ -159,100 +126,56 @@ impl OutputPictures<'_> {
     }
 
     pub fn bound_across_domain(&self, profile: &BoundProfile) -> Html {
-        let picture = match self.problem.domain.len() {
-            1 => {
-                let curve = profile
-                    .places
-                    .iter()
-                    .map(|place| place[0])
-                    .zip(profile.bounds.iter().copied())
-                    .collect();
-                self.along_the_axis(
-                    &self.label(self.bound_word()),
-                    true,
-                    vec![(curve, BLUE)],
-                    Vec::new(),
-                )
-            }
-            _ => self.over_the_plane(
-                &profile.places,
-                &[&profile.bounds],
-                study::plane_steps(self.problem),
-            ),
-        };
-        let gaps = if profile.bounds.iter().all(|bound| bound.is_finite()) {
-            ""
+        let BoundProfile { places, bounds } = profile;
+        let word = bound_word(self.problem.confidence);
+        let (class, picture) = if self.problem.domain.len() == 1 {
+            let curve = zip(places, bounds).map(|(place, &bound)| (place[0], bound));
+            let (label, curves) = (self.label(word), vec![(curve.collect(), BLUE)]);
+            ("sweep", self.along_the_axis(&label, true, curves, vec![]))
         } else {
-            " Where nothing is coloured, no bound was found."
+            let steps = study::plane_steps(self.problem);
+            ("sweep tall", self.over_the_plane(places, &[bounds], steps))
         };
-        let caption = format!(
-            "The {} if the target were a single point anywhere else. {}{gaps}",
-            self.bound_word(),
-            self.legend()
-        );
-        let class = if self.problem.domain.len() > 1 {
-            "sweep tall"
-        } else {
-            "sweep"
-        };
+        let mut caption = format!("The {word} if the target were a single point anywhere else. ");
+        caption += &self.legend();
+        if !bounds.iter().all(|bound| bound.is_finite()) {
+            caption += " Where nothing is coloured, no bound was found.";
+        }
         figure(class, "The bound across the domain", caption, picture)
     }
 
     pub fn witnesses(&self, witnesses: Option<&Witnesses>) -> Html {
         let title = "Why no method can do better";
         let Some(witnesses) = witnesses else {
-            return figure(
-                "witnesses",
-                title,
-                "No two functions could be proved to show that.",
-                Html::default(),
-            );
+            let caption = "No two functions could be proved to show that.";
+            return figure("witnesses", title, caption, Html::default());
         };
         let mix = &self.output.quantity.terms[0].weights;
-        let [upper, lower]: [Vec<f64>; 2] = witnesses
-            .values
-            .each_ref()
-            .map(|values| values.iter().map(|values| dot(mix, values)).collect());
+        let mixed = |samples: &Vec<Vec<f64>>| samples.iter().map(|it| dot(mix, it)).collect();
+        let [upper, lower]: [Vec<f64>; 2] = witnesses.values.each_ref().map(mixed);
         let gap = witnesses.truths[0] - witnesses.truths[1];
         let mut caption = format!(
             "Both of these obey the model and can give the same readings, yet they differ by {} at the target: whatever a method answers, it is wrong by half of that for one of them.",
             self.with_unit(figures(gap, 3)),
         );
         if self.problem.domain.len() > 1 {
-            let places: Vec<[f64; 3]> = witnesses
-                .places
-                .iter()
-                .map(|place| [0, 1, 2].map(|axis| place.get(axis).copied().unwrap_or(0.0)))
-                .collect();
-            let pair = self
-                .over_the_plane(
-                    &places,
-                    &[&upper, &lower],
-                    WITNESS_STEPS[self.problem.domain.len() - 2],
-                )
-                .within_having("div", &[("class", "pair")]);
+            let padded = |place: &Vec<f64>| [0, 1, 2].map(|axis| *place.get(axis).unwrap_or(&0.0));
+            let places = witnesses.places.iter().map(padded).collect_vec();
+            let steps = WITNESS_STEPS[self.problem.domain.len() - 2];
+            let maps = self.over_the_plane(&places, &[&upper, &lower], steps);
+            let pair = maps.within_class("div", "pair");
             return figure("witnesses wide last", title, caption, pair);
         }
-        let curve = |values: Vec<f64>| {
-            witnesses
-                .places
-                .iter()
-                .map(|place| place[0])
-                .zip(values)
-                .collect()
-        };
-        let read = self
-            .problem
-            .inputs
-            .iter()
-            .zip(&witnesses.readings)
-            .filter_map(|(input, &reading)| match &input.quantity.terms[..] {
-                [term] if term.weights == *mix && term.region.is_point() => {
-                    Some((term.region.low[0], reading))
-                }
-                _ => None,
-            });
-        let read: Vec<Point> = read.collect();
+        let curve = |values| zip(witnesses.places.iter().map(|place| place[0]), values).collect();
+        let mut read = Vec::new();
+        for (input, &reading) in zip(&self.problem.inputs, &witnesses.readings) {
+            if let [term] = &input.quantity.terms[..]
+                && term.weights == *mix
+                && term.region.is_point()
+            {
+                read.push((term.region.low[0], reading));
+            }
+        }
         if !read.is_empty() {
             caption += " Black dots are those readings.";
         }
@@ -264,12 +187,8 @@ impl OutputPictures<'_> {
             }));
         }
         let curves = vec![(curve(upper), BLUE), (curve(lower), ORANGE)];
-        figure(
-            "witnesses",
-            title,
-            caption,
-            self.along_the_axis(&self.label("value"), false, curves, marks),
-        )
+        let picture = self.along_the_axis(&self.label("value"), false, curves, marks);
+        figure("witnesses", title, caption, picture)
     }
 
     pub fn weights(&self) -> Html {
@@ -277,10 +196,9 @@ impl OutputPictures<'_> {
         let (count, offset) = (weights.len(), figures(self.fitted.row.offset, 4));
         weights.truncate(MOST_WEIGHTS);
         weights.sort_by_key(|weight| weight.0);
-        let plus = if self.fitted.row.offset == 0.0 {
-            String::new()
-        } else {
-            format!(", plus {offset}")
+        let plus = match self.fitted.row.offset {
+            0.0 => String::new(),
+            _ => format!(", plus {offset}"),
         };
         let caption = match count {
             0 => format!("No reading helps here: the estimate is always {offset}."),
@@ -291,39 +209,25 @@ impl OutputPictures<'_> {
                 "The estimate is the sum of the readings times their weights{plus}. These {MOST_WEIGHTS} of the {count} count the most."
             ),
         };
-        let bars: Vec<_> = weights
-            .iter()
-            .map(|&(input, weight)| (self.problem.inputs[input].name.clone(), weight))
-            .collect();
-        figure(
-            "weights",
-            "The weights",
-            caption,
-            chart::bars(&bars, |weight| figures(weight, 3)),
-        )
+        let named =
+            |(input, weight): (usize, f64)| (self.problem.inputs[input].name.clone(), weight);
+        let bars = weights.into_iter().map(named).collect_vec();
+        let picture = chart::bars(&bars, |weight| figures(weight, 3));
+        figure("weights", "The weights", caption, picture)
     }
 
     pub fn losses(&self) -> Html {
-        let losses = study::losses(self.problem, self.output, self.fitted);
+        let mut losses = study::losses(self.problem, self.output, self.fitted);
         let others = match losses.len() {
             0 => return Html::default(),
             MOST_LOSSES => "These are the sensors that it leans on most.",
             _ => "Losing any other costs nothing.",
         };
-        let caption = format!(
-            "The best {} that is left when one sensor gives no readings. {others}",
-            self.bound_word()
-        );
-        let bars = [
-            vec![("none lost".to_owned(), self.fitted.row.bound)],
-            losses,
-        ]
-        .concat();
-        figure(
-            "losses",
-            "What losing a sensor costs",
-            caption,
-            chart::bars(&bars, bound_figures),
-        )
+        let word = bound_word(self.problem.confidence);
+        let caption =
+            format!("The best {word} that is left when one sensor gives no readings. {others}");
+        losses.insert(0, ("none lost".to_owned(), self.fitted.row.bound));
+        let picture = chart::bars(&losses, bound_figures);
+        figure("losses", "What losing a sensor costs", caption, picture)
     }
 }

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use itertools::{Itertools, chain, iproduct};
 use rayon::prelude::*;
 
 use crate::model::geometry::{evenly, middle};
 use crate::numeric::special::normal_quantile;
-use crate::problem::{Model, Output, Quantity, Region, Term};
-use crate::{AlarmChecks, ErrorKind, FitOptions, MapOutput, Problem, Witnesses, fit};
+use crate::problem::{Model, Output, Region};
+use crate::{AlarmChecks, Error, ErrorKind, Fit, FitOptions, MapOutput, Problem, Witnesses, fit};
 
 /// How many steps a domain of one axis is cut into.
 const LINE_STEPS: usize = 120;
@@ -19,39 +20,28 @@ pub fn plane_steps(problem: &Problem) -> usize {
     if problem.inputs.len() <= 16 { 40 } else { 20 }
 }
 
-/// The problem with only these outputs.
-fn asking_for(problem: &Problem, outputs: Vec<Output>) -> Problem {
-    Problem {
-        outputs,
-        ..problem.clone()
-    }
-}
-
-fn plain_options() -> FitOptions {
-    FitOptions {
+/// Fits the problem with only these outputs, and no alarm.
+fn fit_only(problem: &Problem, outputs: &[Output], witnesses: bool) -> Result<Fit, Error> {
+    let mut problem = problem.clone();
+    problem.outputs = outputs.to_vec();
+    let options = FitOptions {
         alarm: AlarmChecks::Off,
+        witnesses,
         ..FitOptions::default()
-    }
+    };
+    fit(&problem, &options)
 }
 
 /// The outputs' bounds: infinite where there is none, and NaN where none could be proved.
 fn bounds(problem: &Problem, outputs: &[Output]) -> Vec<f64> {
-    match (
-        fit(&asking_for(problem, outputs.to_vec()), &plain_options()),
-        outputs,
-    ) {
-        (Ok(fit), _) => fit
-            .map()
-            .outputs()
-            .iter()
-            .map(|output| output.row.bound)
-            .collect(),
-        (Err(error), [_]) if error.kind() == ErrorKind::Unbounded => vec![f64::INFINITY],
-        (Err(_), [_]) => vec![f64::NAN],
-        (Err(_), _) => outputs
-            .par_chunks(1)
-            .flat_map(|output| bounds(problem, output))
-            .collect(),
+    match fit_only(problem, outputs, false) {
+        Ok(fit) => fit.map().outputs().iter().map(|it| it.row.bound).collect(),
+        Err(_) if outputs.len() != 1 => {
+            let one_by_one = outputs.par_chunks(1);
+            one_by_one.flat_map(|one| bounds(problem, one)).collect()
+        }
+        Err(error) if error.kind() == ErrorKind::Unbounded => vec![f64::INFINITY],
+        Err(_) => vec![f64::NAN],
     }
 }
 
@@ -65,25 +55,18 @@ impl BoundProfile {
     pub fn of(problem: &Problem, output: &Output) -> Self {
         let term = &output.quantity.terms[0];
         let places = profile_places(problem, middle(&term.region));
-        let moved = |&place: &[f64; 3]| Output {
-            quantity: Quantity {
-                terms: vec![Term {
-                    region: Region {
-                        low: place,
-                        high: place,
-                    },
-                    weights: term.weights.clone(),
-                }],
-            },
-            limits: if output.quantity.terms.len() == 1 {
-                output.limits
-            } else {
-                [f64::NEG_INFINITY, f64::INFINITY]
-            },
-            cell: None,
-            ..output.clone()
+        let mut moved = output.clone();
+        moved.cell = None;
+        moved.quantity.terms.truncate(1);
+        // A sum's limits say nothing of its first term alone.
+        if output.quantity.terms.len() > 1 {
+            moved.limits = [f64::NEG_INFINITY, f64::INFINITY];
+        }
+        let moved_to = |&place: &[f64; 3]| {
+            moved.quantity.terms[0].region = Region::point(place);
+            moved.clone()
         };
-        let bounds = bounds(problem, &places.iter().map(moved).collect::<Vec<_>>());
+        let bounds = bounds(problem, &places.iter().map(moved_to).collect_vec());
         Self { places, bounds }
     }
 
@@ -103,30 +86,18 @@ fn profile_places(problem: &Problem, target: [f64; 3]) -> Vec<[f64; 3]> {
     }
     let evenly = |axis: usize, steps| evenly(problem.domain[axis], steps);
     if problem.domain.len() > 1 {
-        let (across, up) = (
-            evenly(0, plane_steps(problem)),
-            evenly(1, plane_steps(problem)),
-        );
-        return across
-            .iter()
-            .flat_map(|&x| up.iter().map(move |&y| [x, y, target[2]]))
-            .collect();
+        let [across, up] = [0, 1].map(|axis| evenly(axis, plane_steps(problem)));
+        let nodes = iproduct!(across, up);
+        return nodes.map(|(x, y)| [x, y, target[2]]).collect();
     }
     // The bound dips sharply at a sensor, which an even grid would step over.
-    let mut nodes: Vec<f64> = problem
-        .inputs
-        .iter()
-        .map(|input| middle(&input.quantity.terms[0].region)[0])
-        .collect();
-    nodes.sort_by(f64::total_cmp);
-    nodes.dedup();
-    if nodes.len() > LINE_STEPS / 2 {
-        nodes.clear();
+    let sensors = (problem.inputs.iter()).map(|input| middle(&input.quantity.terms[0].region)[0]);
+    let mut sensors = sensors.sorted_by(f64::total_cmp).dedup().collect_vec();
+    if sensors.len() > LINE_STEPS / 2 {
+        sensors.clear();
     }
-    nodes.extend(evenly(0, LINE_STEPS).into_iter().chain([target[0]]));
-    nodes.sort_by(f64::total_cmp);
-    nodes.dedup();
-    nodes.iter().map(|&x| [x, 0.0, 0.0]).collect()
+    let nodes = chain!(sensors, evenly(0, LINE_STEPS), [target[0]]).sorted_by(f64::total_cmp);
+    nodes.dedup().map(|x| [x, 0.0, 0.0]).collect()
 }
 
 /// An output's inputs and weights, by how far each can move the estimate, the furthest first.
@@ -142,18 +113,12 @@ pub fn by_influence(problem: &Problem, output: &MapOutput) -> Vec<(usize, f64)> 
 
 /// The best bound that is left after losing every input of one sensor place, the worst first.
 pub fn losses(problem: &Problem, output: &Output, fitted: &MapOutput) -> Vec<(String, f64)> {
-    let mut sites = Vec::new();
-    for (input, _) in by_influence(problem, fitted) {
-        let site = problem.inputs[input].site;
-        if sites.len() < MOST_LOSSES && !sites.contains(&site) {
-            sites.push(site);
-        }
-    }
+    let weights = by_influence(problem, fitted);
+    let sites = weights.iter().map(|&(input, _)| problem.inputs[input].site);
+    let sites = sites.unique().take(MOST_LOSSES).collect_vec();
     let without = |&site: &usize| {
-        let mut rest = Problem {
-            window: None,
-            ..problem.clone()
-        };
+        let mut rest = problem.clone();
+        rest.window = None;
         rest.inputs.retain(|input| input.site != site);
         let bound = match rest.inputs.is_empty() {
             true => 0.5 * (output.limits[1] - output.limits[0]),
@@ -177,10 +142,9 @@ pub fn error_budget(
     let (mut bounded, mut variance, mut offsets) = (0.0, 0.0, BTreeMap::new());
     for &(input, weight) in &fitted.row.weights {
         let error = &problem.inputs[input].error;
-        let level = if error.relative > 0.0 {
-            witnesses?.readings[input].max(0.0)
-        } else {
-            0.0
+        let level = match error.relative > 0.0 {
+            true => witnesses?.readings[input].max(0.0),
+            false => 0.0,
         };
         bounded += weight.abs() * (error.noise + error.relative * level) / (1.0 - error.relative);
         variance += (weight * error.sigma).powi(2);
@@ -188,10 +152,8 @@ pub fn error_budget(
             *offsets.entry(offset.group).or_insert(0.0) += weight * offset.largest;
         }
     }
-    let gaussian = problem
-        .confidence
-        .map_or(0.0, |confidence| normal_quantile(1.0 - confidence))
-        * f64::sqrt(variance);
+    let deviations = (problem.confidence).map_or(0.0, |chance| normal_quantile(1.0 - chance));
+    let gaussian = deviations * f64::sqrt(variance);
     let model_error = fitted.row.model_error?;
     let noise =
         (bounded + gaussian + offsets.into_values().map(f64::abs).sum::<f64>()).min(model_error);
@@ -199,12 +161,6 @@ pub fn error_budget(
 }
 
 pub fn witnesses(problem: &Problem, output: &Output) -> Option<Witnesses> {
-    let options = FitOptions {
-        witnesses: true,
-        ..plain_options()
-    };
-    fit(&asking_for(problem, vec![output.clone()]), &options)
-        .ok()?
-        .witnesses(0)
-        .cloned()
+    let fit = fit_only(problem, std::slice::from_ref(output), true).ok()?;
+    fit.witnesses(0).cloned()
 }
