@@ -3,8 +3,8 @@
 //! A check is a row whose value, the residual, cannot pass its bound while the model holds.
 
 use crate::format::{Row, Word, index};
-use crate::kernel::by_rows::Readings;
 use crate::number::Ratio;
+use crate::readings::Readings;
 use crate::{Alarm, Map, Number};
 
 /// A check that has been tried on some readings.
@@ -26,9 +26,7 @@ impl<'a, N: Number> Tried<'a, N> {
             subject: check.subject,
             terms: check.pairs(),
             shift: check.shift(),
-            residual: check
-                .sparse_sum(|input, _| readings.usable(input))?
-                .magnitude(),
+            residual: readings.sparse_sum(check)?.magnitude(),
             bound: N::from_word(check.bound()),
         })
     }

@@ -16,7 +16,8 @@ pub struct Estimate<N = f32> {
     pub low: N,
     /// The interval's high end.
     pub high: N,
-    /// The largest error of `value`. It is wider than the map's own when a fallback was used.
+    /// The largest error of `value`. A fallback makes it wider than the map's own, and an envelope
+    /// narrower.
     pub bound: N,
 }
 

@@ -1,15 +1,15 @@
 //! The full evaluation, which carries on when readings are lost.
 
-use crate::format;
-use crate::kernel::by_rows::{Readings, write_clipped};
+use crate::kernel::by_rows::write_clipped;
 use crate::kernel::{Checked, Kernel, Outcome, Task};
-use crate::{Alarm, Estimate, EvalError, Map, Number, Source, Status};
+use crate::readings::Readings;
+use crate::{Alarm, Estimate, EvalError, Map, Number, Source, Status, envelope, format};
 
 #[derive(Default)]
 struct Findings {
     source: Source,
     lost: usize,
-    /// Some interval lay wholly outside its output's limits.
+    /// Some interval lay wholly outside its output's limits, or its envelope's ends crossed.
     contradicted: bool,
 }
 
@@ -58,13 +58,15 @@ impl<N: Number> Map<'_, N> {
     fn try_own_rows(&self, values: &[N], estimates: &mut [Estimate<N>]) -> Outcome {
         let readings = &Readings::new(&self.contents, values, true);
         let mut outcome = Outcome::DONE;
-        let mut rows = self.contents.rows();
+        let (mut rows, mut envelope) = (self.contents.rows(), self.contents.envelope());
         while let Some(row) = &rows.next()
             && let Some(place) = estimates.get_mut(row.subject)
         {
             match readings.sum(row) {
                 Ok(sum) => {
-                    if write_clipped(&self.contents, row, sum, place) {
+                    if write_clipped(&self.contents, row, sum, place)
+                        || envelope::apply(&mut envelope, readings, row.subject, place)
+                    {
                         outcome = Outcome::CONTRADICTED;
                     }
                 }
@@ -86,16 +88,20 @@ impl<N: Number> Map<'_, N> {
         for row in self.contents.fallbacks() {
             if let Some(place) = estimates.get_mut(row.subject)
                 && place.bound.is_missing()
-                && let Some(sum) = row.sparse_sum(|input, _| readings.usable(input))
+                && let Some(sum) = readings.sparse_sum(&row)
             {
-                findings.contradicted |= write_clipped(&self.contents, &row, sum, place);
+                // Fallbacks need not come by rising output, so each starts the envelope afresh.
+                let envelope = &mut self.contents.envelope();
+                findings.contradicted |= write_clipped(&self.contents, &row, sum, place)
+                    || envelope::apply(envelope, readings, row.subject, place);
                 findings.source = Source::Fallback;
             }
         }
-        let records = self.contents.outputs;
+        let (records, mut envelope) = (self.contents.outputs, self.contents.envelope());
         for (output, (place, record)) in estimates.iter_mut().zip(records).enumerate() {
             if place.bound.is_missing() {
                 *place = model_alone(record).ok_or(output)?;
+                findings.contradicted |= envelope::apply(&mut envelope, readings, output, place);
                 findings.source = Source::Limits;
             }
         }

@@ -39,6 +39,7 @@
 #![deny(unsafe_code, missing_docs)]
 
 mod alarm;
+mod envelope;
 mod error;
 mod estimate;
 mod evaluate;
@@ -50,6 +51,7 @@ mod map;
 mod number;
 #[cfg(feature = "protocol")]
 pub mod protocol;
+mod readings;
 mod relations;
 #[cfg(feature = "nalgebra")]
 mod vector;

@@ -62,7 +62,7 @@ impl<'a, N: Number> Map<'a, N> {
         self.contents.outputs.len()
     }
 
-    /// An output's bound when no reading is lost, or `None` if there is no such output.
+    /// An output's worst-case bound when no reading is lost, or `None` if there is no such output.
     pub fn bound(&self, output: usize) -> Option<N> {
         let &[bound, ..] = self.contents.outputs.get(output)?;
         Some(N::from_word(bound))

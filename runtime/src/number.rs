@@ -49,6 +49,9 @@ pub trait Arithmetic: Copy + Default + PartialOrd + core::fmt::Debug + 'static {
 
     fn plus(self, other: Self) -> Self;
     fn minus(self, other: Self) -> Self;
+    /// A number that is not below the exact result of the one addition that gave `self`.
+    fn rounded_up(self) -> Self;
+    fn rounded_down(self) -> Self;
     /// The middle of an interval, and a distance from it that reaches both ends.
     fn middle_and_radius(low: Self, high: Self) -> (Self, Self);
     /// `self * share / 32768`.
@@ -117,6 +120,15 @@ impl Arithmetic for f32 {
     #[inline]
     fn minus(self, other: Self) -> Self {
         self - other
+    }
+    // Unlike `next_up`, this also holds where the FPU flushes small results to zero.
+    #[inline]
+    fn rounded_up(self) -> Self {
+        self + (self.abs() * Self::EPSILON + Self::MIN_POSITIVE)
+    }
+    #[inline]
+    fn rounded_down(self) -> Self {
+        -(-self).rounded_up()
     }
     #[inline]
     fn middle_and_radius(low: Self, high: Self) -> (Self, Self) {
@@ -187,6 +199,14 @@ impl Arithmetic for i32 {
     #[inline]
     fn minus(self, other: Self) -> Self {
         self.saturating_sub(other)
+    }
+    #[inline]
+    fn rounded_up(self) -> Self {
+        self
+    }
+    #[inline]
+    fn rounded_down(self) -> Self {
+        self
     }
     #[inline]
     fn middle_and_radius(low: Self, high: Self) -> (Self, Self) {

@@ -19,12 +19,13 @@ pub mod kind {
     pub const FALLBACKS: u8 = 5;
     pub const CHECKS: u8 = 6;
     pub const RELATIONS: u8 = 7;
-    /// The runtime reads the sections below this number. The rest are for the host.
+    /// The sections from this number up to `ENVELOPE` are for the host. The runtime reads the rest.
     pub const FIRST_OF_HOST: u8 = 8;
     pub const COUNTS: u8 = 8;
     pub const FIGURES: u8 = 9;
     pub const NAMES: u8 = 10;
     pub const ASSUMPTIONS: u8 = 11;
+    pub const ENVELOPE: u8 = 12;
 }
 
 /// One element of the postcard sequence that is the file's body.

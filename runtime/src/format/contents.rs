@@ -2,14 +2,24 @@
 
 use super::rows::{TAG_WORDS, take_sparse};
 use super::{
-    BLOCK, Output, PANEL, Range, Row, TaggedRows, Word, dense_row_words, index, kind,
+    BLOCK, Output, PANEL, Range, Row, TaggedRows, Word, dense_row_words, envelope, index, kind,
     read_sections, shape,
 };
 use crate::LoadError;
 use core::hint::black_box;
 
-/// The payloads by kind. That of an absent section is empty.
-type Sections<'a> = [&'a [Word]; kind::FIRST_OF_HOST as usize];
+/// The payloads that the runtime reads, by [`slot`]. That of an absent section is empty.
+type Sections<'a> = [&'a [Word]; slot(kind::ENVELOPE) + 1];
+
+/// Numbers the runtime's sections without a gap, which saves stack. The host's come out too large.
+#[inline(always)]
+const fn slot(kind: u8) -> usize {
+    match kind {
+        ..kind::FIRST_OF_HOST => kind as usize,
+        kind::ENVELOPE.. => (kind - (kind::ENVELOPE - kind::FIRST_OF_HOST)) as usize,
+        _ => usize::MAX,
+    }
+}
 
 /// A checked view of a map of either number type.
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +35,7 @@ pub struct Contents<'a> {
     fallbacks: &'a [Word],
     checks: &'a [Word],
     relations: &'a [Word],
+    envelope: &'a [Word],
 }
 
 impl<'a> Contents<'a> {
@@ -34,7 +45,7 @@ impl<'a> Contents<'a> {
         let mut sections = Sections::default();
         let file = find_sections(bytes, &mut sections)?;
         let shape = checked_shape(&sections).ok_or(LoadError::Malformed)?;
-        let section = |kind: u8| sections[usize::from(kind)];
+        let section = |kind: u8| sections[slot(kind)];
         let is_dense = section(kind::SPARSE).is_empty();
         Ok(Self {
             file,
@@ -46,6 +57,7 @@ impl<'a> Contents<'a> {
             fallbacks: section(kind::FALLBACKS),
             checks: section(kind::CHECKS),
             relations: section(kind::RELATIONS),
+            envelope: section(kind::ENVELOPE),
         })
     }
 
@@ -73,6 +85,12 @@ impl<'a> Contents<'a> {
     #[inline]
     pub fn relations(&self) -> TaggedRows<'a> {
         TaggedRows(self.relations)
+    }
+
+    /// By rising output, and each output's by rising [role](envelope).
+    #[inline]
+    pub fn envelope(&self) -> TaggedRows<'a> {
+        TaggedRows(self.envelope)
     }
 }
 
@@ -118,9 +136,9 @@ fn find_sections<'a>(bytes: &'a [u8], sections: &mut Sections<'a>) -> Result<&'a
     read_sections(bytes, |section| {
         let kind = usize::from(section.kind);
         let (words, rest) = section.payload.as_chunks();
-        match sections.get_mut(kind) {
+        match sections.get_mut(slot(section.kind)) {
             _ if kind < lowest_kind => return Err(LoadError::Malformed),
-            Some(slot) if rest.is_empty() => *slot = words,
+            Some(place) if rest.is_empty() => *place = words,
             Some(_) => return Err(LoadError::Malformed),
             None if section.required => {
                 return Err(LoadError::UnknownSection { kind: section.kind });
@@ -135,7 +153,7 @@ fn find_sections<'a>(bytes: &'a [u8], sections: &mut Sections<'a>) -> Result<&'a
 /// The shape, if every section agrees with it.
 #[inline(never)]
 fn checked_shape<'a>(sections: &Sections<'a>) -> Option<&'a [Word; shape::WORDS]> {
-    let section = |kind: u8| sections[usize::from(kind)];
+    let section = |kind: u8| sections[slot(kind)];
     let shape: &[Word; shape::WORDS] = section(kind::SHAPE).first_chunk()?;
     let ((ranges, []), (records, [])): ((&[Range], _), (&[Output], _)) = (
         section(kind::RANGES).as_chunks(),
@@ -156,8 +174,23 @@ fn checked_shape<'a>(sections: &Sections<'a>) -> Option<&'a [Word; shape::WORDS]
         && count_rows(sparse, 0, inputs) == outputs - dense_rows
         && count_rows(section(kind::FALLBACKS), outputs, inputs) != UNSOUND
         && count_rows(section(kind::CHECKS), inputs, inputs) != UNSOUND
-        && count_rows(section(kind::RELATIONS), outputs, outputs) != UNSOUND;
+        && count_rows(section(kind::RELATIONS), outputs, outputs) != UNSOUND
+        && count_rows(section(kind::ENVELOPE), outputs, inputs) != UNSOUND
+        && is_in_order(TaggedRows(section(kind::ENVELOPE)));
     is_sound.then_some(shape)
+}
+
+/// Whether an envelope's rows rise by output and then by role, with one nominal row at most.
+#[inline(always)]
+fn is_in_order(mut rows: TaggedRows<'_>) -> bool {
+    let mut least_rank = 0;
+    rows.all(|row| {
+        // An output takes 16 bytes of the map, so this cannot overflow.
+        let rank = 4 * row.subject + usize::from(row.share());
+        let follows = rank >= least_rank && row.share() <= envelope::NOMINAL;
+        least_rank = rank + usize::from(row.share() / envelope::NOMINAL);
+        follows
+    })
 }
 
 const UNSOUND: usize = usize::MAX;

@@ -10,6 +10,16 @@ pub const BLOCK: usize = 8;
 /// The share of a relation's row that takes up all that is amiss.
 pub const WHOLE_SHARE: u16 = 1 << 15;
 
+/// The roles of an envelope's rows, as [`Row::share`] gives them. An output's come in this order.
+pub mod envelope {
+    /// The truth is at least the sum less the bound.
+    pub const LOW: u16 = 0;
+    /// The truth is at most the sum plus the bound.
+    pub const HIGH: u16 = 1;
+    /// The sum is the everyday estimate. An output has at most one such row.
+    pub const NOMINAL: u16 = 2;
+}
+
 /// How many words a dense row takes, its offset and padding included.
 #[inline(always)]
 pub fn dense_row_words(inputs: usize) -> usize {
@@ -61,8 +71,9 @@ impl<'a> Row<'a> {
 
     /// In a relation: how much of what is amiss the subject takes up, of [`WHOLE_SHARE`].
     /// In a check: not zero if the subject shares the blame with the row's other inputs.
+    /// In an envelope: the row's [role](envelope).
     #[inline(always)]
-    pub(crate) fn share(&self) -> u16 {
+    pub fn share(&self) -> u16 {
         u16::from_le_bytes([self.scaling[2], self.scaling[3]])
     }
 
@@ -146,12 +157,26 @@ pub(super) fn take_sparse<'a>(words: &mut &'a [Word]) -> Option<(&'a Word, &'a [
     Some((offset, terms))
 }
 
-/// How many words come before the sparse row of a fallback, a check or a relation.
+/// How many words come before the sparse row of a tagged row.
 pub(super) const TAG_WORDS: usize = 3;
 
-/// The rows of the fallbacks, the checks or the relations.
+/// The rows of the fallbacks, the checks, the relations or the envelope.
 #[derive(Clone, Debug)]
-pub struct TaggedRows<'a>(pub(super) &'a [Word]);
+pub struct TaggedRows<'a>(pub(crate) &'a [Word]);
+
+impl<'a> TaggedRows<'a> {
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The next row, unless its subject is above this one.
+    #[inline(always)]
+    pub(crate) fn next_up_to(&mut self, subject: usize) -> Option<Row<'a>> {
+        self.0.first().filter(|&&next| index(next) <= subject)?;
+        self.next()
+    }
+}
 
 impl<'a> Iterator for TaggedRows<'a> {
     type Item = Row<'a>;

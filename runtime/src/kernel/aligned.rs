@@ -1,8 +1,8 @@
 //! The portable kernel. It reads whole words, where a Cortex-M0 would otherwise read bytes.
 
-use super::by_rows::{self, Readings};
-use super::{Checked, Kernel, Outcome, Task};
+use super::{Checked, Kernel, Outcome, Task, by_rows};
 use crate::format::{self, BLOCK, Contents, Row, Word};
+use crate::readings::Readings;
 use crate::{EvalError, Map, Number};
 use core::sync::atomic::{Ordering, compiler_fence};
 

@@ -1,8 +1,9 @@
 //! The reference kernel: one row and one weight at a time.
 
 use super::{Checked, Outcome, Task};
-use crate::format::{self, Contents, Range, Row};
-use crate::{Estimate, Number};
+use crate::format::{self, Contents, Row};
+use crate::readings::Readings;
+use crate::{Estimate, Number, envelope};
 
 /// `sum_of` must give what [`Readings::sum`] does.
 #[inline(always)]
@@ -17,7 +18,7 @@ pub(crate) fn run<N: Number>(
         _ => None,
     };
     let mut outcome = Outcome::DONE;
-    let mut rows = contents.rows();
+    let (mut rows, mut envelope) = (contents.rows(), contents.envelope());
     while lost.is_none()
         && let Some(row) = &rows.next()
     {
@@ -29,54 +30,16 @@ pub(crate) fn run<N: Number>(
                 }
             }
             (Ok(sum), Task::Estimates(estimates, _)) => {
-                let place = estimates.get_mut(row.subject);
-                if place.is_some_and(|place| write_clipped(contents, row, sum, place)) {
+                if let Some(place) = estimates.get_mut(row.subject)
+                    && (write_clipped(contents, row, sum, place)
+                        || envelope::apply(&mut envelope, readings, row.subject, place))
+                {
                     outcome = Outcome::CONTRADICTED;
                 }
             }
         }
     }
     lost.map_or(outcome, |input| Outcome::lost(readings.values, input))
-}
-
-/// Readings, of which those outside their ranges count as lost.
-pub(crate) struct Readings<'a, N> {
-    values: &'a [N],
-    /// Empty where nothing is to be checked.
-    ranges: &'a [Range],
-}
-
-impl<'a, N: Number> Readings<'a, N> {
-    #[inline(always)]
-    pub(crate) fn new(contents: &Contents<'a>, values: &'a [N], checks: bool) -> Self {
-        let ranges = if checks { contents.ranges } else { &[] };
-        Self { values, ranges }
-    }
-
-    /// The inputs whose readings are missing or out of range.
-    #[inline(always)]
-    pub(crate) fn lost(&self) -> impl Iterator<Item = usize> {
-        (0..self.ranges.len()).filter(|&input| self.is_lost(input))
-    }
-
-    #[inline(never)]
-    fn is_lost(&self, input: usize) -> bool {
-        self.usable(input).is_none()
-    }
-
-    #[inline(always)]
-    pub(crate) fn usable(&self, input: usize) -> Option<N> {
-        let (value, range) = (*self.values.get(input)?, self.ranges.get(input));
-        range
-            .is_none_or(|range| format::accepts(range, value))
-            .then_some(value)
-    }
-
-    /// The row's value, or the first lost input that it needs.
-    #[inline(always)]
-    pub(crate) fn sum(&self, row: &Row<'_>) -> Result<N, usize> {
-        row.sum(|input| self.usable(input))
-    }
 }
 
 /// [`Estimate::clipped`], with the row's bound and its output's limits.

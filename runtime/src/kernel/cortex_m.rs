@@ -1,9 +1,9 @@
-//! The f32 kernel for a Cortex-M with an FPU. The code is in `cortex_m.s`.
+//! The f32 kernel for a Cortex-M with an FPU. The code is in `cortex_m.s` and `cortex_m_envelope.s`.
 
-use super::by_rows::{self, Readings};
-use super::{Checked, Kernel, Outcome, Task};
-use crate::format::{BLOCK, Contents};
-use crate::{EvalError, FloatMap};
+use super::{Checked, Kernel, Outcome, Task, by_rows};
+use crate::format::{BLOCK, Contents, Word};
+use crate::readings::Readings;
+use crate::{EvalError, FloatMap, envelope};
 use core::slice;
 
 // The steps of a task. With none, it is the bare product.
@@ -36,8 +36,13 @@ impl Kernel<f32> for Plan {
         let output_records = contents.outputs.as_ptr().expose_provenance();
         let weights = contents.weights.as_ptr().expose_provenance();
         let inputs = contents.ranges.len();
-        let suits = (ranges | output_records | weights).is_multiple_of(4)
-            && (inputs >= BLOCK || !contents.is_dense);
+        let (mut addresses, mut entry): (_, Entry) =
+            (ranges | output_records | weights, in_assembly);
+        if let Some(first) = contents.envelope().0.first() {
+            addresses |= first.as_ptr().addr();
+            entry = with_envelope;
+        }
+        let suits = addresses.is_multiple_of(4) && (inputs >= BLOCK || !contents.is_dense);
         Self {
             ranges,
             inputs,
@@ -45,7 +50,7 @@ impl Kernel<f32> for Plan {
             outputs: contents.outputs.len(),
             weights,
             is_dense: contents.is_dense.into(),
-            entry: if suits { in_assembly } else { in_rust },
+            entry: if suits { entry } else { in_rust },
         }
     }
 
@@ -94,7 +99,43 @@ unsafe extern "C" fn in_assembly(
     )
 }
 
-/// For a map that does not suit the assembly, and for naming a reading that it has refused.
+/// The assembly, for as long as every reading is usable and every interval meets its limits.
+unsafe extern "C" fn with_envelope(
+    map: &FloatMap<'_>,
+    readings: *const f32,
+    places: *mut f32,
+    steps: u32,
+) -> Outcome {
+    let rows = map.contents.envelope().0.as_ptr_range();
+    // SAFETY: the arguments are those of `run`. `prepare` has seen that there are rows and that they
+    // are aligned, and `Contents` that they fill their section, with each subject and index in range.
+    unsafe {
+        if steps & CLIP == 0 {
+            in_assembly(map, readings, places, steps)
+        } else if in_assembly(map, readings, places, CLIP | CHECK_RANGES) == Outcome::DONE {
+            envelope_in_assembly(rows.start, readings, places, rows.end)
+        } else {
+            in_rust(map, readings, places, steps)
+        }
+    }
+}
+
+#[unsafe(naked)]
+unsafe extern "C" fn envelope_in_assembly(
+    start: *const Word,
+    readings: *const f32,
+    estimates: *mut f32,
+    end: *const Word,
+) -> Outcome {
+    core::arch::naked_asm!(
+        include_str!("cortex_m_envelope.s"),
+        CONTRADICTED = const Outcome::CONTRADICTED.0,
+        narrow = sym envelope::narrow::<f32>,
+    )
+}
+
+/// For a map that does not suit the assembly, and for readings that it has refused.
+#[inline(never)]
 unsafe extern "C" fn in_rust(
     map: &FloatMap<'_>,
     readings: *const f32,

@@ -1,4 +1,4 @@
-//! The main rows, from readings to results.
+//! The main rows and the envelope, from readings to results.
 //!
 //! [`by_rows`] is plain safe Rust that works at any address, and defines the bits. The other two
 //! are faster ways to the same bits for a map on a 4-byte boundary, and hand over to it whenever
@@ -58,7 +58,7 @@ pub struct Outcome(usize);
 
 impl Outcome {
     pub(crate) const DONE: Self = Self(0);
-    /// Done, and some interval lay wholly outside its output's limits.
+    /// Done, and some interval lay wholly outside its output's limits, or its envelope's ends crossed.
     pub(crate) const CONTRADICTED: Self = Self(1);
 
     /// A range takes eight bytes of the map, so twice an input's index cannot overflow.

@@ -96,6 +96,7 @@ pub struct Draft<N> {
     pub fallbacks: Vec<Row<N>>,
     pub checks: Vec<Row<N>>,
     pub relations: Vec<Row<N>>,
+    pub envelope: Vec<Row<N>>,
 }
 
 /// The kind, whether a reader must know it, and the payload.
@@ -134,6 +135,7 @@ impl<N: Stored> Draft<N> {
             (5, false, tagged(&self.fallbacks)),
             (6, false, tagged(&self.checks)),
             (7, false, tagged(&self.relations)),
+            (12, false, tagged(&self.envelope)),
         ]
     }
 

@@ -2,6 +2,7 @@
 
 mod alarm;
 mod draft;
+mod envelope;
 mod evaluation;
 mod fallbacks;
 #[cfg(all(feature = "defmt", feature = "nalgebra"))]

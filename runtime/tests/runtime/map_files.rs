@@ -15,6 +15,7 @@ fn sections() -> Vec<Section> {
     let rows = vec![row(0, &[1.0, 2.0], 0.0, 1.0), row(1, &[3.0, 0.0], 0.0, 1.0)];
     let other = vec![row(0, &[0.0, 1.0], 0.0, 9.0)];
     let mut draft = Draft::new([0.0, 9.0], rows);
+    draft.envelope = vec![row(0, &[0.0, 1.0], 0.0, 9.0); 2];
     (draft.fallbacks, draft.checks, draft.relations) = (other.clone(), other.clone(), other);
     draft.sections()
 }
@@ -137,7 +138,7 @@ fn the_other_number_type_is_refused() {
 #[test]
 fn sections_that_disagree_are_refused() {
     type Change = fn(&mut Vec<Section>);
-    let changes: [(&str, Change); 17] = [
+    let changes: [(&str, Change); 24] = [
         ("no shape", |all| drop(all.remove(0))),
         ("a short shape", |all| all[0].2.truncate(14)),
         ("more inputs than ranges", |all| all[0].2[1] = 3),
@@ -157,8 +158,17 @@ fn sections_that_disagree_are_refused() {
         ("a fallback for no output", |all| all[4].2[0] = 2),
         ("half a check", |all| all[5].2.push(0)),
         ("a relation with no such output", |all| all[6].2[5] = 2),
+        ("an envelope for no output", |all| all[7].2[7] = 2),
+        ("an envelope's weight on no input", |all| all[7].2[5] = 2),
+        ("half an envelope's row", |all| all[7].2.push(0)),
+        ("an envelope's outputs out of order", |all| all[7].2[0] = 1),
+        ("a high row before a low one", |all| all[7].2[2] = 1 << 16),
+        ("no such role", |all| all[7].2[9] = 3 << 16),
+        ("two nominal rows", |all| {
+            (all[7].2[2], all[7].2[9]) = (2 << 16, 2 << 16)
+        }),
         ("sections out of order", |all| all.swap(4, 5)),
-        ("a section twice", |all| all.push(all[6].clone())),
+        ("a section twice", |all| all.push(all[7].clone())),
     ];
     assert!(FloatMap::new(&file(&sections())).is_ok());
     for (fault, change) in changes {
