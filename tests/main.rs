@@ -2,6 +2,7 @@
 
 mod checker;
 mod command_line;
+mod datasheets;
 mod device;
 mod docs;
 mod fit_command;

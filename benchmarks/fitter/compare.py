@@ -16,6 +16,7 @@ from pathlib import Path
 
 HERE = Path(__file__).parent
 PROBLEMS = HERE.parent / "problems"
+DATASHEETS = HERE.parent.parent / "tests" / "datasheets"
 
 
 @dataclass
@@ -38,10 +39,10 @@ def measure(command: list[str]) -> tuple[float, float, str]:
     return time.perf_counter() - start, usage.ru_maxrss / unit, output
 
 
-def fit(mixbound: str, problem: Path, scratch: Path, repeats: int) -> Run:
+def fit(mixbound: str, problem: Path, scratch: Path, repeats: int, *flags: str) -> Run:
     target = str(scratch / "map.mxb")
     runs = [
-        measure([mixbound, "fit", str(problem), "-o", target]) for _ in range(repeats)
+        measure([mixbound, "fit", str(problem), "-o", target, *flags]) for _ in range(repeats)
     ]
     # The weights of a large map would swell this process, and with it the next child's peak.
     inspected = json.loads(
@@ -142,6 +143,17 @@ def main(mixbound: str, scratch: Path) -> None:
                 f"| {run.seconds / original.seconds:.1f} | {run.megabytes:.0f} MB |",
                 flush=True,
             )
+
+    print("\n| Array | Time | With `--typical` | Memory |")
+    print("| --- | --- | --- | --- |")
+    for problem in sorted(DATASHEETS.glob("*.toml")):
+        typical = str(DATASHEETS / f"{problem.stem}-typical.csv")
+        drawn = fit(mixbound, problem, scratch, 5)
+        given = fit(mixbound, problem, scratch, 5, "--typical", typical)
+        print(
+            f"| {problem.stem} | {drawn.seconds:.3f} s | {given.seconds:.3f} s "
+            f"| {max(drawn.megabytes, given.megabytes):.0f} MB |"
+        )
 
 
 if __name__ == "__main__":

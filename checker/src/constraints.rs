@@ -26,15 +26,26 @@ impl ReadingError {
         Interval::from(self.sigma).times(MOST_DEVIATIONS) + offset.into()
     }
 
-    /// The part of the limit on e that is there whatever the truth.
-    pub fn fixed_part(&self) -> Interval {
-        Interval::from(self.noise) / Interval::between(self.relative, 1.0)
-            + self.share() * self.shift()
+    pub fn baselines(&self) -> Interval {
+        Interval::new(self.baseline[0], self.baseline[1])
     }
 
-    /// What the truth plus the error in proportion to it can be, given the readings.
+    /// The middle of the baseline.
+    pub fn zero(&self) -> f64 {
+        self.baseline[0].midpoint(self.baseline[1])
+    }
+
+    /// The part of the limit on e that is there whatever the signal, and how far the baseline can
+    /// be from its middle.
+    pub fn fixed_part(&self) -> Interval {
+        Interval::from(self.noise) / Interval::between(self.relative, 1.0)
+            + self.share() * (self.shift() + self.baselines().magnitude().into())
+            + (self.baselines() - self.zero().into()).magnitude().into()
+    }
+
+    /// What the signal plus the error in proportion to it can be, given the readings.
     pub fn before_fixed_errors(&self, readings: Interval) -> Interval {
-        readings.widened((self.fixed_part() + self.shift()).high)
+        (readings - self.zero().into()).widened((self.fixed_part() + self.shift()).high)
     }
 
     /// The factors by which that sum can differ from the truth.
@@ -44,10 +55,10 @@ impl ReadingError {
 }
 
 impl<N: Number> Claim<'_, N> {
-    /// The true values behind a weighted input's accepted readings. The whole line for any other.
+    /// An input's signals: those that the limits allow and, if it has a weight, its range.
     pub fn truths(&self, input: usize) -> Interval {
         let error = &self.problem.inputs[input].error;
-        let limits = self.checker.limits.of(&self.problem.inputs[input].quantity);
+        let limits = self.checker.limits.of_signal(&self.problem.inputs[input]);
         let readings = self.accepted(input).unwrap_or(Interval::WHOLE);
         let read = error.before_fixed_errors(readings) / error.factors();
         Interval::new(read.low.max(limits.low), read.high.min(limits.high))
@@ -145,7 +156,21 @@ impl<N: Number> Claim<'_, N> {
         terms.try_for_each(|term| self.add_mix(form, &term.weights, &term.region, &factor))
     }
 
-    /// A reading: its truth and each of its errors.
+    fn add_signal(
+        &mut self,
+        form: &mut Form<Unknown, N>,
+        index: usize,
+        factor: N,
+    ) -> Result<(), Refusal> {
+        let input = self.problem.inputs.get(index).ok_or(UNKNOWN)?;
+        if input.sensitivities.is_none() {
+            return self.add_quantity(form, &input.quantity, factor);
+        }
+        add_term(form, Unknown::Signal(index), factor);
+        Ok(())
+    }
+
+    /// A reading: its signal and each of its errors.
     pub fn add_reading(
         &mut self,
         form: &mut Form<Unknown, N>,
@@ -171,7 +196,7 @@ impl<N: Number> Claim<'_, N> {
                 factor.times(offset.largest),
             );
         }
-        self.add_quantity(form, &input.quantity, factor)
+        self.add_signal(form, index, factor)
     }
 
     /// A form, and the values that the constraint allows it.
@@ -188,9 +213,10 @@ impl<N: Number> Claim<'_, N> {
         };
         let mut form = Form::new();
         let values = match (*constraint, &problem.model) {
-            (Constraint::Sign(component, region), _) if problem.nonnegative => {
+            (Constraint::Stated(component, region), _) => {
                 self.add_mix(&mut form, &alone(component), &region, &one)?;
-                Interval::new(0.0, f64::INFINITY)
+                let &[low, high] = problem.stated_limits.get(component).ok_or(UNKNOWN)?;
+                Interval::new(low, high)
             }
             (Constraint::Limits(component, region), _) => {
                 self.add_mix(&mut form, &alone(component), &region, &one)?;
@@ -287,7 +313,7 @@ impl<N: Number> Claim<'_, N> {
                     input.error.share().high,
                     *constraint == Constraint::PercentAbove(index),
                 );
-                self.add_quantity(&mut form, &input.quantity, share.into())?;
+                self.add_signal(&mut form, index, share.into())?;
                 add_term(
                     &mut form,
                     Unknown::Percent(index),
@@ -296,12 +322,20 @@ impl<N: Number> Claim<'_, N> {
                 let lowest = Interval::from(self.truths(index).low.min(0.0));
                 Interval::new(lowest.times(share).times(2.0).low, f64::INFINITY)
             }
+            (Constraint::LeastSignal(index) | Constraint::MostSignal(index), _) => {
+                let is_most = *constraint == Constraint::MostSignal(index);
+                let sign = if is_most { -one } else { one };
+                self.add_signal(&mut form, index, sign.clone())?;
+                let end = problem.inputs[index].signal_ends()[usize::from(is_most)];
+                self.add_quantity(&mut form, end, -sign)?;
+                Interval::new(0.0, f64::INFINITY)
+            }
             (Constraint::Range(index), _) => {
                 self.add_reading(&mut form, index, one)?;
                 let error = &problem.inputs[index].error;
                 // The device checks no range without a weight. Such a reading can be thought of as exact.
-                let exact =
-                    (error.sigma == 0.0 && error.offset.is_none()).then(|| self.truths(index));
+                let exact = (error.sigma == 0.0 && error.offset.is_none())
+                    .then(|| self.truths(index) + error.baselines());
                 self.accepted(index).or(exact).unwrap_or(Interval::WHOLE)
             }
             _ => return Err(UNKNOWN.to_owned()),

@@ -42,6 +42,14 @@ pub struct Functional {
     pub readings: Vec<(usize, f64)>,
     /// Outputs whose true values are already known to lie in an interval.
     pub known: Vec<(usize, Interval)>,
+    /// The only end that is claimed, as by a row of an envelope.
+    pub end: Option<End>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum End {
+    Low,
+    High,
 }
 
 impl Functional {
@@ -54,7 +62,15 @@ impl Functional {
         Self {
             outputs,
             readings,
-            known: Vec::new(),
+            ..Self::default()
+        }
+    }
+
+    /// The error of a row that estimates one output, or one end of it.
+    pub fn of_row(output: usize, weights: &[(usize, f64)], end: Option<End>) -> Self {
+        Self {
+            end,
+            ..Self::error_of(vec![(output, 1.0)], weights)
         }
     }
 
@@ -72,13 +88,13 @@ impl Functional {
         let known = known.collect::<Option<_>>().ok_or("an output is unknown")?;
         Ok(Self {
             outputs,
-            readings: Vec::new(),
             known,
+            ..Self::default()
         })
     }
 }
 
-/// The values that a functional can take. Only the checker makes one.
+/// The values that a functional can take, or just the end that it claims. Only the checker makes one.
 #[derive(Clone, Copy, Debug)]
 pub struct Proved {
     values: Interval,
@@ -241,11 +257,20 @@ impl<N: Number> Claim<'_, N> {
                 bounded.push((constraint, values));
             }
         }
-        let readings = functional
-            .readings
-            .iter()
-            .map(|part| (&problem.inputs[part.0].quantity, self.truths(part.0)));
-        let mut known: Vec<_> = readings.collect();
+        let mut known = Vec::new();
+        for &(index, _) in &functional.readings {
+            let (input, signals) = (&problem.inputs[index], self.truths(index));
+            let Some([least, most]) = &input.sensitivities else {
+                known.push((&input.quantity, signals));
+                continue;
+            };
+            let limits = self.checker.limits.of_signal(input);
+            let ends = [
+                (least, Interval::new(limits.low, signals.high)),
+                (most, Interval::new(signals.low, limits.high)),
+            ];
+            known.extend(ends.into_iter().filter(|end| end.1.magnitude().is_finite()));
+        }
         for &(index, values) in &functional.known {
             known.push((output(index)?, values));
         }
@@ -261,10 +286,15 @@ impl<N: Number> Claim<'_, N> {
             free.retain(|unknown, _| !matches!(unknown, Unknown::Coefficient(n, _) if redundant.contains(n)));
             (free, rest)
         };
-        let [(above, highest), (below, lowest)] = sides.map(|(form, most)| {
+        let [(mut above, mut highest), (mut below, mut lowest)] = sides.map(|(form, most)| {
             let (free, rest) = split(form);
             (free, (most + rest).high)
         });
+        match functional.end {
+            Some(End::Low) => (above, highest) = (Form::new(), -lowest),
+            Some(End::High) => (below, lowest) = (Form::new(), -highest),
+            None => {}
+        }
         bounded.retain(|_| !(above.is_empty() && below.is_empty()));
         let rows = bounded.into_iter().map(|(form, values)| {
             let (free, rest) = split(form);

@@ -34,7 +34,7 @@ pub mod rounding;
 pub mod stored;
 mod verify;
 
-pub use duality::{Checker, Functional, Proved};
+pub use duality::{Checker, End, Functional, Proved};
 pub use limits::{Limits, right_side_range};
 pub use verify::{ALARM_DEVIATIONS, Verified, verify};
 

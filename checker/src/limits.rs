@@ -1,4 +1,4 @@
-//! The values that the relations and signs allow at one place, in exact arithmetic.
+//! The values that the relations and the stated limits allow at one place, in exact arithmetic.
 //!
 //! For a mix w and any multipliers y of the relations aᵣ·f = bᵣ,
 //!
@@ -6,10 +6,10 @@
 //! w·f = Σ yᵣ aᵣ·f + (w − Σ yᵣ aᵣ)·f
 //! ```
 //!
-//! If the bracket is zero, or nowhere positive where f ≥ 0, then w·f is at most Σ yᵣ bᵣ.
+//! So w·f is at most Σ yᵣ bᵣ, plus the most that the bracket gives within the stated limits.
 
 use crate::arithmetic::{Interval, Number, RationalInterval};
-use crate::problem::{Basis, Problem, Quantity, Relation};
+use crate::problem::{Basis, Input, Problem, Quantity, Relation};
 use crate::proof::LimitProof;
 use crate::{Refusal, require};
 use dashu_ratio::RBig;
@@ -65,12 +65,12 @@ impl Limits {
                 }
                 most += (&multiplier * exact(range.low)?).max(multiplier * exact(range.high)?);
             }
-            let adds_nothing =
-                |rest: &RBig| rest.is_zero() || problem.nonnegative && *rest < RBig::ZERO;
-            require(
-                rest.iter().all(adds_nothing),
-                "a limit does not follow from the relations and signs",
-            )?;
+            for (rest, ends) in rest.into_iter().zip(&problem.stated_limits) {
+                if !rest.is_zero() {
+                    let end = exact(ends[usize::from(rest > RBig::ZERO)]);
+                    most += rest * end.map_err(|_| "a limit does not follow from the problem")?;
+                }
+            }
             limits.insert(
                 key(mix, 1.0),
                 RationalInterval::<256>::from(most).enclosure().high,
@@ -91,6 +91,17 @@ impl Limits {
     /// A mean obeys what a value obeys.
     pub fn of(&self, quantity: &Quantity) -> Interval {
         Interval::total(quantity.terms.iter().map(|term| self.of_mix(&term.weights)))
+    }
+
+    /// What an input's signal can be.
+    pub fn of_signal(&self, input: &Input) -> Interval {
+        let [least, most] = input.signal_ends().map(|end| self.of(end));
+        Interval::new(least.low, most.high)
+    }
+
+    /// What an input can read when it has no error but its baseline's.
+    pub fn of_clean_readings(&self, input: &Input) -> Interval {
+        self.of_signal(input) + input.error.baselines()
     }
 }
 

@@ -9,10 +9,11 @@ use std::cmp::Ordering;
 #[derive(Clone, Debug)]
 pub struct Problem {
     pub components: Vec<String>,
-    /// One to three axes, each with its low end below its high end.
+    /// Up to three axes, each with its low end below its high end.
     pub domain: Vec<[f64; 2]>,
     pub model: Model,
-    pub nonnegative: bool,
+    /// Per component, what its value is stated to stay within. An end may be infinite.
+    pub stated_limits: Vec<[f64; 2]>,
     pub relations: Vec<Relation>,
     pub inputs: Vec<Input>,
     /// Each with its name.
@@ -43,7 +44,7 @@ pub enum Model {
     },
     /// |f(x) − f(x′)| ≤ rate · |x − x′|.
     Lipschitz { rate: Vec<f64> },
-    /// The operator space, and a library user's own convex set.
+    /// The operator space, a problem with no domain, and a library user's own convex set.
     Finite(Finite),
 }
 
@@ -268,23 +269,37 @@ pub struct Quantity {
 #[derive(Clone, Debug)]
 pub struct Input {
     pub name: String,
+    /// The signal: what the sensor would read without its baseline and its errors.
     pub quantity: Quantity,
+    /// Where sensitivities are ranges, the signal is instead anything between these two.
+    pub sensitivities: Option<[Quantity; 2]>,
     pub error: ReadingError,
     /// Finite. The readings that the device must accept.
     pub range: [f64; 2],
     pub counts: Option<Counts>,
 }
 
-/// How a reading y comes from the truth t. With p for `relative`,
+impl Input {
+    /// The least and the most that the signal can be, as functionals of the process.
+    pub fn signal_ends(&self) -> [&Quantity; 2] {
+        let ends = self.sensitivities.as_ref();
+        ends.map_or([&self.quantity; 2], |ends| ends.each_ref())
+    }
+}
+
+/// How a reading y comes from the signal t. With p for `relative`,
 ///
 /// ```text
-/// y = t + offset + Gaussian noise + e,   |e| ≤ (noise + p · (|t| + largest offset + 10 sigma)) / (1 − p)
+/// y = t + baseline + offset + Gaussian noise + e
+/// |e| ≤ (noise + p · (|t| + largest baseline + largest offset + 10 sigma)) / (1 − p)
 /// ```
 ///
 /// That covers an error of p times the truth, and one of p times the reading.
 #[derive(Clone, Debug, Default)]
 pub struct ReadingError {
     pub noise: f64,
+    /// Each reading's is anywhere between these.
+    pub baseline: [f64; 2],
     /// A fraction below 1.
     pub relative: f64,
     pub offset: Option<SharedOffset>,

@@ -19,6 +19,9 @@ pub struct Proof {
     pub fallbacks: Vec<RowProof>,
     pub checks: Vec<RowProof>,
     pub relations: Vec<RowProof>,
+    /// Of the low and the high rows. A nominal row claims nothing.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub envelope: Vec<RowProof>,
 }
 
 impl Proof {
@@ -91,9 +94,9 @@ pub enum Precision {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Constraint {
-    /// This component's mean is not negative.
-    Sign(usize, Region),
-    /// This component's mean is within what the relations and signs allow.
+    /// This component's mean is within its stated limits and sign.
+    Stated(usize, Region),
+    /// This component's mean is within what those and the relations allow.
     Limits(usize, Region),
     /// This output is within what they allow.
     OutputLimits(usize),
@@ -117,6 +120,10 @@ pub enum Constraint {
     PercentAbove(usize),
     /// Nor is it lower.
     PercentBelow(usize),
+    /// This input's signal is at least what its lowest sensitivities give.
+    LeastSignal(usize),
+    /// And at most what its highest do.
+    MostSignal(usize),
     /// This input's reading is one that the device accepts.
     Range(usize),
 }

@@ -125,22 +125,10 @@ pub struct Errors {
 }
 
 impl StoredRow {
-    /// `proved` is of the row's target less the exact weights' sum, and `truths` hold that target.
-    pub fn errors(
-        &self,
-        exact: &RowProof,
-        proved: &Proved,
-        operands: &[Operand],
-        truths: Interval,
-    ) -> Result<Errors, Refusal> {
-        let indices =
-            |weights: &[(usize, f64)]| weights.iter().map(|term| term.0).collect::<Vec<_>>();
-        let own = indices(&self.weights);
-        require(
-            own == indices(&exact.weights),
-            "it has weights on other numbers than its proof has",
-        )?;
-        require(own.is_sorted_by(|a, b| a < b), "its indices do not rise")?;
+    /// The sums that the device can compute, and what it loses on the way to one.
+    pub fn sums(&self, operands: &[Operand]) -> Result<(Interval, Interval), Refusal> {
+        let is_rising = self.weights.is_sorted_by(|a, b| a.0 < b.0);
+        require(is_rising, "its indices do not rise")?;
         let is_sound = self
             .weights
             .iter()
@@ -151,6 +139,27 @@ impl StoredRow {
             is_sound,
             "it has a weight, an offset or a shift that a chip could misread",
         )?;
+        match self.unit {
+            Unit::Float => self.float_sums(operands),
+            Unit::Fixed(_) => self.fixed_sums(operands),
+        }
+    }
+
+    /// `proved` is of the row's target less the exact weights' sum, and `truths` hold that target.
+    pub fn errors(
+        &self,
+        exact: &RowProof,
+        proved: &Proved,
+        operands: &[Operand],
+        truths: Interval,
+    ) -> Result<Errors, Refusal> {
+        let indices =
+            |weights: &[(usize, f64)]| weights.iter().map(|term| term.0).collect::<Vec<_>>();
+        require(
+            indices(&self.weights) == indices(&exact.weights),
+            "it has weights on other numbers than its proof has",
+        )?;
+        let (sums, lost) = self.sums(operands)?;
 
         let step = Interval::from(self.unit.step());
         let mut stored_less_exact = step.times(self.offset) - exact.offset.into();
@@ -168,10 +177,6 @@ impl StoredRow {
             let at_zero = weight * Interval::from(counts.offset).widened(resolution);
             stored_less_exact = stored_less_exact + change * numbers - at_zero;
         }
-        let (sums, lost) = match self.unit {
-            Unit::Float => self.float_sums(operands)?,
-            Unit::Fixed(_) => self.fixed_sums(operands)?,
-        };
         let model = proved.model_error(exact.offset);
         let mut rounding = (stored_less_exact + lost * step).widened(proved.residual());
         // Rounding is monotone, so an end matters only next to the truth. In f32 it is rounded once
@@ -201,7 +206,6 @@ impl StoredRow {
         })
     }
 
-    /// The sums that the device can compute, and what it loses on the way to one.
     fn float_sums(&self, operands: &[Operand]) -> Result<(Interval, Interval), Refusal> {
         let (mut sums, mut lost) = (Interval::from(self.offset), Interval::ZERO);
         for &(index, weight) in &self.weights {
@@ -264,6 +268,20 @@ pub fn interval_ends(
         true => limits,
         false => Interval::new(clipped(ends.low), clipped(ends.high)),
     })
+}
+
+/// An envelope subtracts an output's numbers from each other. In f32 that must not overflow, and
+/// in fixed point it saturates, harmlessly.
+pub fn leaves_room_for_envelope(
+    rows: impl IntoIterator<Item = (Interval, f64)>,
+    limits: Interval,
+    unit: Unit,
+) -> Result<(), Refusal> {
+    let room = if unit == Unit::Float { 4.0 } else { 1.0 };
+    let alone = limits.magnitude().is_finite().then_some((limits, 0.0));
+    let rows = rows.into_iter().chain(alone);
+    let rows = rows.map(|(sums, bound)| (sums.times(room), room * bound));
+    interval_ends(rows, limits, unit).map(drop)
 }
 
 /// The most that rounding to the nearest f32 moves a number no larger than `magnitude`.

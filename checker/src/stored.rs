@@ -9,6 +9,9 @@ use mixbound_runtime::format::{self, Contents, Row, Word, kind, shape};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+/// The kind of the section that says how wide intervals usually are. It makes no claim.
+pub const TYPICAL_WIDTHS: u8 = 15;
+
 /// The section of figures, which only a host reads. A field added here would break every stored map.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Figures {
@@ -57,7 +60,7 @@ impl<'a> StoredMap<'a> {
         let contents = Contents::read(bytes).map_err(text)?;
         let mut is_known = true;
         let visit = format::read_sections(bytes, |section| {
-            is_known &= section.kind <= kind::ASSUMPTIONS;
+            is_known &= section.kind <= kind::ENVELOPE || section.kind == TYPICAL_WIDTHS;
             Ok(())
         });
         require(

@@ -2,14 +2,14 @@
 
 use crate::arithmetic::{Interval, Number, normal_tails};
 use crate::constraints::MOST_DEVIATIONS;
-use crate::duality::{Checker, Functional};
+use crate::duality::{Checker, End, Functional};
 use crate::limits::Limits;
 use crate::problem::{Input, Problem};
 use crate::proof::{Assumption, Proof, RowProof};
-use crate::rounding::{Errors, Operand, Unit, interval_ends};
+use crate::rounding::{Errors, Operand, Unit, interval_ends, leaves_room_for_envelope};
 use crate::stored::StoredMap;
 use crate::{Refusal, require};
-use mixbound_runtime::format::{Row, shape};
+use mixbound_runtime::format::{Row, envelope, shape};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -49,10 +49,14 @@ pub fn verify(problem: &Arc<Problem>, bytes: &[u8], proof: &Proof) -> Result<Ver
     let figures = map.figures.as_ref();
     for (row, proof) in map.contents.rows().zip(&proof.outputs) {
         let stated = figures.map(|all| [all.outputs[row.subject][0], all.outputs[row.subject][1]]);
-        by_output.push(vec![(row, proof, stated)]);
+        by_output.push(vec![(row, proof, stated, None)]);
     }
     for (index, (row, proof)) in map.contents.fallbacks().zip(&proof.fallbacks).enumerate() {
-        by_output[row.subject].push((row, proof, figures.map(|all| all.fallbacks[index])));
+        let stated = figures.map(|all| all.fallbacks[index]);
+        by_output[row.subject].push((row, proof, stated, None));
+    }
+    for ((row, end), proof) in envelope_ends(&map).zip(&proof.envelope) {
+        by_output[row.subject].push((row, proof, None, Some(end)));
     }
     let ends = in_order(&by_output, |listed| rows.check_output(listed))?;
     let checks: Vec<_> = map.contents.checks().zip(&proof.checks).collect();
@@ -70,6 +74,15 @@ pub fn verify(problem: &Arc<Problem>, bytes: &[u8], proof: &Proof) -> Result<Ver
     Ok(Verified {
         bytes: map.contents.file.to_vec(),
         assumptions: map.assumptions,
+    })
+}
+
+/// The envelope's rows that make a claim.
+fn envelope_ends<'a>(map: &StoredMap<'a>) -> impl Iterator<Item = (Row<'a>, End)> + use<'a> {
+    map.contents.envelope().filter_map(|row| match row.share() {
+        envelope::LOW => Some((row, End::Low)),
+        envelope::HIGH => Some((row, End::High)),
+        _ => None,
     })
 }
 
@@ -116,7 +129,8 @@ fn check_shape(problem: &Problem, map: &StoredMap, proof: &Proof) -> Result<(), 
     .map(Iterator::count);
     let proofs = [&proof.fallbacks, &proof.checks, &proof.relations].map(Vec::len);
     require(
-        (sizes.1, rows) == (proof.outputs.len(), proofs),
+        (sizes.1, rows) == (proof.outputs.len(), proofs)
+            && envelope_ends(map).count() == proof.envelope.len(),
         "it has other rows than the proof",
     )?;
     let mut figures = map
@@ -152,7 +166,7 @@ fn check_range(
         agrees && operand.counts.scale != 0.0,
         "its counts are not the problem's",
     )?;
-    let truths = limits.of(&input.quantity);
+    let truths = limits.of_clean_readings(input);
     let passed = [truths.low < input.range[0], truths.high > input.range[1]];
     for (end, is_passed) in input.range.into_iter().zip(passed) {
         let nearest = match counts {
@@ -175,8 +189,9 @@ fn check_range(
     Ok(operand)
 }
 
-/// A row, its proof, and the `model_error` and `rounding_error` that the map states for it.
-type Listed<'a> = (Row<'a>, &'a RowProof, Option<[f64; 2]>);
+/// A row, its proof, the `model_error` and `rounding_error` that the map states for it, and in an
+/// envelope its end.
+type Listed<'a> = (Row<'a>, &'a RowProof, Option<[f64; 2]>, Option<End>);
 
 struct Rows<'a> {
     checker: &'a Checker,
@@ -185,7 +200,7 @@ struct Rows<'a> {
 }
 
 impl Rows<'_> {
-    /// An output's limits, its main row and its fallbacks. Gives its intervals' ends as operands.
+    /// An output's limits, its main row, fallbacks and envelope. Gives its intervals' ends as operands.
     fn check_output(&self, listed: &[Listed]) -> Result<Operand, Refusal> {
         let (problem, output) = (&self.checker.problem, listed[0].0.subject);
         let ((name, quantity), unit) = (&problem.outputs[output], self.map.unit(output));
@@ -197,12 +212,13 @@ impl Rows<'_> {
         require(holds, "the model allows values beyond them").map_err(about(&of_limits))?;
 
         let mut rows = Vec::new();
-        for (place, (row, proof, stated)) in listed.iter().enumerate() {
+        for (place, (row, proof, stated, end)) in listed.iter().enumerate() {
             let claim = match place {
                 0 => format!("the bound of `{name}`"),
+                _ if end.is_some() => format!("the envelope of `{name}`"),
                 _ => format!("the bound of fallback {place} of `{name}`"),
             };
-            let functional = Functional::error_of(vec![(output, 1.0)], &proof.weights);
+            let functional = Functional::of_row(output, &proof.weights, *end);
             let (errors, bound) = self
                 .check_row(row, proof, &functional, &self.readings, unit, truths)
                 .map_err(about(&claim))?;
@@ -227,9 +243,35 @@ impl Rows<'_> {
             require(holds, "its rows together miss too often")
                 .map_err(about(&format!("the confidence of `{name}`")))?;
         }
+        self.check_envelope_sums(output, rows.clone(), limits)
+            .map_err(about(&format!("the envelope of `{name}`")))?;
+        // An envelope only narrows an interval, so its ends stay among those of the other rows.
+        rows.truncate(listed.iter().filter(|row| row.3.is_none()).count());
         let ends = interval_ends(rows, limits, unit)
             .map_err(about(&format!("the estimate of `{name}`")))?;
         Ok(Operand::end(ends, unit))
+    }
+
+    /// The nominal row's sum is clipped to where any value keeps the bounds, so it need only be a
+    /// number.
+    fn check_envelope_sums(
+        &self,
+        output: usize,
+        mut rows: Vec<(Interval, f64)>,
+        limits: Interval,
+    ) -> Result<(), Refusal> {
+        let (unit, all) = (self.map.unit(output), self.map.contents.envelope());
+        let own: Vec<Row> = all.filter(|row| row.subject == output).collect();
+        if own.is_empty() {
+            return Ok(());
+        }
+        for row in own.iter().filter(|row| row.share() == envelope::NOMINAL) {
+            rows.push((self.map.row(row, unit).sums(&self.readings)?.0, 0.0));
+        }
+        let is_in_order = own.is_sorted_by_key(Row::share)
+            && own.iter().all(|row| row.share() <= envelope::NOMINAL);
+        require(is_in_order, "its rows are out of order")?;
+        leaves_room_for_envelope(rows, limits, unit)
     }
 
     /// A check's target is zero.

@@ -61,7 +61,7 @@ pub use error::{Error, ErrorKind};
 pub use files::{check_output_path, write_atomically};
 pub use fit::{AlarmChecks, Audited, Fit, FitOptions, Method, Witnesses, audit, fit};
 pub use fit::{Layout, PlaceOptions, Placement, audit_table, place};
-pub use map::{Assumption, Evaluator, Map, MapCounts, MapInput, MapOutput, MapRow};
+pub use map::{Assumption, Evaluator, Map, MapCounts, MapEnvelope, MapInput, MapOutput, MapRow};
 pub use mixbound_runtime as runtime;
 pub use problem::{Problem, builder};
 pub use replay::{Backtest, Miss, OutputScore, Score, Scored, backtest, backtest_with};

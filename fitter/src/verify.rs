@@ -77,9 +77,10 @@ pub fn verify(problem: &Problem, map: &Map, proof: &[u8]) -> Result<Verdict, Err
             .with_cure("check that the problem, the map and the proof belong together. If they do, do not use this map: fit it again")
     })?;
     let checked = format!(
-        "The map is true of the problem. Checked, with the device's rounding: {}, {}, {}, {}, {}, and the limits.",
+        "The map is true of the problem. Checked, with the device's rounding: {}, {}, {}, {}, {}, {}, and the limits.",
         counted(proof.outputs.len(), "bound"),
         counted(proof.fallbacks.len(), "fallback"),
+        counted(proof.envelope.len(), "envelope row"),
         counted(proof.checks.len(), "alarm threshold"),
         counted(proof.relations.len(), "relation row"),
         counted(map.inputs().len(), "range"),
@@ -96,7 +97,7 @@ fn trusted(problem: &Problem, map: &Map) -> Vec<String> {
         "That mixbound read the problem file as you meant it, with each number as the nearest f64."
             .to_owned(),
         "That the device computes as the map file's specification says.".to_owned(),
-        "The lower bounds. They say how good the map is, and no interval rests on them.".to_owned(),
+        "The lower bounds and typical widths. They say how good the map is, and no interval rests on them.".to_owned(),
     ];
     let inputs = problem.inputs.iter().map(|input| &input.quantity);
     let mut terms = inputs

@@ -200,6 +200,58 @@ fn a_weight_an_offset_or_a_bound_of_any_row() {
 }
 
 #[test]
+fn a_row_of_an_envelope() {
+    let text = include_str!("../datasheets/gas-detector.toml");
+    let problem = Problem::from_toml(text).unwrap();
+    for fixed_point in [false, true] {
+        let fit = fit_with(text, |options| options.fixed_point = fixed_point);
+        let (file, proof, mut roles) = (File::new(&fit), fit.proof(), [0; 3]);
+        for row in file.rows(12, 3) {
+            let (tag, output) = (row.bound + 4, file.word(row.bound - 4) as usize);
+            let role = (file.word(tag) >> 16) as usize;
+            roles[role] += 1;
+            let mut spoiled = Vec::new();
+            if role == 2 {
+                // The everyday estimate may be anything but an overflow.
+                let changed = file.with_number(row.offset, 0.0);
+                mixbound::verify(&problem, &Map::from_bytes(&changed.bytes).unwrap(), &proof)
+                    .unwrap();
+                spoiled.push(
+                    file.with_word(tag, file.word(tag) & !0xffff)
+                        .with_number(row.weights[0], if fixed_point { 2e9 } else { 1e38 }),
+                );
+            } else {
+                let inwards =
+                    [1e-3, -1e-3][role] * file.number(file.section(2).start + 16 * output);
+                spoiled.push(file.with_number(row.offset, file.number(row.offset) + inwards));
+                spoiled.push(file.with_number(row.bound, -inwards.abs()));
+                for &at in &row.weights {
+                    spoiled.extend(
+                        [0.0, 0.5, -1.0].map(|times| file.with_number(at, times * file.number(at))),
+                    );
+                }
+            }
+            for spoiled in spoiled {
+                let message = spoiled.refusal(&problem, &proof);
+                assert!(message.contains("the envelope of `now."), "{message}");
+            }
+        }
+        assert!(roles.iter().all(|&count| count >= 3), "{roles:?}");
+
+        // The first row for a high end, passed off as one for the low end.
+        let tags = file.rows(12, 3).into_iter().map(|row| row.bound + 4);
+        let tag = tags
+            .into_iter()
+            .find(|&tag| file.word(tag) >> 16 == 1)
+            .unwrap();
+        let message = file
+            .with_word(tag, file.word(tag) & 0xffff)
+            .refusal(&problem, &proof);
+        assert!(message.contains("the envelope of `now.co`"), "{message}");
+    }
+}
+
+#[test]
 fn a_limit_or_a_range() {
     each_map(|problem, file, proof| {
         for record in file.section(2).step_by(16) {

@@ -25,6 +25,7 @@ fn proofs_of_format_1_still_verify() {
     let folder = repository("tests/checker/frozen");
     let (sandbox, mut proofs) = (Sandbox::new(), String::new());
     for (name, said) in [
+        ("cells", "sensitivit"),
         ("line", "the true `c` stays within"),
         ("rates", "no faster than its rate"),
         ("smooth", "means over boxes"),
@@ -46,7 +47,7 @@ fn proofs_of_format_1_still_verify() {
         .skip(2)
         .map_while(|row| row.split('`').nth(1))
         .collect();
-    assert_eq!(names.len(), 14);
+    assert_eq!(names.len(), 16);
     for name in names {
         assert!(
             proofs.contains(&format!("{{\"{name}\":")),

@@ -60,11 +60,16 @@ impl<'a> Adversary<'a> {
                     })
             };
             let truths: Vec<Affine> = case.targets.iter().map(value).collect();
-            let measured = case
-                .sensors
-                .iter()
-                .map(|sensor| value(&sensor.quantity))
-                .collect();
+            let signal = |sensor: &Sensor| {
+                if sensor.spreads.is_empty() {
+                    return value(&sensor.quantity);
+                }
+                let (signal, [least, most]) = (program.variable(), sensor.signal_ends());
+                program.at_least(signal.clone() - value(&least), 1e-8);
+                program.at_least(value(&most) - signal.clone(), 1e-8);
+                signal
+            };
+            let measured = case.sensors.iter().map(signal).collect();
             let readings = readings(case, measured, &mut program);
             let point = program
                 .maximise(&(weighted(&aim.readings, &readings) + weighted(&aim.truths, &truths)))?;
@@ -95,13 +100,20 @@ fn readings(case: &Case, measured: Vec<Affine>, program: &mut Program) -> Vec<Af
     let reading = |((sensor, truth), deviation): ((&Sensor, Affine), Affine)| {
         // Rounding a reading to a whole count uses up half a count of its noise.
         let fixed = (sensor.noise - case.quantum / 2.0).max(0.0);
+        let [low, high] = sensor.baseline;
         let mut reading = truth.clone()
+            + constant(low.midpoint(high))
             + deviation * sensor.sigma
             + offset.clone() * f64::from(sensor.shares_offset);
+        if high > low {
+            reading = reading + program.bounded(0.5 * (high - low) * keep);
+        }
         if sensor.relative > 0.0 {
             // The percentage is of all that the reading can hold: its offset and Gaussian noise too.
-            let truth =
-                truth + constant(OFFSET * f64::from(sensor.shares_offset) + 10.0 * sensor.sigma);
+            let truth = truth
+                + constant(
+                    OFFSET * f64::from(sensor.shares_offset) + 10.0 * sensor.sigma + high.max(-low),
+                );
             let (error, largest) = (
                 program.variable(),
                 (truth * sensor.relative + constant(fixed)) * (keep / (1.0 - sensor.relative)),

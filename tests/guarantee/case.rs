@@ -10,6 +10,8 @@ pub struct Case {
     pub units: Vec<f64>,
     pub space: Space,
     pub nonnegative: bool,
+    /// Per component, or none at all.
+    pub limits: Vec<[f64; 2]>,
     pub relations: Vec<Relation>,
     pub sensors: Vec<Sensor>,
     pub targets: Vec<Quantity>,
@@ -114,6 +116,9 @@ pub struct Quantity {
 #[derive(Clone, Debug)]
 pub struct Sensor {
     pub quantity: Quantity,
+    /// Per component, how far its sensitivity can be from its weight in the one term. Or none.
+    pub spreads: Vec<f64>,
+    pub baseline: [f64; 2],
     pub noise: f64,
     pub relative: f64,
     pub shares_offset: bool,
@@ -139,9 +144,33 @@ impl Region {
     }
 }
 
+impl Sensor {
+    /// What it reads with its lowest sensitivities, and with its highest.
+    pub fn signal_ends(&self) -> [Quantity; 2] {
+        [-1.0, 1.0].map(|sign| {
+            let mut end = self.quantity.clone();
+            let weights = end.terms[0].1.iter_mut().zip(&self.spreads);
+            weights.for_each(|(weight, spread)| *weight += sign * spread);
+            end
+        })
+    }
+}
+
 impl Case {
     pub fn components(&self) -> usize {
         self.units.len()
+    }
+
+    pub fn limits_of(&self, component: usize) -> [f64; 2] {
+        let floor = if self.nonnegative {
+            0.0
+        } else {
+            f64::NEG_INFINITY
+        };
+        self.limits
+            .get(component)
+            .copied()
+            .unwrap_or([floor, f64::INFINITY])
     }
 
     pub fn is_probable(&self) -> bool {

@@ -68,9 +68,14 @@ impl Trial<'_> {
                 .map_or(vec![1.0], |functions| functions.at(place));
             let related = case.relations.iter().all(|relation| {
                 let miss = dot(&relation.weights, &values) - dot(&relation.equals, &basis);
-                miss.abs() <= relation.within + 10.0 * SOLVER_ERROR
+                // Far from the sensors a trend is so large that an f64 holds no more digits.
+                let size: f64 = values.iter().map(|value| value.abs()).sum();
+                miss.abs() <= relation.within + 10.0 * SOLVER_ERROR + 1e-12 * size
             });
-            let signed = !case.nonnegative || values.iter().all(|&value| value >= -SOLVER_ERROR);
+            let signed = values.iter().enumerate().all(|(component, value)| {
+                let [least, most] = case.limits_of(component);
+                (least - SOLVER_ERROR..=most + SOLVER_ERROR).contains(value)
+            });
             require!(related && signed, "FALSE WITNESS: {values:?} at {place:?}");
         }
         Ok(())

@@ -47,6 +47,7 @@ fn check(kinds: &[Kind], most_axes: u64, features: &[Feature], usual_seeds: u64)
         .collect();
     let mut failures = Vec::new();
     for &kind in kinds {
+        trial::ATTACKED_ENDS.set(0);
         for seed in seeds(usual_seeds) {
             let axes = 1 + (seed % most_axes) as usize;
             let case = draw::case(stream << 32 | seed, kind, axes, features);
@@ -59,6 +60,9 @@ fn check(kinds: &[Kind], most_axes: u64, features: &[Feature], usual_seeds: u64)
                 Ok(()) => std::fs::remove_file(path).unwrap(),
                 Err(failure) => failures.push(format!("{}: {failure}", path.display())),
             }
+        }
+        if features.contains(&Envelope) && trial::ATTACKED_ENDS.get() == 0 {
+            failures.push(format!("no map of the kind {kind:?} had an envelope"));
         }
     }
     assert!(failures.is_empty(), "{}", failures.join("\n"));
@@ -150,6 +154,39 @@ fn errors_in_combination() {
         &[Percent, Offset, Gaussian, Open, Fallbacks],
         1,
     );
+}
+
+#[test]
+fn limits_on_components() {
+    check(ALL_KINDS, 3, &[Limits], 3);
+    check(ALL_KINDS, 1, &[Limits, Scaled, Unmeasured], 2);
+    check(&[Continuous, Hilbert, Lipschitz], 1, &[Limits, Means], 1);
+}
+
+#[test]
+fn ranges_of_sensitivity_and_baselines() {
+    check(ALL_KINDS, 2, &[Datasheet, Limits, Envelope], 2);
+    check(
+        ALL_KINDS,
+        1,
+        &[Datasheet, Limits, Percent, Offset, Scaled],
+        2,
+    );
+    check(ALL_KINDS, 1, &[Datasheet, Open], 1);
+}
+
+#[test]
+fn envelopes() {
+    check(ALL_KINDS, 3, &[Envelope], 3);
+    check(
+        ALL_KINDS,
+        1,
+        &[Envelope, Datasheet, Limits, FixedPoint, Fallbacks],
+        1,
+    );
+    check(ALL_KINDS, 1, &[Envelope, Window, Fallbacks], 1);
+    check(ALL_KINDS, 1, &[Envelope, Gaussian, Percent], 1);
+    check(&[Lipschitz], 1, &[Envelope, OwnSet], 2);
 }
 
 #[test]

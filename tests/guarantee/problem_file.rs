@@ -25,6 +25,11 @@ impl Case {
             lines.push(format!("confidence = {CONFIDENCE}"));
         }
         lines.push(format!("\n[model]\nnonnegative = {}", self.nonnegative));
+        if !self.limits.is_empty() {
+            let limits = self.limits.iter().zip(&self.units);
+            let limits = table(limits.map(|(ends, unit)| ends.map(|end| end * unit)));
+            lines.push(format!("limits = {limits}"));
+        }
         self.write_space(&mut lines);
         for Relation {
             weights,
@@ -178,7 +183,12 @@ impl Case {
 
     fn write_sensor(&self, sensor: &Sensor, lines: &mut Vec<String>) {
         let unit = sensor.quantity.unit;
-        lines.push(match self.frames {
+        let [least, most] = sensor
+            .signal_ends()
+            .map(|end| self.in_units(&end.terms[0].1, unit));
+        let ranges = table(least.into_iter().zip(most).map(<[f64; 2]>::from));
+        let plain = self.weights(&sensor.quantity.terms[0].1, unit);
+        let place = match self.frames {
             None => self.quantity(&sensor.quantity, "measures"),
             Some(count) => {
                 let from = self.domain[0][0];
@@ -188,7 +198,16 @@ impl Case {
                     "window = {{ from = {from:?}, to = {to:?}, count = {count} }}\nmeasures = {mix}"
                 )
             }
-        });
+        };
+        if sensor.spreads.is_empty() {
+            lines.push(place);
+        } else {
+            lines.push(place.replacen(&plain, &ranges, 1));
+            lines.push(format!(
+                "baseline = {:?}",
+                sensor.baseline.map(|end| end * unit)
+            ));
+        }
         let offset = if sensor.shares_offset { OFFSET } else { 0.0 };
         let sizes = [
             ("noise", sensor.noise * unit),

@@ -1,5 +1,6 @@
 //! Fits one case, and seeks the members that harm its map the most.
 
+use std::cell::Cell;
 use std::time::Duration;
 
 use mixbound::{Fit, FitOptions, MapOutput, MapRow, Method, Problem};
@@ -16,6 +17,11 @@ use super::own_set;
 /// How exactly the adversary's solver meets an equality, among values near 1.
 pub const SOLVER_ERROR: f64 = 1e-7;
 const MIXTURES: usize = 200;
+
+thread_local! {
+    /// How many rows of envelopes this test has attacked.
+    pub static ATTACKED_ENDS: Cell<usize> = const { Cell::new(0) };
+}
 
 pub type Verdict = Result<(), String>;
 
@@ -61,6 +67,7 @@ fn options(features: &[Feature]) -> FitOptions {
         match feature {
             Feature::FixedPoint => options.fixed_point = true,
             Feature::Fallbacks => options.survive = 1,
+            Feature::Envelope => options.envelope = Some(3),
             Feature::Norms => options.norms = true,
             Feature::FewInputs => options.max_inputs = Some(5),
             Feature::Moments => {
@@ -106,6 +113,11 @@ impl<'a> Trial<'a> {
             for fallback in output.fallbacks.iter().take(2) {
                 tightness = tightness.and(self.attack(index, fallback, None)?);
             }
+            for (rows, sign) in [(&output.envelope.low, 1.0), (&output.envelope.high, -1.0)] {
+                rows.iter()
+                    .take(2)
+                    .try_for_each(|row| self.attack_end(index, row, sign))?;
+            }
         }
         self.add_other_scenes();
         (0..outputs.len()).try_for_each(|output| self.add_witnesses(output))?;
@@ -119,7 +131,12 @@ impl<'a> Trial<'a> {
             self.reach_joint_lower_bounds()?;
         }
         // Rows that share a confidence each cover more noise than the adversary uses.
-        if self.case.is_probable() && self.features.contains(&Feature::Fallbacks) {
+        let shares = |output: &MapOutput| {
+            output.fallbacks.len() + output.envelope.low.len() + output.envelope.high.len() > 0
+        };
+        if self.case.is_probable()
+            && (self.features.contains(&Feature::Fallbacks) || outputs.iter().any(shares))
+        {
             return Ok(());
         }
         tightness?;
@@ -207,6 +224,23 @@ impl<'a> Trial<'a> {
             true => Ok(()),
             false => Err(format!("loose bound at {figures}")),
         })
+    }
+
+    /// A row of an envelope must not pass the truth: upwards if `sign` is 1, else downwards.
+    fn attack_end(&mut self, output: usize, row: &MapRow, sign: f64) -> Verdict {
+        let rule = self.rule(output, row);
+        let scene = self.worst_for(&[(&rule, sign)])?;
+        let (passed, bound) = (
+            sign * rule.error(&scene),
+            row.bound / self.case.targets[output].unit,
+        );
+        require!(
+            passed <= bound + SOLVER_ERROR,
+            "FALSE ENVELOPE at output {output}: {rule:?} passes the truth by {passed}"
+        );
+        ATTACKED_ENDS.set(ATTACKED_ENDS.get() + 1);
+        self.scenes.push(scene);
+        Ok(())
     }
 
     /// Other corners of the model, and points between corners, which convexity keeps inside it.

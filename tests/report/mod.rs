@@ -44,6 +44,20 @@ fn every_picture_is_drawn_on_one_two_and_three_axes() {
     }
 }
 
+/// With 1 to 3 per unit, a reading of 2x leaves x between 2/3 and 2 times the truth. Halving the
+/// range to 1.5 to 2.5 leaves 4/5 to 4/3 of it, which is 60% narrower. The limit is far off.
+#[test]
+fn every_picture_of_an_array_is_drawn() {
+    let problem = "format = 1\ncomponents = ['a']\n[model]\nlimits = [0, 1e6]\n\
+                   [[sensor]]\nname = 's'\nmeasures = { a = [1, 3] }\nrange = [0, 200]\n[[target]]\nname = 'now'\n";
+    let page = report(&Sandbox::new(), problem, &[]);
+    assert_eq!(page.pictures, ["intervals", "widths", "costs", "tighter", "losses"]);
+    for said in ["s: a", "60%", "100%", "a: 0 to 1000000"] {
+        assert!(page.text.contains(said), "{said}: {}", page.text);
+    }
+    assert!(!page.text.contains("place or time"));
+}
+
 #[test]
 fn hostile_names_stay_text_and_a_logs_misses_are_shown() {
     let names = [

@@ -18,6 +18,7 @@ SLIPS = (
     ("noise = 0.05", "noise = -0.05"),
     ("at = 6", "at = 6\nover = [0, 1]"),
     ('name = "next"', ""),
+    ("domain =", "# domain ="),
     ("format = 1", "format = 2"),
 )
 

@@ -35,7 +35,9 @@ pub(crate) enum Unknown {
     Coefficient(usize, usize),
     /// A variable of a finite model, by its own index.
     Auxiliary(usize),
-    /// The part of a reading's error whose limit is fixed.
+    /// The signal of an input whose sensitivities are ranges.
+    Signal(usize),
+    /// A reading's baseline, with the part of its error whose limit is fixed.
     Noise(usize),
     /// The part whose limit is in proportion to the truth.
     Percent(usize),
@@ -149,7 +151,12 @@ impl<N: Number> Claim<'_, N> {
                 (Unknown::Value(..) | Unknown::Auxiliary(_), _) => {
                     add_term(&mut free, unknown, amount)
                 }
-                (Unknown::Noise(input), _) => within(self.problem.inputs[input].error.fixed_part()),
+                (Unknown::Signal(input), _) => rest = rest + size * self.truths(input),
+                (Unknown::Noise(input), _) => {
+                    let error = &self.problem.inputs[input].error;
+                    rest =
+                        rest + size * Interval::from(error.zero()).widened(error.fixed_part().high);
+                }
                 (Unknown::Percent(input), _) => rest = rest + size * self.percent_errors(input),
                 (Unknown::Offset(_), _) => within(1.0.into()),
                 (Unknown::Gaussian(_), _) => gaussian = gaussian + size.square(),

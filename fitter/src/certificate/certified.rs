@@ -1,19 +1,31 @@
 //! A map in exact arithmetic, with the checker's bounds: what the map file is made from.
 
-use mixbound_checker::Proved;
 use mixbound_checker::proof::{Constraint, RowProof};
+use mixbound_checker::{End, Proved};
 
 /// An affine function of the readings, and how far the checker finds that it can be from its target.
 #[derive(Clone, Debug)]
 pub(crate) struct CertifiedRow {
     pub proof: RowProof,
     pub proved: Proved,
+    /// In an envelope, the only side on which the error is bounded.
+    pub end: Option<End>,
 }
 
 impl CertifiedRow {
     /// Input indices, rising, each with a weight that is not zero.
     pub fn weights(&self) -> &[(usize, f64)] {
         &self.proof.weights
+    }
+
+    /// Its value at some readings, moved outwards to an end of its interval.
+    pub fn end_at(&self, end: End, readings: &[f64]) -> f64 {
+        let terms = self
+            .weights()
+            .iter()
+            .map(|&(input, weight)| weight * readings[input]);
+        let outwards = if end == End::High { 1.0 } else { -1.0 };
+        self.proof.offset + terms.sum::<f64>() + outwards * self.error()
     }
 
     pub fn model_error(&self) -> f64 {
@@ -50,12 +62,32 @@ pub(crate) struct CertifiedOutput {
     pub lower_bound: f64,
     /// To be tried in this order: the first that needs no lost input is the best for that loss.
     pub fallbacks: Vec<CertifiedRow>,
+    /// The rows for the low end, then those for the high end.
+    pub envelope: Vec<CertifiedRow>,
+    /// The everyday estimate that goes with an envelope.
+    pub nominal: Option<CertifiedRow>,
+    /// On typical readings, the mean half-width of the intervals, and of the exact ones.
+    pub typical: Option<[f64; 2]>,
 }
 
 impl CertifiedOutput {
-    /// The main row, then the fallbacks.
+    pub fn new(row: CertifiedRow, lower_bound: f64) -> Self {
+        Self {
+            row,
+            lower_bound,
+            fallbacks: Vec::new(),
+            envelope: Vec::new(),
+            nominal: None,
+            typical: None,
+        }
+    }
+
+    /// The rows that make a claim: the main one, the fallbacks, then the envelope.
     pub fn rows(&self) -> impl Iterator<Item = &CertifiedRow> {
-        [&self.row].into_iter().chain(&self.fallbacks)
+        [&self.row]
+            .into_iter()
+            .chain(&self.fallbacks)
+            .chain(&self.envelope)
     }
 }
 
@@ -76,7 +108,7 @@ pub(crate) struct JointLowerBounds {
     pub euclidean: f64,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct CertifiedMap {
     /// One per output of the problem.
     pub outputs: Vec<CertifiedOutput>,
@@ -84,4 +116,6 @@ pub(crate) struct CertifiedMap {
     pub survives: usize,
     pub checks: Vec<CertifiedCheck>,
     pub joint_lower_bounds: Option<JointLowerBounds>,
+    /// Whether the typical readings were the user's own, and not drawn from the model.
+    pub typical_were_given: bool,
 }

@@ -109,7 +109,7 @@ impl DualSolution {
 
     /// Whether the free variables cancel but for rounding.
     pub(super) fn is_repaired(&self, formulation: &Formulation) -> bool {
-        [0, 1].into_iter().all(|side| {
+        formulation.goal.sides().all(|side| {
             let Residual {
                 coefficients,
                 gross,
@@ -151,7 +151,8 @@ impl DualSolution {
     pub fn draft<'a>(&self, formulation: &Formulation, places: &'a [Region]) -> Draft<'a> {
         let constraints = &formulation.program.constraints;
         let mut named: BTreeMap<ConstraintName, [f64; 2]> = BTreeMap::new();
-        for (side, multipliers) in self.multipliers.iter().enumerate() {
+        for side in formulation.goal.sides() {
+            let multipliers = &self.multipliers[side];
             let own = constraints
                 .iter()
                 .zip(multipliers)
@@ -206,6 +207,7 @@ impl DualSolution {
         weights.sort_by_key(|weight| weight.0);
         let mut functional = Functional::error_of(formulation.goal.outputs.clone(), &weights);
         functional.readings.extend(&formulation.goal.readings);
+        functional.end = formulation.goal.end;
         // In the order of a stored row, so that checking the map repeats the same roundings.
         functional.readings.sort_by_key(|weight| weight.0);
         let constraints = named

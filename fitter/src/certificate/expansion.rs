@@ -20,6 +20,7 @@ pub(crate) fn expand(problem: &Problem) -> Result<expanded::Problem, Error> {
     let input = |input: &Input| expanded::Input {
         name: input.name.clone(),
         quantity: input.quantity.clone(),
+        sensitivities: input.sensitivities.clone(),
         error: input.error.clone(),
         range: input.range,
         counts: input.counts,
@@ -32,7 +33,7 @@ pub(crate) fn expand(problem: &Problem) -> Result<expanded::Problem, Error> {
         components: problem.components.clone(),
         domain: problem.domain.clone(),
         model,
-        nonnegative: problem.nonnegative,
+        stated_limits: problem.stated_limits.clone(),
         relations: problem.relations.clone(),
         inputs: problem.inputs.iter().map(input).collect(),
         outputs: outputs.collect(),

@@ -4,6 +4,7 @@ use crate::conic::{ConstraintName, Expression, Program};
 use crate::model::{FiniteProgram, Postsolve, Recovery};
 use crate::numeric::linear::largest_magnitude;
 use crate::problem::{Input, Problem, Quantity};
+use mixbound_checker::End;
 use mixbound_checker::arithmetic::Interval;
 use mixbound_checker::proof::Certificate;
 use std::collections::BTreeMap;
@@ -13,25 +14,42 @@ use std::collections::BTreeMap;
 pub(crate) struct Goal {
     pub outputs: Vec<(usize, f64)>,
     pub readings: Vec<(usize, f64)>,
+    /// The only end that is to be bounded, for a row of an envelope.
+    pub end: Option<End>,
 }
 
 impl Goal {
     pub fn output(index: usize) -> Self {
         Self {
             outputs: vec![(index, 1.0)],
-            readings: Vec::new(),
+            ..Self::default()
         }
     }
 
-    /// The goal's own quantities, then those of `inputs`.
+    /// The sides of the error that are bounded: 0 for its highest value, and 1 for its lowest.
+    pub fn sides(&self) -> std::ops::Range<usize> {
+        match self.end {
+            None => 0..2,
+            Some(End::High) => 0..1,
+            Some(End::Low) => 1..2,
+        }
+    }
+
+    /// The goal's own quantities, then those of `inputs`, then the least and the most signal of
+    /// each of those readings whose sensitivities are ranges.
     pub fn quantities<'a>(&self, problem: &'a Problem, inputs: &[usize]) -> Vec<&'a Quantity> {
         let outputs = self
             .outputs
             .iter()
             .map(|&(output, _)| &problem.outputs[output].quantity);
         let inputs = self.readings.iter().map(|reading| &reading.0).chain(inputs);
+        let inputs = inputs.map(|&input| &problem.inputs[input]);
+        let ends = inputs
+            .clone()
+            .flat_map(|input| input.sensitivities.iter().flatten());
         outputs
-            .chain(inputs.map(|&input| &problem.inputs[input].quantity))
+            .chain(inputs.map(|input| &input.quantity))
+            .chain(ends)
             .collect()
     }
 }
@@ -49,7 +67,7 @@ pub(crate) struct ErrorTerms {
 
 pub(crate) struct Reading {
     pub input: usize,
-    /// The true value plus `error`.
+    /// The true value plus `error`: the reading less the middle of its baseline.
     pub value: Expression,
     /// The part of the error that is tied to something else.
     pub error: Expression,
@@ -105,9 +123,19 @@ impl<'a> Formulation<'a> {
         let mut gaussians = program.ball(gaussian, terms.deviations).into_iter();
         let mut offsets = BTreeMap::new();
         let mut own: Vec<Reading> = Vec::new();
-        for (&index, truth) in inputs.iter().zip(&values[goal.outputs.len()..]) {
+        let (truths, signal_ends) = values[goal.outputs.len()..].split_at(inputs.len());
+        let mut signal_ends = signal_ends.as_chunks().0.iter();
+        for (&index, truth) in inputs.iter().zip(truths) {
             let input = &problem.inputs[index];
-            let mut error = relative_error(&mut program, index, input, truth);
+            let ends = input
+                .sensitivities
+                .as_ref()
+                .and_then(|_| signal_ends.next());
+            let mut error = ends.map_or_else(Expression::default, |ends| {
+                sensitivity_error(&mut program, index, input, truth, ends)
+            });
+            let signal = (truth.clone() + error.clone()).merged();
+            error = error + relative_error(&mut program, index, input, &signal);
             if let Some(shared) = input.error.offset {
                 error.add_scaled(
                     1.0,
@@ -120,7 +148,7 @@ impl<'a> Formulation<'a> {
                 error.add_scaled(input.error.sigma, &gaussians.next().unwrap_or_default());
             }
             let mut noise = input.error.fixed_part().high;
-            let ends = reading_ends(input, terms);
+            let ends = reading_ends(input, terms).map(|end| end - input.error.zero());
             if ends.iter().any(|end| end.is_finite()) {
                 error = error + program.boxed(std::mem::take(&mut noise));
                 program
@@ -172,7 +200,40 @@ impl<'a> Formulation<'a> {
     }
 }
 
-/// The part of a reading's error that is limited by a share of the truth.
+/// How far a signal is from the nominal one, where its sensitivities are ranges.
+fn sensitivity_error(
+    program: &mut Program,
+    index: usize,
+    input: &Input,
+    nominal: &Expression,
+    [least, most]: &[Expression; 2],
+) -> Expression {
+    let spread = (most.clone() - least.clone()).merged().size();
+    let error = program.free(spread.max(f64::EPSILON * nominal.size()));
+    let signal = nominal.clone() + error.clone();
+    for (room, name) in [
+        (
+            signal.clone() - least.clone(),
+            ConstraintName::LeastSignal(index),
+        ),
+        (
+            most.clone() - signal.clone(),
+            ConstraintName::MostSignal(index),
+        ),
+    ] {
+        program.require_nonnegative(room, 0.1 * spread).named(name);
+    }
+    // Where the model lets a signal grow for ever, so does its error. But the device refuses a
+    // reading that has a weight and is out of range.
+    if input.limits.iter().any(|end| end.is_infinite()) {
+        let range = Interval::new(input.range[0], input.range[1]);
+        let read = input.error.before_fixed_errors(range) / input.error.factors();
+        program.require(signal, [read.low, read.high], 0.1 * nominal.size());
+    }
+    error
+}
+
+/// The part of a reading's error that is limited by a share of its signal.
 fn relative_error(
     program: &mut Program,
     index: usize,
@@ -216,12 +277,12 @@ pub(crate) fn reading_ends(input: &Input, terms: ErrorTerms) -> [f64; 2] {
     let [low, high] = input.range;
     let holds = |never_passed: bool| terms.within_ranges || (input.error.clamped && never_passed);
     [
-        if holds(input.limits[0] >= low) {
+        if holds(input.limits[0] + input.error.baseline[0] >= low) {
             low
         } else {
             f64::NEG_INFINITY
         },
-        if holds(input.limits[1] <= high) {
+        if holds(input.limits[1] + input.error.baseline[1] <= high) {
             high
         } else {
             f64::INFINITY

@@ -57,11 +57,11 @@ impl Identity {
 
 fn identities<'a>(
     relations: &[Relation],
-    quantities: impl Iterator<Item = &'a Quantity>,
+    quantities: impl Iterator<Item = (usize, &'a Quantity)>,
 ) -> Vec<Identity> {
     let mut index = RegionIndex::default();
     let mut groups: Vec<Vec<(usize, &[f64])>> = Vec::new();
-    for (number, quantity) in quantities.enumerate() {
+    for (number, quantity) in quantities {
         if let [term] = &quantity.terms[..] {
             let group = index.insert(term.region);
             groups.resize(index.regions.len(), Vec::new());
@@ -128,7 +128,7 @@ pub(crate) fn output_identities(prover: &Prover) -> Vec<Identity> {
     let problem = prover.checker.problem();
     let mut found = identities(
         &problem.relations,
-        problem.outputs.iter().map(|output| &output.1),
+        problem.outputs.iter().map(|output| &output.1).enumerate(),
     );
     found.retain(|identity| identity.weights.len() > 1 && problem.confidence.is_none());
     found
@@ -157,9 +157,9 @@ pub(crate) fn identity_checks(prover: &Prover) -> Vec<CertifiedCheck> {
             row,
         })
     };
-    let found = identities(
-        &problem.relations,
-        problem.inputs.iter().map(|input| &input.quantity),
-    );
+    let inputs = problem.inputs.iter().enumerate();
+    let known = inputs.filter(|(_, input)| input.sensitivities.is_none());
+    let quantities = known.map(|(index, input)| (index, &input.quantity));
+    let found = identities(&problem.relations, quantities);
     found.par_iter().filter_map(check).collect()
 }

@@ -1,4 +1,4 @@
-//! The multipliers that prove what the relations and signs allow of each mix of components.
+//! The multipliers that prove what the relations and the stated limits allow of each mix of components.
 //!
 //! They are the dual solution of: maximise mix·f, where each relation's sum is within its range.
 
@@ -17,7 +17,7 @@ const DECIMAL_ROUNDING: f64 = 1e-12;
 /// A proof for each end that exists, of every component and of every mix that the problem names.
 pub(crate) fn prove_limits(problem: &Problem) -> Vec<LimitProof> {
     let count = problem.components.len();
-    let inputs = problem.inputs.iter().map(|input| &input.quantity);
+    let inputs = problem.inputs.iter().flat_map(|input| input.signal_ends());
     let terms = inputs
         .chain(problem.outputs.iter().map(|output| &output.1))
         .flat_map(|quantity| &quantity.terms);
@@ -57,7 +57,12 @@ pub(crate) fn prove_limits(problem: &Problem) -> Vec<LimitProof> {
 /// The components, and then each relation's sum.
 fn program(problem: &Problem, slack: f64) -> SmallProgram<BigRational> {
     let count = problem.components.len();
-    let mut bounds = vec![[problem.nonnegative.then(|| exact(0.0)), None]; count];
+    let finite_ends = |ends: &[f64; 2]| ends.map(|end| end.is_finite().then(|| exact(end)));
+    let mut bounds = problem
+        .stated_limits
+        .iter()
+        .map(finite_ends)
+        .collect::<Vec<_>>();
     let mut equalities = Vec::new();
     for relation in &problem.relations {
         let range = right_side_range(problem, relation);

@@ -6,7 +6,7 @@
 //! (target(f⁺) − target(f⁻)) / 2
 //! ```
 
-use super::constants::constants_above;
+use super::constants::constants_inside;
 use super::{Formulation, Sites};
 use crate::conic::{Program, VariableDomain};
 use crate::model::basis::combined_bound;
@@ -64,6 +64,7 @@ impl<'a> Witness<'a> {
         recovered.violations.unproved |= !pair
             .sides()
             .all(|side| obeys(&formulation.program, pair, side));
+        log::debug!("TMP0 {:?} {}", recovered.violations, obeys(&formulation.program, pair, 0) && obeys(&formulation.program, pair, 1));
         let values = recovered
             .values
             .unwrap_or_else(|| pair.values(&formulation.values));
@@ -99,11 +100,13 @@ impl<'a> Witness<'a> {
         {
             let miss = 0.5 * (first - second).abs() - reading.noise;
             let (step, size) = (reading.value.size(), reading.value.size_at(&pair.points[0]));
-            let same = is_same_reading(&pointwise.problem.inputs[reading.input], miss, step, size);
-            recovered.violations.unproved |= !same;
-            readings.push((reading.input, 0.5 * (first + second), miss.max(0.0)));
+            let input = &pointwise.problem.inputs[reading.input];
+            recovered.violations.unproved |= !is_same_reading(input, miss, step, size);
+            let shared = 0.5 * (first + second) + input.error.zero();
+            readings.push((reading.input, shared, miss.max(0.0)));
             unchecked[reading.input] = false;
         }
+        log::debug!("TMP {:?} {:?}", recovered.violations, readings.iter().map(|r| r.2).collect::<Vec<_>>());
         let members = recovered.members;
         let open = (0..sites.inputs.len())
             .filter(|&site| sites.inputs[site].iter().any(|&input| unchecked[input]));
@@ -130,16 +133,12 @@ impl<'a> Witness<'a> {
         })
     }
 
-    /// Adds constants to a mirrored pair so that it obeys the relations' right sides and the signs,
+    /// Adds constants to a mirrored pair so that it obeys the relations' right sides and the limits,
     /// with readings as near the middle of their ranges as may be. False if there are none.
     pub fn lift(&mut self, formulation: &Formulation, pointwise: &Pointwise) -> bool {
         let problem = pointwise.problem;
-        let floors = if problem.nonnegative {
-            self.members.amplitudes()
-        } else {
-            vec![f64::NEG_INFINITY; self.centre.len()]
-        };
-        let Some(centre) = constants_above(&floors, pointwise) else {
+        let amplitudes = problem.has_limits().then(|| self.members.amplitudes());
+        let Some(centre) = constants_inside(&amplitudes.unwrap_or_default(), pointwise) else {
             return false;
         };
         let rise = |quantity: &Quantity| {

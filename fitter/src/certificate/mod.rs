@@ -24,5 +24,5 @@ pub(crate) use lower::Witness;
 pub(crate) use prover::{Draft, Prover, device_rounding};
 #[cfg(feature = "sdp")]
 pub(crate) use repair::cancel_residual;
-pub(crate) use repair::{project, sparsest_row};
+pub(crate) use repair::{project, sparsest_end, sparsest_row};
 pub(crate) use sites::Sites;

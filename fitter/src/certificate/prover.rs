@@ -146,7 +146,11 @@ impl Prover {
             exponent: 0,
             certificate,
         };
-        Some(CertifiedRow { proof, proved })
+        Some(CertifiedRow {
+            proof,
+            proved,
+            end: functional.end,
+        })
     }
 
     pub fn has_gaussian_noise(&self, weights: &[(usize, f64)]) -> bool {
@@ -155,14 +159,21 @@ impl Prover {
             .any(|weight| self.checker.problem().inputs[weight.0].error.sigma > 0.0)
     }
 
-    /// The middle of what the relations and signs allow of an output, if they set both ends.
+    /// The middle of what the relations and limits allow of an output, if they set both ends.
     pub fn constant_row(&self, output: usize) -> Option<CertifiedRow> {
         let certificate = self.pointwise(vec![(ConstraintName::OutputLimits(output), 1.0, -1.0)]);
         self.row(
-            &Functional::error_of(vec![(output, 1.0)], &[]),
+            &Functional::of_row(output, &[], None),
             Vec::new(),
             certificate,
         )
+    }
+
+    /// A row that claims nothing, in the form in which rows are rounded for the device.
+    pub fn nominal_row(&self, weights: Vec<(usize, f64)>, offset: f64) -> Option<CertifiedRow> {
+        let mut row = self.row(&Functional::default(), weights, self.pointwise(Vec::new()))?;
+        row.proof.offset = offset;
+        Some(row)
     }
 
     /// A certificate that uses nothing of how the components vary from place to place.
@@ -254,7 +265,7 @@ impl Prover {
             functional
                 .readings
                 .iter()
-                .map(|part| &problem.inputs[part.0].quantity),
+                .flat_map(|part| problem.inputs[part.0].signal_ends()),
         );
         let count = problem.components.len();
         for &(name, ..) in &certificate.constraints {
@@ -262,11 +273,12 @@ impl Prover {
                 Relation(index, region) | TrendRelation(index, region) => {
                     note(&problem.relations[index].weights, region)
                 }
-                Sign(component, region) | Limits(component, region) => {
+                Stated(component, region) | Limits(component, region) => {
                     note(&unit_vector(count, component), region)
                 }
-                PercentAbove(input) | PercentBelow(input) | Range(input) => {
-                    quantities.push(&problem.inputs[input].quantity)
+                PercentAbove(input) | PercentBelow(input) | LeastSignal(input)
+                | MostSignal(input) | Range(input) => {
+                    quantities.extend(problem.inputs[input].signal_ends())
                 }
                 Row(_) => note(&vec![1.0; count], certificate.origin),
                 _ => {}

@@ -36,15 +36,9 @@ pub(crate) fn sparsest_row(
         .min(1e3 * promised.max(1e-6 * formulation.target.size()));
     let enough = promised * (1.0 + SPARSITY_PRICE) + 10.0 * SOLVED * size;
     let certify = |dual: &DualSolution| prover.certify(dual.draft(formulation, places));
-    let (mut best, mut poorer) = (None, Vec::new());
+    let (mut best, mut assuming, mut poorer) = (None, None, Vec::new());
     for negligible in PRUNING {
-        let mut dual = pruned(formulation, &solution, negligible * size);
-        for _ in 0..MOST_REPAIRS {
-            cancel_residual(formulation, &mut dual);
-            if dual.is_repaired(formulation) {
-                break;
-            }
-        }
+        let dual = pruned(formulation, &solution, negligible * size);
         let estimate = dual.estimate(formulation);
         if estimate > enough {
             poorer.push((!dual.is_repaired(formulation), estimate, dual));
@@ -55,10 +49,15 @@ pub(crate) fn sparsest_row(
             let rounding = prover.rounding(&dual.draft(formulation, places).functional);
             row.error() <= enough * (1.0 + SPARSITY_PRICE) + rounding
         };
-        if row.as_ref().is_some_and(is_tight) {
-            return row;
+        match row {
+            Some(row) if !is_tight(&row) => best = CertifiedRow::best(best.into_iter().chain([row])),
+            Some(row) if row.assumed_components().next().is_none() => return Some(row),
+            // A tiny weight on another reading may yet do in place of the assumption.
+            row => assuming = assuming.or(row),
         }
-        best = CertifiedRow::best(best.into_iter().chain(row));
+    }
+    if assuming.is_some() {
+        return assuming;
     }
     poorer.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
     poorer.retain(|candidate| best.as_ref().is_none_or(|best| candidate.1 < best.error()));
@@ -66,6 +65,32 @@ pub(crate) fn sparsest_row(
     CertifiedRow::best(best.into_iter().chain(other))
 }
 
+/// The same for one end: the row with the fewest weights that `is_tight`, or else the last found.
+pub(crate) fn sparsest_end(
+    prover: &Prover,
+    formulation: &Formulation,
+    solution: &DualSolution,
+    places: &[Region],
+    is_tight: impl Fn(&CertifiedRow) -> bool,
+) -> Option<CertifiedRow> {
+    let mut solution = solution.clone();
+    solution.drop_wrong_signs(formulation);
+    let mut last = None;
+    for negligible in PRUNING {
+        let dual = pruned(
+            formulation,
+            &solution,
+            negligible * formulation.target.size(),
+        );
+        last = prover.certify(dual.draft(formulation, places)).or(last);
+        if last.as_ref().is_some_and(&is_tight) {
+            break;
+        }
+    }
+    last
+}
+
+/// The solution without its negligible parts, and repaired.
 fn pruned(formulation: &Formulation, dual: &DualSolution, negligible: f64) -> DualSolution {
     let mut dual = dual.clone();
     for (weight, reading) in dual.weights.iter_mut().zip(&formulation.readings) {
@@ -83,6 +108,12 @@ fn pruned(formulation: &Formulation, dual: &DualSolution, negligible: f64) -> Du
             }
         }
     }
+    for _ in 0..MOST_REPAIRS {
+        cancel_residual(formulation, &mut dual);
+        if dual.is_repaired(formulation) {
+            break;
+        }
+    }
     dual
 }
 
@@ -90,18 +121,26 @@ fn pruned(formulation: &Formulation, dual: &DualSolution, negligible: f64) -> Du
 /// fractions of each weight and multiplier, so zeros stay zero, and signs mostly stay.
 pub(crate) fn cancel_residual(formulation: &Formulation, dual: &mut DualSolution) {
     let program = &formulation.program;
-    let mirrored = dual.multipliers[0]
-        .iter()
-        .zip(&dual.multipliers[1])
-        .all(|(a, b)| *a == -b)
+    let mirrored = formulation.goal.end.is_none()
+        && dual.multipliers[0]
+            .iter()
+            .zip(&dual.multipliers[1])
+            .all(|(a, b)| *a == -b)
         && program
             .constraints
             .iter()
             .all(|constraint| constraint.is_two_sided());
-    let sides = 2 - usize::from(mirrored);
+    let sides = if mirrored {
+        0..1
+    } else {
+        formulation.goal.sides()
+    };
     let mut row_numbers = vec![[None; 2]; program.variables.len()];
     let mut residuals = Vec::new();
-    for (side, residual) in (0..sides).map(|side| (side, dual.residual(formulation, side))) {
+    for (side, residual) in sides
+        .clone()
+        .map(|side| (side, dual.residual(formulation, side)))
+    {
         for variable in
             (0..row_numbers.len()).filter(|&variable| residual.needs_cancelling[variable])
         {
@@ -121,7 +160,7 @@ pub(crate) fn cancel_residual(formulation: &Formulation, dual: &mut DualSolution
     let of_multipliers = multipliers
         .iter_mut()
         .zip([[1.0, 0.0], [0.0, 1.0]])
-        .take(sides)
+        .take(sides.end)
         .flat_map(|(multipliers, signs)| {
             multipliers
                 .iter_mut()

@@ -35,6 +35,7 @@ impl Sites {
         matches!(&input.quantity.terms[..], [term] if term.region.is_point())
             && (error.relative, error.sigma, error.clamped) == (0.0, 0.0, false)
             && error.offset.is_none()
+            && input.sensitivities.is_none()
     }
 
     pub fn place(&self, site: usize) -> Place {
@@ -47,7 +48,7 @@ impl Sites {
             .filter(|&&input| usable[input])
             .map(|&input| &problem.inputs[input]);
         inputs
-            .map(|input| (&input.quantity.terms[0].weights[..], input.error.noise))
+            .map(|input| (&input.quantity.terms[0].weights[..], input.plain_noise()))
             .collect()
     }
 }

@@ -141,6 +141,15 @@ impl Program {
         self.require(expression, [0.0, f64::INFINITY], leeway)
     }
 
+    /// About what a solve costs: the variables times the coefficients. Some 3 · 10⁷ take a second.
+    pub fn work(&self) -> f64 {
+        let coefficients = self
+            .constraints
+            .iter()
+            .map(|constraint| constraint.expression.terms.len());
+        self.variables.len() as f64 * coefficients.sum::<usize>() as f64
+    }
+
     /// Two independent copies, the second's variables and constraints after the first's.
     pub fn twice(&self) -> Self {
         let first = self.variables.len();

@@ -133,6 +133,7 @@ pub(super) fn error_of(context: &Context, output: usize, weights: &[f64]) -> Tas
         .task(Goal {
             outputs: vec![(output, 1.0)],
             readings: readings.collect(),
+            end: None,
         })
         .using_only([])
 }

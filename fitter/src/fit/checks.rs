@@ -48,8 +48,8 @@ pub(super) fn all(
             .filter(|members| members.clone().any(|member| member == input))
             .flatten();
         let goal = Goal {
-            outputs: Vec::new(),
             readings: vec![(input, 1.0)],
+            ..Goal::default()
         };
         let mut task = context.task(goal).without(partners.chain([input]));
         (task.terms.deviations, task.ratio, task.needs_witness) = (ALARM_DEVIATIONS, RATIO, false);

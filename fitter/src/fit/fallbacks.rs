@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 /// How many losses are solved for, per output.
 const MOST_FALLBACKS: usize = 2000;
 /// The main row's share of the chance of a miss. It answers nearly always, so it gets the most.
-const MAIN_SHARE: f64 = 0.9;
+pub(super) const MAIN_SHARE: f64 = 0.9;
 
 pub(super) fn add_all(
     context: &Context,
@@ -28,15 +28,11 @@ pub(super) fn add_all(
     Ok(())
 }
 
-/// Gaussian noise can push a reading out of range, and so decide which row answers. An output then
-/// holds its confidence only if its rows' chances of a miss add up to no more than is allowed.
-fn share_confidence(context: &Context, index: usize, output: &mut CertifiedOutput) {
+/// Gaussian noise can decide which row answers, in an envelope or by pushing a reading out of range.
+/// An output then holds its confidence only if its rows' chances of a miss add up to no more than is allowed.
+pub(super) fn share_confidence(context: &Context, index: usize, output: &mut CertifiedOutput) {
     let is_probable = |row: &CertifiedRow| context.prover.has_gaussian_noise(row.weights());
-    let count = output
-        .fallbacks
-        .iter()
-        .filter(|row| is_probable(row))
-        .count();
+    let count = output.rows().skip(1).filter(|row| is_probable(row)).count();
     let main_share = if is_probable(&output.row) {
         MAIN_SHARE
     } else {
@@ -45,14 +41,17 @@ fn share_confidence(context: &Context, index: usize, output: &mut CertifiedOutpu
     let shares = [main_share]
         .into_iter()
         .chain(std::iter::repeat((1.0 - main_share) / count as f64));
-    let rows = [&mut output.row].into_iter().chain(&mut output.fallbacks);
+    let rows = [&mut output.row]
+        .into_iter()
+        .chain(&mut output.fallbacks)
+        .chain(&mut output.envelope);
     for (row, share) in rows
         .zip(shares)
         .filter(|row| count > 0 && is_probable(row.0))
     {
         let mut certificate = row.proof.certificate.clone();
         certificate.deviations = context.deviations(share);
-        let functional = Functional::error_of(vec![(index, 1.0)], row.weights());
+        let functional = Functional::of_row(index, row.weights(), row.end);
         if let Some(wider) = context
             .prover
             .row(&functional, row.weights().to_vec(), certificate)

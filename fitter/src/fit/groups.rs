@@ -44,7 +44,7 @@ impl Groups {
         );
         let mut by_offset: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
         for input in &problem.inputs {
-            match (involved(&[&input.quantity]), input.error.offset) {
+            match (involved(&input.signal_ends()), input.error.offset) {
                 (read, Some(offset)) => by_offset.entry(offset.group).or_default().extend(read),
                 (read, None) => links.extend((read.len() > 1).then_some(read)),
             }
@@ -99,7 +99,11 @@ impl Groups {
         problem
             .inputs
             .iter()
-            .map(|input| reads(&input.quantity, |component| wanted[self.lowest[component]]))
+            .map(|input| {
+                reads(input.signal_ends()[1], |component| {
+                    wanted[self.lowest[component]]
+                })
+            })
             .collect()
     }
 }

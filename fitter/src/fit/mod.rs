@@ -3,6 +3,7 @@
 mod audit;
 mod checks;
 mod context;
+mod envelope;
 mod fallbacks;
 mod groups;
 #[cfg(feature = "sdp")]
@@ -18,6 +19,8 @@ mod weights_file;
 mod witnesses;
 
 pub use audit::{Audited, audit, audit_table};
+#[cfg(feature = "report")]
+pub(crate) use envelope::{Sample, drawn_samples, exact_half_width};
 pub use options::{AlarmChecks, FitOptions, Method};
 pub use placement::{Layout, PlaceOptions, Placement, place};
 pub use witnesses::Witnesses;
@@ -39,6 +42,7 @@ pub struct Fit {
     map: Map,
     proof: Proof,
     witnesses: Vec<Option<Witnesses>>,
+    warnings: Vec<String>,
 }
 
 impl Fit {
@@ -70,6 +74,11 @@ impl Fit {
         write_atomically(path.as_ref(), &self.proof())
     }
 
+    /// What the user should know about the typical readings.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
     /// What proves an output's `lower_bound`. `None` without [`FitOptions::witnesses`], and where
     /// no pair could be proved to obey the model.
     pub fn witnesses(&self, output: usize) -> Option<&Witnesses> {
@@ -83,8 +92,14 @@ impl Fit {
 pub fn fit(problem: &Problem, options: &FitOptions) -> Result<Fit, Error> {
     let context = Context::new(problem, options.fixed_point, options.time_limit)?;
     let predicted = checks::predicted_inputs(problem, options.alarm);
-    let per_output =
-        1 + usize::from(options.survive > 0) + usize::from(options.max_inputs.is_some());
+    let mut envelope = envelope::Request::of(problem, options)?;
+    let steps = [
+        true,
+        options.survive > 0,
+        options.max_inputs.is_some(),
+        envelope.is_some(),
+    ];
+    let per_output = steps.into_iter().filter(|&is_taken| is_taken).count();
     let (done, total) = (
         AtomicUsize::new(0),
         per_output * problem.outputs.len() + predicted,
@@ -117,7 +132,11 @@ pub fn fit(problem: &Problem, options: &FitOptions) -> Result<Fit, Error> {
     if options.survive > 0 {
         fallbacks::add_all(&context, &mut outputs, options, &advance)?;
     }
+    if let Some(request) = &mut envelope {
+        request.add_all(&context, &mut outputs, &advance)?;
+    }
     let certified = CertifiedMap {
+        typical_were_given: options.typical.is_some(),
         survives: options.survive,
         checks: checks::all(&context, &outputs, options.alarm, &advance)?,
         joint_lower_bounds: options
@@ -141,6 +160,7 @@ pub fn fit(problem: &Problem, options: &FitOptions) -> Result<Fit, Error> {
         map: Map::from_bytes(verified.bytes)?,
         proof,
         witnesses,
+        warnings: envelope.map_or_else(Vec::new, |request| request.warnings),
     })
 }
 

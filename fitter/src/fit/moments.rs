@@ -43,14 +43,7 @@ pub(super) fn fit_all(
             .filter(|_| keep_witnesses)
             .map(|witness| witnesses::sample(context, &task, &witness));
         advance();
-        Ok((
-            CertifiedOutput {
-                row,
-                lower_bound,
-                fallbacks: Vec::new(),
-            },
-            witnesses,
-        ))
+        Ok((CertifiedOutput::new(row, lower_bound), witnesses))
     })
 }
 

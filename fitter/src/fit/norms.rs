@@ -40,7 +40,7 @@ fn best_signs(context: &Context, sizes: &[f64]) -> Result<f64, Error> {
     let lower_bound = |weights: &Vec<f64>| {
         let goal = Goal {
             outputs: weights.iter().copied().enumerate().collect(),
-            readings: Vec::new(),
+            ..Goal::default()
         };
         Ok(search(context, &context.task(goal))?.map_or(0.0, |found| found.lower_bound))
     };

@@ -1,5 +1,6 @@
 //! What a fit can be asked for.
 
+use crate::table::Table;
 use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
@@ -16,6 +17,14 @@ pub struct FitOptions {
     pub strip_names: bool,
     /// Let no output use more inputs than this, at some cost in its bound.
     pub max_inputs: Option<usize>,
+    /// At most so many rows for each end of an interval, so that it narrows with the readings.
+    ///
+    /// With `None`, rows are added while they gain if there are `typical` readings, or if the
+    /// problem has no domain, `limits`, a range of sensitivity or a `baseline`. Otherwise none are.
+    pub envelope: Option<usize>,
+    /// Readings at which the intervals should be narrowest, as [`predict`](crate::predict) takes
+    /// them. Without these, some are drawn from the model.
+    pub typical: Option<Table>,
     /// Which contradictions between readings the device can detect.
     pub alarm: AlarmChecks,
     /// Also prove lower bounds on the outputs' errors taken together.
@@ -36,6 +45,7 @@ impl fmt::Debug for FitOptions {
             .field("survive", &self.survive)
             .field("fixed_point", &self.fixed_point)
             .field("max_inputs", &self.max_inputs)
+            .field("envelope", &self.envelope)
             .field("alarm", &self.alarm)
             .field("method", &self.method)
             .finish_non_exhaustive()

@@ -49,17 +49,7 @@ pub(super) fn fit_all(
                 Some(found) if keep_witnesses => witnesses::readable(context, &task, found)?,
                 _ => None,
             };
-            fitted.push((
-                output,
-                (
-                    CertifiedOutput {
-                        row,
-                        lower_bound,
-                        fallbacks: Vec::new(),
-                    },
-                    witnesses,
-                ),
-            ));
+            fitted.push((output, (CertifiedOutput::new(row, lower_bound), witnesses)));
             advance();
         }
         Ok(fitted)
@@ -100,7 +90,7 @@ pub(super) fn explain(context: &Context, output: usize, obstacle: Obstacle) -> E
             problem.error_at_output(output, format!("these sensors cannot bound `{name}`: {cause}"), cure)
         }
         Obstacle::EmptyModel => problem.error_at_model(
-            "no function obeys the model, the relations and the signs together",
+            "no function obeys the model, the relations and the limits together",
             "widen a tolerance, raise a degree, or loosen a relation with `within`",
         ),
         Obstacle::TooLarge => Error::new(ErrorKind::TooLarge, format!("`{name}` depends on more places or cells than one program can hold"))
@@ -116,6 +106,10 @@ fn why_unbounded(context: &Context, output: usize) -> (&'static str, &'static st
         .groups
         .bearing_on(problem, &[&problem.outputs[output].quantity]);
     match &problem.model {
+        _ if problem.domain.is_empty() => (
+            "it can be as large as you like while the readings stay the same",
+            "give it `limits` in [model], or add a sensor that tells it from the other components",
+        ),
         Model::Operator { .. } | Model::Custom(_) => (
             "the model lets it change without limit while every reading stays the same",
             "add a sensor that it is tied to, or limit the model further",
@@ -134,7 +128,7 @@ fn why_unbounded(context: &Context, output: usize) -> (&'static str, &'static st
         ),
         Model::Continuous { .. } | Model::Hilbert { .. } => (
             "the model allows a trend that changes no reading but is as large as you like there. A trend of degree d needs readings of its component at d + 1 different places",
-            "add sensors, lower the degree, or limit the values with a relation and `nonnegative = true`",
+            "add sensors, lower the degree, or give the component `limits`",
         ),
     }
 }

@@ -6,7 +6,7 @@ use crate::certificate::Witness;
 use crate::error::Error;
 use crate::model::geometry::{self, Place, RegionIndex};
 use crate::numeric::linear::{add_scaled, dot};
-use crate::problem::Region;
+use crate::problem::{Input, Region};
 
 /// Two functions that obey the model and can give the same readings, yet differ at an output.
 /// No method can be closer than half that difference to both.
@@ -99,8 +99,11 @@ pub(super) fn sample(context: &Context, task: &Task, witness: &Witness) -> Witne
     for (site, inputs) in sites.inputs.iter().enumerate() {
         let [first, second] = at(sites.place(site));
         for &input in inputs {
-            let weights = &problem.inputs[input].quantity.terms[0].weights;
-            readings[input] = 0.5 * (dot(weights, &first) + dot(weights, &second));
+            let Input {
+                quantity, error, ..
+            } = &problem.inputs[input];
+            let weights = &quantity.terms[0].weights;
+            readings[input] = 0.5 * (dot(weights, &first) + dot(weights, &second)) + error.zero();
         }
     }
     witness

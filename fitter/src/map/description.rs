@@ -1,7 +1,7 @@
 //! A map file on the host, and what it says.
 
 use super::Assumption;
-use crate::problem::LogCell;
+use crate::problem::{Input, LogCell, Problem};
 
 /// A map file that has passed its checks. Values are in the problem's units.
 #[derive(Clone, Debug)]
@@ -21,6 +21,7 @@ pub struct Map {
     pub(super) joint_lower_bounds: Option<[f64; 2]>,
     pub(super) digest: [u8; 32],
     pub(super) assumptions: Vec<Assumption>,
+    pub(super) typical_were_given: bool,
 }
 
 /// One reading that a map takes.
@@ -70,7 +71,25 @@ pub struct MapOutput {
     pub exponent: Option<i16>,
     /// The device takes the first of these that needs no lost reading.
     pub fallbacks: Vec<MapRow>,
+    /// The rows that narrow the interval with the readings. There may be none.
+    pub envelope: MapEnvelope,
+    /// The mean half-width of its intervals on typical readings, if the fitter measured it.
+    pub typical_half_width: Option<f64>,
+    /// The same for the narrowest true intervals, as a solver found them at each of those readings.
+    pub exact_half_width: Option<f64>,
     pub(crate) cell: Option<LogCell>,
+}
+
+/// Rows that bring the ends of an output's interval closer together than its own row does.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct MapEnvelope {
+    /// The truth is at least each of these, less its bound.
+    pub low: Vec<MapRow>,
+    /// The truth is at most each of these, plus its bound.
+    pub high: Vec<MapRow>,
+    /// The everyday estimate, before it is clipped. Its bound means nothing.
+    pub nominal: Option<MapRow>,
 }
 
 /// An affine function of the readings as the file holds it, and its bound.
@@ -103,6 +122,46 @@ impl MapRow {
 }
 
 impl Map {
+    /// Just enough of a map to match a table's columns to a problem's inputs. It has no bytes.
+    pub(crate) fn with_inputs_of(problem: &Problem) -> Self {
+        let input = |input: &Input| MapInput {
+            name: input.name.clone(),
+            unit: input.unit.clone(),
+            range: input.range,
+            counts: None,
+            used: true,
+            cell: input.cell.clone(),
+        };
+        Self {
+            window: problem
+                .window
+                .map(|window| (window.frames, window.channels)),
+            row_seconds: problem.row_seconds,
+            ..Self::with_inputs(problem.inputs.iter().map(input).collect())
+        }
+    }
+
+    pub(super) fn with_inputs(inputs: Vec<MapInput>) -> Self {
+        Self {
+            bytes: Vec::new(),
+            inputs,
+            outputs: Vec::new(),
+            checked_inputs: Vec::new(),
+            is_fixed_point: false,
+            is_dense: false,
+            has_names: false,
+            has_relations: false,
+            survives: 0,
+            window: None,
+            row_seconds: None,
+            confidence: None,
+            joint_lower_bounds: None,
+            digest: [0; 32],
+            assumptions: Vec::new(),
+            typical_were_given: false,
+        }
+    }
+
     /// The file's bytes.
     pub fn bytes(&self) -> &[u8] {
         &self.bytes

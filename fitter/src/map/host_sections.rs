@@ -23,3 +23,11 @@ pub(super) struct Label {
     /// A log's column, and the row counted from the newest that the inputs use.
     pub cell: Option<(String, i32)>,
 }
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Typical {
+    /// Whether the readings were the user's own, and not drawn from the model.
+    pub were_given: bool,
+    /// Per output, the mean half-width of its intervals and of the exact ones.
+    pub half_widths: Vec<Option<[f64; 2]>>,
+}

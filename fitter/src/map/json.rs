@@ -78,8 +78,8 @@ fn input(input: &MapInput) -> Value {
 }
 
 fn output(map: &Map, output: &MapOutput) -> Value {
-    let row = &output.row;
-    let fallbacks = output.fallbacks.iter().map(fallback);
+    let (row, envelope) = (&output.row, &output.envelope);
+    let fallbacks = output.fallbacks.iter().map(sparse_row);
     json!({
         "name": output.name,
         "unit": output.unit,
@@ -93,11 +93,18 @@ fn output(map: &Map, output: &MapOutput) -> Value {
         "limits": output.limits,
         "exponent": output.exponent,
         "fallbacks": fallbacks.collect::<Vec<_>>(),
+        "envelope": {
+            "low": envelope.low.iter().map(sparse_row).collect::<Vec<_>>(),
+            "high": envelope.high.iter().map(sparse_row).collect::<Vec<_>>(),
+            "nominal": envelope.nominal.as_ref().map(sparse_row),
+        },
+        "typical_half_width": output.typical_half_width,
+        "exact_half_width": output.exact_half_width,
         "log": output.cell.as_ref().map(cell),
     })
 }
 
-fn fallback(row: &MapRow) -> Value {
+fn sparse_row(row: &MapRow) -> Value {
     let (inputs, weights): (Vec<usize>, Vec<f64>) = row.weights.iter().copied().unzip();
     json!({
         "bound": row.bound,

@@ -1,11 +1,11 @@
 //! Reads a map file on the host. The runtime's own checks come first.
 
-use super::host_sections::{Counts, Figures, Label, Names};
-use super::{Assumption, Map, MapCounts, MapInput, MapOutput, MapRow};
+use super::host_sections::{Counts, Figures, Label, Names, Typical};
+use super::{Assumption, Map, MapCounts, MapEnvelope, MapInput, MapOutput, MapRow};
 use crate::Error;
 use crate::problem::LogCell;
-use mixbound_checker::stored::{host_section as section, is_padded_with_zeros};
-use mixbound_runtime::format::{self, Contents, Row, Word, kind, shape};
+use mixbound_checker::stored::{TYPICAL_WIDTHS, host_section as section, is_padded_with_zeros};
+use mixbound_runtime::format::{self, Contents, Row, Word, envelope, kind, shape};
 use mixbound_runtime::{FixedMap, FloatMap, LoadError, Number};
 use std::io::Read;
 use std::path::Path;
@@ -69,12 +69,14 @@ fn read(bytes: &[u8]) -> Result<Map, LoadError> {
     map.is_fixed_point = counts.is_some();
     let figures = section(bytes, kind::FIGURES)?;
     let names = section(bytes, kind::NAMES)?;
+    let typical = section(bytes, TYPICAL_WIDTHS)?;
     let assumptions: Vec<_> = section(bytes, kind::ASSUMPTIONS)?.unwrap_or_default();
     map.assumptions = assumptions.into_iter().map(Assumption::new).collect();
     add_outputs(&mut map, &contents)
         .filter(|()| is_padded_with_zeros(&contents))
         .and_then(|()| figures.map_or(Some(()), |figures| add_figures(&mut map, figures)))
         .and_then(|()| names.map_or(Some(()), |names| add_names(&mut map, names)))
+        .and_then(|()| typical.map_or(Some(()), |typical| add_typical(&mut map, typical)))
         .ok_or(LoadError::Malformed)?;
     Ok(map)
 }
@@ -86,21 +88,15 @@ fn outline<N: Number>(
 ) -> Map {
     Map {
         bytes: map.bytes().to_vec(),
-        inputs,
-        outputs: Vec::new(),
         checked_inputs: contents.checks().map(|check| check.subject).collect(),
-        is_fixed_point: false,
         is_dense: contents.is_dense,
-        has_names: false,
         has_relations: contents.relations().next().is_some(),
         survives: map.survives(),
         window: map.window(),
-        row_seconds: None,
         // Through its shortest digits, so that 0.95 stays 0.95.
         confidence: map.confidence().and_then(|it| it.to_string().parse().ok()),
-        joint_lower_bounds: None,
         digest: map.digest(),
-        assumptions: Vec::new(),
+        ..Map::with_inputs(inputs)
     }
 }
 
@@ -156,6 +152,9 @@ fn add_outputs(map: &mut Map, contents: &Contents<'_>) -> Option<()> {
             limits,
             exponent,
             fallbacks: Vec::new(),
+            envelope: MapEnvelope::default(),
+            typical_half_width: None,
+            exact_half_width: None,
             cell: None,
         });
     }
@@ -163,6 +162,18 @@ fn add_outputs(map: &mut Map, contents: &Contents<'_>) -> Option<()> {
         let output = map.outputs.get_mut(row.subject)?;
         let row = real_row(row, output.exponent, &map.inputs)?;
         output.fallbacks.push(row);
+    }
+    for row in contents.envelope() {
+        let (output, role) = (map.outputs.get_mut(row.subject)?, row.share());
+        let row = real_row(row, output.exponent, &map.inputs)?;
+        row.weights
+            .iter()
+            .for_each(|&(input, _)| map.inputs[input].used = true);
+        match role {
+            envelope::LOW => output.envelope.low.push(row),
+            envelope::HIGH => output.envelope.high.push(row),
+            _ => output.envelope.nominal = Some(row),
+        }
     }
     Some(())
 }
@@ -207,6 +218,16 @@ fn add_figures(map: &mut Map, figures: Figures) -> Option<()> {
         }
     }
     map.joint_lower_bounds = figures.joint_lower_bounds;
+    Some(())
+}
+
+fn add_typical(map: &mut Map, typical: Typical) -> Option<()> {
+    let mut half_widths = typical.half_widths.into_iter();
+    for output in &mut map.outputs {
+        let both = half_widths.next()?.map(<(f64, f64)>::from);
+        (output.typical_half_width, output.exact_half_width) = both.unzip();
+    }
+    map.typical_were_given = typical.were_given;
     Some(())
 }
 

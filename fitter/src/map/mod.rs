@@ -11,7 +11,7 @@ mod rounding;
 mod summary;
 
 pub use assumption::Assumption;
-pub use description::{Map, MapCounts, MapInput, MapOutput, MapRow};
+pub use description::{Map, MapCounts, MapEnvelope, MapInput, MapOutput, MapRow};
 pub(crate) use encode::{EncodeOptions, encode};
 pub use evaluator::Evaluator;
 pub(crate) use rounding::{Accepted, accepted_readings};

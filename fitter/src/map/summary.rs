@@ -24,8 +24,46 @@ impl Map {
             "widest fallback",
         ];
         let mut text = table(header, self.outputs.iter().map(output_row)) + "\n";
+        text += &self.typical_summary();
         text.extend(notes(self).iter().map(|line| printable(line) + "\n"));
         text
+    }
+
+    /// How wide the intervals usually are. Empty if the fitter did not measure that.
+    fn typical_summary(&self) -> String {
+        let row = |output: &MapOutput| {
+            let (typical, exact) = (output.typical_half_width?, output.exact_half_width?);
+            let ratio = (exact > 0.0).then(|| format!("{:.3}", typical / exact));
+            Some([
+                output.name.clone(),
+                figure(typical, 4, f64::round),
+                output.unit.clone().unwrap_or_default(),
+                figure(exact, 4, f64::round),
+                ratio.unwrap_or_default(),
+                output.envelope.low.len().to_string(),
+                output.envelope.high.len().to_string(),
+            ])
+        };
+        if self.outputs.iter().all(|output| row(output).is_none()) {
+            return String::new();
+        }
+        let header = [
+            "output",
+            "typical half-width",
+            "unit",
+            "exact",
+            "from exact",
+            "low rows",
+            "high rows",
+        ];
+        let readings = match self.typical_were_given {
+            true => "the typical readings that were given",
+            false => "readings of every size, drawn from the model",
+        };
+        let widths = table(header, self.outputs.iter().filter_map(row));
+        format!(
+            "The bound is the worst case. Intervals follow the readings, and are on average this wide on\n{readings}:\n\n{widths}\n"
+        )
     }
 
     /// The inputs with their ranges, and the digest of the problem.

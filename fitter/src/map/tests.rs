@@ -92,16 +92,11 @@ impl<'a> Fitting<'a> {
     }
 
     fn store(&self, rows: Vec<CertifiedRow>, checks: Vec<CertifiedCheck>) -> Result<Map, Error> {
-        let output = |row| CertifiedOutput {
-            row,
-            lower_bound: 0.0,
-            fallbacks: Vec::new(),
-        };
+        let output = |row| CertifiedOutput::new(row, 0.0);
         let map = CertifiedMap {
             outputs: rows.into_iter().map(output).collect(),
-            survives: 0,
             checks,
-            joint_lower_bounds: None,
+            ..CertifiedMap::default()
         };
         let options = EncodeOptions {
             fixed_point: self.fixed_point,

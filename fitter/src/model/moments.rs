@@ -106,12 +106,11 @@ impl<'a> Moments<'a> {
             });
             require_within(&mut program, imbalance.collect(), relation.within);
         }
-        for (component, whole) in components
-            .iter()
-            .enumerate()
-            .filter(|_| problem.nonnegative)
-        {
-            nonnegative.push((whole.clone(), step(component)));
+        for (component, sign, constant) in self.pointwise.limits(Pairing::Separate) {
+            let signed = components[component].iter().map(|part| part.clone() * sign);
+            let mut room: Vec<Expression> = signed.collect();
+            room[0].constant += constant;
+            nonnegative.push((room, step(component)));
         }
         nonnegative
             .iter()

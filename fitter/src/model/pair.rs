@@ -11,8 +11,8 @@ pub(crate) const EQUALITY_TOLERANCE: f64 = 1e-12;
 /// How a program holds its two members.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Pairing {
-    /// As one function and its negative, with every constant taken as zero and no signs. That
-    /// halves the program, and loses nothing if adding constants can make both nonnegative.
+    /// As one function and its negative, with every constant taken as zero and no limits. That
+    /// halves the program, and loses nothing if adding constants can bring both within them.
     Mirrored,
     Separate,
 }

@@ -1,4 +1,4 @@
-//! What every model asks at each place, A f = b and f ≥ 0, and the scale of each component.
+//! What every model asks at each place, A f = b and the limits on f, and the scale of each component.
 
 use super::{Locality, Pairing};
 use crate::conic::{ConstraintName, Expression, Program};
@@ -44,7 +44,7 @@ impl<'a> Pointwise<'a> {
                 (weights[component] != 0.0).then(|| (slack + spread) / weights[component].abs())
             };
             let sensed = problem.inputs.iter().flat_map(|input| {
-                let slack = input.error.noise + input.error.sigma;
+                let slack = input.plain_noise() + input.error.sigma;
                 input
                     .quantity
                     .terms
@@ -73,9 +73,17 @@ impl<'a> Pointwise<'a> {
         }
     }
 
-    /// Whether a program requires the signs. A mirrored pair meets them afterwards, by a shift.
-    pub fn signs(&self, pairing: Pairing) -> bool {
-        self.problem.nonnegative && pairing == Pairing::Separate
+    /// Whether a program requires the limits. A mirrored pair meets them afterwards, by a shift.
+    pub fn is_limited(&self, pairing: Pairing) -> bool {
+        self.problem.has_limits() && pairing == Pairing::Separate
+    }
+
+    /// Each stated limit that a program requires, as `sign · component + constant ≥ 0`.
+    pub fn limits(&self, pairing: Pairing) -> impl Iterator<Item = (usize, f64, f64)> + use<'a> {
+        let (all, is_limited) = (self.problem.stated_limits.iter(), self.is_limited(pairing));
+        all.enumerate()
+            .flat_map(|(component, &[low, high])| [(component, 1.0, -low), (component, -1.0, high)])
+            .filter(move |limit| is_limited && limit.2.is_finite())
     }
 
     pub fn has_constant_sides(&self) -> bool {
@@ -181,8 +189,8 @@ impl<'a> Pointwise<'a> {
         }
     }
 
-    /// Requires the signs. `growth` is how much larger trends are there than on the frame.
-    pub fn require_signs(
+    /// Requires the stated limits. `growth` is how much larger trends are there than on the frame.
+    pub fn require_limits(
         &self,
         program: &mut Program,
         values: &[Expression],
@@ -190,25 +198,26 @@ impl<'a> Pointwise<'a> {
         growth: f64,
         pairing: Pairing,
     ) {
-        for (component, value) in values.iter().enumerate().filter(|_| self.signs(pairing)) {
-            // A component that the relations hold at zero has no room for a margin.
-            let constraint = match self.largest(component) {
-                0.0 => {
-                    program
-                        .require_zero(value.clone())
-                        .named(ConstraintName::Limits(component, *region));
-                    continue;
-                }
-                largest => program.require_nonnegative(
-                    value.clone(),
-                    (growth * self.step(component, pairing)).min(largest),
-                ),
-            };
-            constraint.named(ConstraintName::Sign(component, *region));
+        for (component, value) in values
+            .iter()
+            .enumerate()
+            .filter(|_| self.is_limited(pairing))
+        {
+            let stated = self.problem.stated_limits[component];
+            let [low, high] = self.problem.component_limits[component];
+            if low == high {
+                // A component that the relations hold at a limit has no room for a margin.
+                let name = ConstraintName::Limits(component, *region);
+                program.require_zero(value.clone() - low).named(name);
+            } else if stated.iter().any(|end| end.is_finite()) {
+                let leeway = (growth * self.step(component, pairing)).min(high - low);
+                let name = ConstraintName::Stated(component, *region);
+                program.require(value.clone(), stated, leeway).named(name);
+            }
         }
     }
 
-    /// Requires the relations and the signs, in a model without a basis.
+    /// Requires the relations and the limits, in a model without a basis.
     pub fn require_all(
         &self,
         program: &mut Program,
@@ -217,7 +226,7 @@ impl<'a> Pointwise<'a> {
         pairing: Pairing,
     ) {
         self.require_relations(program, values, region, &constant_side, |_| true);
-        self.require_signs(program, values, region, 1.0, pairing);
+        self.require_limits(program, values, region, 1.0, pairing);
     }
 }
 
@@ -232,7 +241,8 @@ pub(crate) fn magnitudes(problem: &Problem) -> Vec<f64> {
     for input in &problem.inputs {
         for term in &input.quantity.terms {
             for (size, weight) in sizes.iter_mut().zip(&term.weights) {
-                *size = size.min(largest_magnitude(input.range) / weight.abs());
+                let signals = input.range.map(|end| end - input.error.zero());
+                *size = size.min(largest_magnitude(signals) / weight.abs());
             }
         }
     }

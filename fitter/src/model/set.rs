@@ -48,12 +48,12 @@ pub(crate) struct FirstSites {
 
 /// Advice that makes a search quicker, and changes no result.
 pub(crate) trait SearchHints {
-    /// Where the relations and signs are required from the start.
+    /// Where the relations and limits are required from the start.
     fn first_places(&self) -> Vec<Place> {
         Vec::new()
     }
 
-    /// Whether the model, but for its signs, is symmetric about constant functions.
+    /// Whether the model, but for its limits, is symmetric about constant functions.
     fn is_symmetric(&self) -> bool {
         false
     }

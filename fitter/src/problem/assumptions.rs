@@ -23,7 +23,8 @@ pub(crate) enum Model {
     },
     /// Relations have constant right sides.
     Lipschitz { rate: Vec<f64> },
-    /// Relations have constant right sides, and every term is at one of `places`.
+    /// Relations have constant right sides, and every term is at one of `places`. A problem with
+    /// no domain has one place and no operators.
     Operator {
         places: Vec<[f64; 3]>,
         operators: Vec<Operator>,

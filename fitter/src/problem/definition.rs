@@ -16,13 +16,14 @@ use crate::{Error, ErrorKind};
 #[non_exhaustive]
 pub struct Problem {
     pub(crate) components: Vec<String>,
-    /// One to three axes, each with its low end below its high end.
+    /// Up to three axes, each with its low end below its high end.
     pub(crate) domain: Vec<[f64; 2]>,
     pub(crate) model: Model,
-    pub(crate) nonnegative: bool,
-    /// Consistent with each other and the signs. The exact ones are linearly independent.
+    /// Per component, its `limits` and its sign together. Ends may be infinite.
+    pub(crate) stated_limits: Vec<[f64; 2]>,
+    /// Consistent with each other and the limits. The exact ones are linearly independent.
     pub(crate) relations: Vec<Relation>,
-    /// Per component, the values that the relations and signs allow. Ends may be infinite.
+    /// Per component, the values that the relations and limits allow. Ends may be infinite.
     pub(crate) component_limits: Vec<[f64; 2]>,
     pub(crate) inputs: Vec<Input>,
     pub(crate) outputs: Vec<Output>,
@@ -31,6 +32,8 @@ pub struct Problem {
     pub(crate) window: Option<Window>,
     /// The time between a log's rows, where the map is fed from a log with times.
     pub(crate) row_seconds: Option<f64>,
+    /// Whether it has no domain, or any of a datasheet's keys. It then gets an envelope unasked.
+    pub(crate) follows_readings: bool,
     /// SHA-256 of the problem's meaning: comments, spacing and redundant relations do not count.
     pub(crate) digest: [u8; 32],
     /// For errors that point at the problem file.
@@ -52,6 +55,20 @@ impl Problem {
     pub fn source_files(&self) -> Vec<&Path> {
         let files = self.origin.path.iter().chain(&self.origin.site_files);
         files.map(PathBuf::as_path).collect()
+    }
+
+    pub(crate) fn has_limits(&self) -> bool {
+        self.stated_limits
+            .iter()
+            .flatten()
+            .any(|end| end.is_finite())
+    }
+
+    /// Whether all that is stated of the components' values is that none is negative.
+    pub(crate) fn is_just_nonnegative(&self) -> bool {
+        self.stated_limits
+            .iter()
+            .all(|&ends| ends == [0.0, f64::INFINITY])
     }
 
     /// The name that the inputs of one sensor place share.
@@ -120,14 +137,38 @@ pub(crate) struct Input {
     pub unit: Option<String>,
     /// Which `[[sensor]]` place it belongs to. Inputs with one value here are bought together.
     pub site: usize,
+    /// Its signal, with each sensitivity at the middle of its range.
     pub quantity: Quantity,
-    /// The values of `quantity` that the relations and signs allow. Ends may be infinite.
+    /// The least and the most signal, where some sensitivity is a range.
+    pub sensitivities: Option<[Quantity; 2]>,
+    /// The signals that the relations and limits allow. Ends may be infinite.
     pub limits: [f64; 2],
     pub error: ReadingError,
     /// Finite. What the device accepts.
     pub range: [f64; 2],
     pub counts: Option<Counts>,
     pub cell: Option<LogCell>,
+}
+
+impl Input {
+    pub fn signal_ends(&self) -> [&Quantity; 2] {
+        let ends = self.sensitivities.as_ref();
+        ends.map_or([&self.quantity; 2], |ends| ends.each_ref())
+    }
+
+    /// Its noise, and how far its baseline can be from the middle.
+    pub fn plain_noise(&self) -> f64 {
+        self.error.noise + 0.5 * (self.error.baseline[1] - self.error.baseline[0])
+    }
+
+    /// About what fraction of a signal its errors in proportion come to.
+    pub fn relative_error(&self) -> f64 {
+        let [least, most] = self
+            .signal_ends()
+            .map(|end| end.terms.iter().flat_map(|term| &term.weights));
+        let spread = most.clone().sum::<f64>() - least.clone().sum::<f64>();
+        self.error.relative + spread / least.chain(most).map(|weight| weight.abs()).sum::<f64>()
+    }
 }
 
 /// Where a log holds an input, or the truth of an output.
@@ -151,7 +192,7 @@ pub(crate) struct Output {
     pub name: String,
     pub unit: Option<String>,
     pub quantity: Quantity,
-    /// The values of `quantity` that the relations and signs allow. Ends may be infinite.
+    /// The values of `quantity` that the relations and limits allow. Ends may be infinite.
     pub limits: [f64; 2],
     pub cell: Option<LogCell>,
 }

@@ -8,6 +8,14 @@ use super::{Quantity, ReadingError, Relation, SharedOffset, Term, Trend};
 pub(super) fn of(problem: &Problem) -> [u8; 32] {
     let mut hash = Sha256::new();
     problem.add_to(&mut hash);
+    // A problem without these keys keeps the digest that it had before they existed.
+    if problem.follows_readings {
+        problem.stated_limits.add_to(&mut hash);
+        for input in &problem.inputs {
+            input.sensitivities.add_to(&mut hash);
+            input.error.baseline.add_to(&mut hash);
+        }
+    }
     hash.finalize().into()
 }
 
@@ -30,7 +38,7 @@ macro_rules! hash_by_parts {
 
 hash_by_parts! {
     problem: Problem => [
-        problem.components, problem.domain, problem.model, problem.nonnegative, problem.relations,
+        problem.components, problem.domain, problem.model, problem.is_just_nonnegative(), problem.relations,
         problem.inputs, problem.outputs, problem.confidence, problem.row_seconds,
         problem.window.map(|window| window.frames)
     ],

@@ -9,12 +9,38 @@ use crate::{Map, Problem};
 /// One sentence for each assumption.
 pub(crate) fn assumptions(problem: &Problem, map: &Map) -> Vec<String> {
     let mut lines = model(problem);
-    if problem.nonnegative {
+    if problem.is_just_nonnegative() {
         lines.push("No component is ever negative.".to_owned());
+    } else if problem.has_limits() {
+        let limit = |(name, &[low, high]): (&String, &[f64; 2])| match (
+            low.is_finite(),
+            high.is_finite(),
+        ) {
+            (true, true) => Some(format!("{name}: {low} to {high}")),
+            (true, false) => Some(format!("{name}: at least {low}")),
+            (false, true) => Some(format!("{name}: at most {high}")),
+            (false, false) => None,
+        };
+        let mut limits = problem
+            .components
+            .iter()
+            .zip(&problem.stated_limits)
+            .filter_map(limit);
+        lines.push(format!(
+            "The true values stay within their limits ({}).",
+            limits.join(", ")
+        ));
     }
     for relation in &problem.relations {
         let relation = spelled_out(relation, &problem.components);
         lines.push(format!("Everywhere, {relation}."));
+    }
+    if problem
+        .inputs
+        .iter()
+        .any(|input| input.sensitivities.is_some() || input.error.baseline != [0.0; 2])
+    {
+        lines.push("Each sensor responds in proportion to the components, and to nothing else, with its sensitivities and its baseline within their ranges.".to_owned());
     }
     lines.push("Each reading is in its range, and no further from the truth than its sensor's stated errors.".to_owned());
     if let Some(confidence) = problem.confidence {
@@ -74,6 +100,7 @@ fn model(problem: &Problem) -> Vec<String> {
             "Each component changes no faster than its rate ({}).",
             each(rate)
         )],
+        Model::Operator { .. } if problem.domain.is_empty() => Vec::new(),
         Model::Operator { places, .. } => vec![format!(
             "The values at the model's {} places stay within its operators' tolerances.",
             places.len()

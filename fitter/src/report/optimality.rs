@@ -18,9 +18,11 @@ pub(super) fn shortfall(map: &Map, output: &MapOutput) -> Option<f64> {
     let (row, lower) = (&output.row, output.lower_bound?);
     let (model, rounding) = (row.model_error?, row.rounding_error?);
     let ranges = (row.weights.iter()).flat_map(|&(input, _)| map.inputs()[input].range);
-    // Exact readings can leave no error but rounding, and then no ratio means anything.
+    // Exact readings can leave no error but rounding, and then no ratio means anything. A model
+    // error that witnesses bear out is a real one, however small.
     let size = largest_magnitude(ranges.chain([row.offset]));
     if model <= NO_MODEL_ERROR * rounding
+        && 2.0 * lower <= model
         && (row.weights.is_empty() || row.bound <= LAST_DIGITS * size)
     {
         return None;

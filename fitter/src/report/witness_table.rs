@@ -18,7 +18,7 @@ impl Fit {
             let cure = "give the one that was fitted";
             return Err(Error::usage("the map is of another problem", cure));
         }
-        let axes = problem.domain.len();
+        let axes = problem.domain.len().max(1);
         let axis_names = ["x", "y", "z"][..axes].join(",");
         let mut table = format!("output,kind,name,{axis_names},upper,lower\n");
         for (index, output) in problem.outputs.iter().enumerate() {

@@ -49,6 +49,11 @@ pub enum Feature {
     WideDomain,
     /// The last components have no sensor.
     Unmeasured,
+    /// Each component has limits of its own.
+    Limits,
+    /// Sensitivities are ranges, and sensors have a baseline.
+    Datasheet,
+    Envelope,
 }
 
 pub fn case(seed: u64, kind: Kind, axes: usize, features: &[Feature]) -> Case {
@@ -137,7 +142,8 @@ impl Drawer<'_> {
         let mut case = Case {
             domain: self.domain.clone(),
             units,
-            nonnegative: must_close || self.chance(0.6),
+            nonnegative: must_close || self.has(Feature::Datasheet) || self.chance(0.6),
+            limits: Vec::new(),
             relations: self.relations(&space, tied),
             space,
             sensors: Vec::new(),
@@ -151,6 +157,15 @@ impl Drawer<'_> {
             },
             disguise: Disguise::NONE,
         };
+        for level in self
+            .levels
+            .clone()
+            .into_iter()
+            .filter(|_| self.features.contains(&Feature::Limits))
+        {
+            let low = (level - self.between(0.05, 0.3)).max(0.0);
+            case.limits.push([low, level + self.between(0.05, 0.4)]);
+        }
         self.disguise(&mut case);
         case.relations.retain(|_| !self.has(Feature::Open));
         case.sensors = self.sensors(&case);

@@ -118,8 +118,18 @@ impl Drawer<'_> {
             let lag = self.between(0.1, 0.4);
             quantity = self.with_second_term(case, quantity, lag);
         }
+        let (mut spreads, mut baseline) = (Vec::new(), [0.0; 2]);
+        if self.has(Feature::Datasheet) {
+            let shares = self.several(case.components(), 0.0, 0.15);
+            let parts = quantity.terms[0].1.iter().zip(shares);
+            spreads.extend(parts.map(|(weight, share)| share * weight.abs()));
+            let middle = self.between(-0.5, 2.0);
+            baseline = [middle, middle + self.between(0.0, 0.02)];
+        }
         Sensor {
             quantity,
+            spreads,
+            baseline,
             noise: if noisy {
                 self.between(0.002, 0.02)
             } else {

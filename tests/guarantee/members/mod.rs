@@ -16,7 +16,7 @@ use super::program::{Affine, Program, constant, weighted};
 /// How far a member breaks the model at a place, given the program's solution. Not above 0 if not.
 pub type Breach<'a> = Box<dyn Fn(&[f64], &[f64]) -> f64 + 'a>;
 
-/// Nonnegative components stay this far above 0.
+/// Components stay this far inside their limits.
 const FLOOR: f64 = 1e-5;
 
 /// More would make the programs slow, and give members ever new places to break the model at.
@@ -88,7 +88,7 @@ fn contains(sides: &[[f64; 2]], place: &[f64]) -> bool {
 }
 
 impl<'a> Maker<'a> {
-    /// The signs and those relations that `applies` picks, at one place with these basis values.
+    /// The limits and those relations that `applies` picks, at one place with these basis values.
     fn obey(&mut self, values: &[Affine], basis: &[f64], applies: fn(&Relation) -> bool) {
         for relation in self
             .case
@@ -99,8 +99,12 @@ impl<'a> Maker<'a> {
             let miss = weighted(&relation.weights, values) - constant(dot(&relation.equals, basis));
             self.program.within(miss, relation.within * self.keep);
         }
-        for value in values.iter().filter(|_| self.case.nonnegative) {
-            self.program.at_least(value.clone(), FLOOR);
+        for (component, value) in values.iter().enumerate() {
+            let ends = self.case.limits_of(component).into_iter().zip([1.0, -1.0]);
+            for (end, sign) in ends.filter(|end| end.0.is_finite()) {
+                self.program
+                    .at_least(value.clone() * sign, sign * end + FLOOR);
+            }
         }
     }
 
@@ -202,19 +206,21 @@ impl<'a> Maker<'a> {
         let means = case.regions().iter().map(&mut mean).collect();
         let breach = move |point: &[f64], place: &[f64]| {
             let basis = functions.at(place);
-            let span = |(coefficients, tolerance): (&Vec<Affine>, &f64)| {
+            let span = |(component, (coefficients, tolerance)): (usize, (&Vec<Affine>, &f64))| {
                 let middle: f64 = coefficients
                     .iter()
                     .zip(&basis)
                     .map(|(one, value)| one.at(point) * value)
                     .sum();
-                let low = middle - tolerance * factor(place);
-                [
-                    if case.nonnegative { low.max(0.0) } else { low },
-                    middle + tolerance * factor(place),
-                ]
+                let ([least, most], reach) = (case.limits_of(component), tolerance * factor(place));
+                [least.max(middle - reach), most.min(middle + reach)]
             };
-            let spans: Vec<[f64; 2]> = trends.iter().zip(&trend.tolerance).map(span).collect();
+            let spans: Vec<[f64; 2]> = trends
+                .iter()
+                .zip(&trend.tolerance)
+                .enumerate()
+                .map(span)
+                .collect();
             gap_to_relations(&spans, &case.relations, &basis)
         };
         (means, Some(Box::new(breach)))
@@ -286,8 +292,9 @@ impl<'a> Maker<'a> {
             );
         }
         let means = regions.iter().map(mean).collect();
-        let settled =
-            !case.nonnegative && case.relations.iter().all(|relation| relation.within == 0.0);
+        let settled = !case.nonnegative
+            && case.limits.is_empty()
+            && case.relations.iter().all(|relation| relation.within == 0.0);
         let breach = move |point: &[f64], place: &[f64]| {
             let all = [
                 functions.at(place),
@@ -309,11 +316,11 @@ impl<'a> Maker<'a> {
                 (dot(&relation.weights, &values) - dot(&relation.equals, &all)).abs()
                     - relation.within
             });
-            let below = values
-                .iter()
-                .filter(|_| case.nonnegative)
-                .map(|value| -value);
-            misses.chain(below).fold(f64::NEG_INFINITY, f64::max)
+            let beyond = values.iter().enumerate().map(|(component, value)| {
+                let [least, most] = case.limits_of(component);
+                (least - value).max(value - most)
+            });
+            misses.chain(beyond).fold(f64::NEG_INFINITY, f64::max)
         };
         (means, (!settled).then(|| Box::new(breach) as Breach))
     }

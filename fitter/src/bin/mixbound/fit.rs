@@ -7,12 +7,14 @@ use mixbound::{AlarmChecks, Error, ErrorKind, FitOptions, Method, Problem};
 use mixbound::{check_output_path, optimality_warnings, write_atomically};
 
 use crate::choice::{one_of, word};
+use crate::log_flags::LogFlags;
 use crate::{progress, terminal};
 
 /// Find the map with the smallest error bound, prove the bound, and write the map file
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   mixbound fit problem.toml -o map.mxb
+  mixbound fit problem.toml -o map.mxb --typical readings.csv
   mixbound fit problem.toml -o map.mxb --survive 1 --fixed-point")]
 pub struct Arguments {
     /// The problem file
@@ -30,6 +32,13 @@ pub struct Arguments {
     /// Let no output use more than K inputs, at some cost in its bound
     #[arg(long, value_name = "K")]
     max_inputs: Option<usize>,
+    /// At most K rows for each end of an interval, so that it narrows with the readings
+    /// [default: as many as gain, for a problem from a datasheet or with --typical; else 0]
+    #[arg(long, value_name = "K")]
+    envelope: Option<usize>,
+    /// Readings at which the intervals should be narrowest [default: drawn from the model]
+    #[arg(long, value_name = "CSV")]
+    typical: Option<PathBuf>,
     /// Which contradictions between readings the device can detect
     #[arg(long, default_value = "auto", value_parser = one_of([
         (AlarmChecks::Auto, word("auto", "`full` for up to 64 inputs, and `relations` for more")),
@@ -62,6 +71,8 @@ pub struct Arguments {
     /// How many points the moments method bounds its map on [default: 501]
     #[arg(long, value_name = "S")]
     grid: Option<usize>,
+    #[command(flatten)]
+    reading: LogFlags,
 }
 
 const DEFAULT_GRID: usize = 501;
@@ -85,6 +96,9 @@ fn options(arguments: &Arguments) -> Result<FitOptions, Error> {
     options.survive = arguments.survive;
     options.fixed_point = arguments.fixed_point;
     options.max_inputs = arguments.max_inputs;
+    options.envelope = arguments.envelope;
+    options.typical =
+        (arguments.typical.as_ref()).map(|path| arguments.reading.clone().table(path));
     options.strip_names = arguments.strip_names;
     options.norms = arguments.norms;
     options.witnesses = arguments.witnesses.is_some();
@@ -110,6 +124,7 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
     let mut options = options(&arguments)?;
     let problem = Problem::from_path(&arguments.problem)?;
     let mut taken = problem.source_files();
+    taken.extend(arguments.typical.as_deref());
     for output in [&arguments.output]
         .into_iter()
         .chain(&arguments.witnesses)
@@ -131,6 +146,7 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
     }
     fit.save(&arguments.output)?;
     let printed = terminal::print(fit.map().summary());
+    fit.warnings().iter().for_each(terminal::warn);
     optimality_warnings(fit.map())
         .iter()
         .for_each(terminal::warn);

@@ -24,6 +24,8 @@ pub struct Arguments {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Job {
+    /// Several gases at one place, from sensors whose datasheets give ranges
+    Datasheet,
     /// The next value, from a window of readings
     Forecast,
     /// Values between samples at uneven times
@@ -36,6 +38,7 @@ enum Job {
 
 pub fn run(arguments: Arguments) -> Result<(), Error> {
     let starter = match arguments.job {
+        Job::Datasheet => include_str!("starters/datasheet.toml"),
         Job::Forecast => include_str!("starters/forecast.toml"),
         Job::Gap => include_str!("starters/gap.toml"),
         Job::Field => include_str!("starters/field.toml"),

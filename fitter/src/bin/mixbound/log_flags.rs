@@ -6,7 +6,7 @@ use mixbound::{DateOrder, DecimalMark, LogOptions, Table};
 
 use crate::choice::{one_of, word};
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Reading the log")]
 pub struct LogFlags {
     /// A number or word that means "no value", such as -200. May be repeated

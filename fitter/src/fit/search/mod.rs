@@ -127,7 +127,7 @@ fn first_margin(task: &Task, pairing: Pairing) -> f64 {
 enum Step {
     /// The working set has taken in violated constraints.
     AddConstraints,
-    /// The signs matter, so a function and its mirror image will not do.
+    /// The limits matter, so a function and its mirror image will not do.
     SeparateMembers,
     /// The pair misses the model by the solver's inaccuracy, or by too little to chase.
     WidenMargin,
@@ -274,7 +274,7 @@ impl<'a> Search<'a, '_> {
         };
         match self.working_set.pairing {
             _ if grown => Step::AddConstraints,
-            Pairing::Mirrored if self.context.problem.nonnegative => Step::SeparateMembers,
+            Pairing::Mirrored if self.context.problem.has_limits() => Step::SeparateMembers,
             _ => Step::Stop,
         }
     }
@@ -362,14 +362,14 @@ impl<'a> Search<'a, '_> {
         finite: impl Fn(Discretisation) -> Option<FiniteProgram<'a>>,
     ) -> Option<Formulation<'a>> {
         let (problem, Task { goal, terms, .. }) = (self.context.problem, self.task);
-        let inputs = self.working_set.inputs();
-        let finite = finite(Discretisation {
-            quantities: &goal.quantities(problem, &inputs),
-            targets: goal.outputs.len(),
-            mesh: &self.working_set.mesh,
-            pairing: self.working_set.pairing,
-        });
-        Some(Formulation::new(problem, finite?, goal, &inputs, *terms))
+        let finite = self.working_set.discretised(problem, goal, finite)?;
+        Some(Formulation::new(
+            problem,
+            finite,
+            goal,
+            &self.working_set.inputs(),
+            *terms,
+        ))
     }
 
     fn program(&self, count_rounding: bool) -> Result<PairProgram, Error> {

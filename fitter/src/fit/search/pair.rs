@@ -40,20 +40,14 @@ pub(in crate::fit) struct PairProgram {
 }
 
 impl PairProgram {
-    /// About what a solve costs: the program's variables times its coefficients.
+    /// About what a solve costs.
     pub fn work(self, formulation: &Formulation) -> f64 {
-        let program = &formulation.program;
-        let coefficients: usize = program
-            .constraints
-            .iter()
-            .map(|constraint| constraint.expression.terms.len())
-            .sum();
         let copies = if self.pairing == Pairing::Mirrored {
             1.0
         } else {
             2.0
         };
-        copies * copies * program.variables.len() as f64 * coefficients as f64
+        copies * copies * formulation.program.work()
     }
 
     pub fn solve(self, formulation: &Formulation) -> Attempt {

@@ -27,7 +27,7 @@ impl Search<'_, '_> {
                 .sum::<f64>()
         };
         let is_exact = |input: usize| {
-            inputs[input].error.noise + inputs[input].error.sigma
+            inputs[input].plain_noise() + inputs[input].error.sigma
                 < device_rounding(inputs[input].range)
         };
         let worthwhile = match &self.row {

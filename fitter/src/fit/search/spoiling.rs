@@ -176,17 +176,11 @@ fn a_fault_in_the_programs_never_gives_a_false_bound() {
         };
 
         // A row that only the faulty programs vouch for does not get into a map.
-        let outputs = vec![CertifiedOutput {
-            row: row(&context).unwrap(),
-            lower_bound: 0.0,
-            fallbacks: Vec::new(),
-        }];
+        let outputs = vec![CertifiedOutput::new(row(&context).unwrap(), 0.0)];
         let is_false = outputs[0].row.error() < 0.999 * true_error(space, &outputs[0].row);
         let map = CertifiedMap {
             outputs,
-            survives: 0,
-            checks: Vec::new(),
-            joint_lower_bounds: None,
+            ..CertifiedMap::default()
         };
         let stored = encode(
             &problem,
@@ -207,8 +201,9 @@ fn a_fault_in_the_programs_never_gives_a_false_bound() {
             bounded += 1;
         }
     }
+    // The relation bears on no bound, and in the continuous space neither does a sensor's place.
     assert!(
-        refused >= 9 && bounded >= 9,
+        refused == 8 && bounded >= 9,
         "{refused} refused, {bounded} bounded"
     );
 }

@@ -3,12 +3,12 @@
 //! Optimal maps use few inputs. So the program starts from a few, and takes in others only when
 //! they tell its two members apart.
 
-use crate::certificate::{Sites, Witness, reading_ends};
+use crate::certificate::{Goal, Sites, Witness, reading_ends};
 use crate::fit::context::{Context, Task};
 use crate::fit::groups::reading_only;
 use crate::model::geometry::{self, Place};
-use crate::model::{FirstSites, Mesh, Pairing};
-use crate::problem::{Quantity, Region};
+use crate::model::{Discretisation, FiniteProgram, FirstSites, Mesh, Pairing};
+use crate::problem::{Problem, Quantity, Region};
 use std::collections::BTreeSet;
 
 /// A violation nearer than this fraction of the frame to a place of the mesh is the solver's
@@ -54,6 +54,7 @@ impl WorkingSet {
             .chain(task.usable_inputs());
         let has_symmetric_errors = described.map(|input| &problem.inputs[input]).all(|input| {
             input.error.relative == 0.0
+                && input.sensitivities.is_none()
                 && reading_ends(input, task.terms)
                     .iter()
                     .all(|end| end.is_infinite())
@@ -95,6 +96,21 @@ impl WorkingSet {
 
     pub fn inputs(&self) -> Vec<usize> {
         self.inputs.iter().copied().collect()
+    }
+
+    /// The program that `finite` makes of the goal, these inputs and this mesh.
+    pub fn discretised<'a>(
+        &self,
+        problem: &Problem,
+        goal: &Goal,
+        finite: impl Fn(Discretisation) -> Option<FiniteProgram<'a>>,
+    ) -> Option<FiniteProgram<'a>> {
+        finite(Discretisation {
+            quantities: &goal.quantities(problem, &self.inputs()),
+            targets: goal.outputs.len(),
+            mesh: &self.mesh,
+            pairing: self.pairing,
+        })
     }
 
     fn add_first_sites(

@@ -4,16 +4,17 @@ mod relations;
 mod writer;
 
 use super::Accepted;
-use super::host_sections::{Counts, Figures, Label, Names};
+use super::host_sections::{Counts, Figures, Label, Names, Typical};
 use super::rounding::{Fixed, Float, RoundedOutput, Rounding, overflow};
 use crate::certificate::{CertifiedMap, CertifiedOutput, Prover, output_identities};
 use crate::problem::LogCell;
 use crate::{Error, ErrorKind, Problem};
-use mixbound_checker::Verified;
 use mixbound_checker::arithmetic::Interval;
 use mixbound_checker::proof::{self, Assumption, Proof, RowProof};
 use mixbound_checker::rounding::Operand;
-use mixbound_runtime::format::{Word, kind, shape};
+use mixbound_checker::stored::TYPICAL_WIDTHS;
+use mixbound_checker::{End, Verified};
+use mixbound_runtime::format::{Word, envelope, kind, shape};
 use std::collections::BTreeSet;
 use writer::{File, word};
 
@@ -39,6 +40,13 @@ pub(crate) fn encode(
     if !options.strip_names {
         file.describe(kind::NAMES, &names(problem))?;
     }
+    let typical = Typical {
+        were_given: map.typical_were_given,
+        half_widths: map.outputs.iter().map(|output| output.typical).collect(),
+    };
+    if typical.half_widths.iter().any(Option::is_some) {
+        file.describe(TYPICAL_WIDTHS, &typical)?;
+    }
     let assumptions = assumptions(prover, map);
     if !assumptions.is_empty() {
         file.describe(kind::ASSUMPTIONS, &assumptions)?;
@@ -50,7 +58,7 @@ pub(crate) fn encode(
     Ok((verified, proof))
 }
 
-/// The sections up to the figures, and their proof.
+/// The sections that hold the device's numbers and their figures, and their proof.
 fn numbers<R: Rounding>(
     problem: &Problem,
     prover: &Prover,
@@ -64,10 +72,28 @@ fn numbers<R: Rounding>(
         ..Proof::default()
     };
     let mut outputs = Vec::with_capacity(map.outputs.len());
-    for (output, certified) in problem.outputs.iter().zip(&map.outputs) {
+    let mut envelope = Vec::new();
+    for (subject, (output, certified)) in problem.outputs.iter().zip(&map.outputs).enumerate() {
         let truths = prover.checker.limits().of(&output.quantity);
-        let rounded = R::output(&certified.rows().collect::<Vec<_>>(), truths, &inputs);
-        outputs.push(rounded.ok_or_else(|| overflow::<R>("the estimate of", &output.name))?);
+        let rows: Vec<_> = certified.rows().chain(&certified.nominal).collect();
+        let two_sided = 1 + certified.fallbacks.len();
+        let rounded = R::output(&rows, two_sided, truths, &inputs);
+        let mut rounded = rounded.ok_or_else(|| overflow::<R>("the estimate of", &output.name))?;
+        for (mut row, exact) in rounded.rows.drain(two_sided..).zip(&rows[two_sided..]) {
+            let role = match exact.end {
+                Some(End::Low) => envelope::LOW,
+                Some(End::High) => envelope::HIGH,
+                None => {
+                    row.bound = 0.0;
+                    envelope::NOMINAL
+                }
+            };
+            writer::tagged_row::<R>(&mut envelope, subject, role, &row);
+        }
+        outputs.push(rounded);
+        proof
+            .envelope
+            .extend(certified.envelope.iter().map(|row| row.proof.clone()));
         proof.outputs.push(certified.row.proof.clone());
         proof
             .fallbacks
@@ -75,7 +101,7 @@ fn numbers<R: Rounding>(
     }
     let mut checks = Vec::new();
     for check in &map.checks {
-        let rounded = R::output(&[&check.row], Interval::ZERO, &inputs);
+        let rounded = R::output(&[&check.row], 1, Interval::ZERO, &inputs);
         let name = &problem.inputs[check.input].name;
         let row = &rounded
             .ok_or_else(|| overflow::<R>("the alarm's check of", name))?
@@ -107,6 +133,7 @@ fn numbers<R: Rounding>(
     file.outputs::<R>(&outputs, inputs.len());
     file.offer(kind::CHECKS, &checks);
     file.offer(kind::RELATIONS, &relations);
+    file.offer(kind::ENVELOPE, &envelope);
     if R::CODE == Fixed::CODE {
         let counts = inputs
             .iter()

@@ -9,7 +9,7 @@ use serde::Serialize;
 /// A sparse weight takes about this many times the cycles of a dense one, and twice the space.
 const SPARSE_COST: f64 = 2.25;
 
-/// Sections in the making. They must be added by rising kind.
+/// Sections in the making.
 #[derive(Default)]
 pub(super) struct File {
     /// The kind, whether a reader must know it, and the payload.
@@ -75,7 +75,8 @@ impl File {
         self.offer(kind::FALLBACKS, &words);
     }
 
-    pub fn finish(self) -> Result<Vec<u8>, Error> {
+    pub fn finish(mut self) -> Result<Vec<u8>, Error> {
+        self.sections.sort_by_key(|section| section.0);
         let mut body = serialised(&self.sections.len())?;
         for (kind, required, payload) in &self.sections {
             // The kind, the flag and the padding's length take a byte each.

@@ -12,7 +12,9 @@ use crate::problem::Counts;
 use mixbound_checker::Limits;
 use mixbound_checker::arithmetic::Interval;
 use mixbound_checker::problem::{Input, Problem};
-use mixbound_checker::rounding::{Errors, Operand, StoredRow, Unit, interval_ends};
+use mixbound_checker::rounding::{
+    Errors, Operand, StoredRow, Unit, interval_ends, leaves_room_for_envelope,
+};
 use mixbound_runtime::format::Word;
 
 /// The numbers that the device accepts for one input.
@@ -40,7 +42,7 @@ pub(super) struct RoundedRow {
     pub bound: f64,
 }
 
-/// An output's rows, its main one first.
+/// An output's rows, in the order in which they were given: its main one first.
 #[derive(Clone, Debug)]
 pub(super) struct RoundedOutput {
     pub rows: Vec<RoundedRow>,
@@ -80,9 +82,11 @@ pub(super) trait Rounding {
         is_main: bool,
     ) -> Option<RoundedRow>;
 
-    /// Rows that share a unit and are clipped to the same limits.
+    /// Rows that share a unit and are clipped to the same limits. Those after the first
+    /// `two_sided` are an envelope.
     fn output(
         rows: &[&CertifiedRow],
+        two_sided: usize,
         truths: Interval,
         inputs: &[Operand],
     ) -> Option<RoundedOutput> {
@@ -92,11 +96,11 @@ pub(super) trait Rounding {
             .enumerate()
             .map(|(place, row)| Self::row(row, unit, truths, inputs, place == 0));
         let rows: Vec<RoundedRow> = rounded.collect::<Option<_>>()?;
-        let ends = interval_ends(
-            rows.iter().map(|row| (row.errors.sums, row.bound)),
-            limits,
-            unit,
-        );
+        let sums = || rows.iter().map(|row| (row.errors.sums, row.bound));
+        if two_sided < rows.len() {
+            leaves_room_for_envelope(sums(), limits, unit).ok()?;
+        }
+        let ends = interval_ends(sums().take(two_sided), limits, unit);
         Some(RoundedOutput {
             ends: Operand::end(ends.ok()?, unit),
             rows,
@@ -121,7 +125,7 @@ pub(crate) fn accepted_readings(
 fn accepted<R: Rounding>(input: &Input, limits: &Limits) -> Result<Accepted, Error> {
     // A clamped reading at an end of its range could stand for a truth beyond that end.
     let truths = if input.error.clamped {
-        limits.of(&input.quantity)
+        limits.of_clean_readings(input)
     } else {
         Interval::from(input.range[0])
     };

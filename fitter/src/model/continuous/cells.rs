@@ -182,8 +182,9 @@ impl SolvedPatches {
                         &corrections[component],
                         (value - low).min(high - value) + rounding,
                     );
-                    if model.pointwise.signs(pair.pairing) {
-                        draw(&guides[component], value + rounding);
+                    let limits = model.pointwise.limits(pair.pairing);
+                    for (_, sign, constant) in limits.filter(|limit| limit.0 == component) {
+                        draw(&guides[component], sign * value + constant + rounding);
                     }
                 }
                 for (relation, imbalance) in &rough {

@@ -20,7 +20,7 @@ pub(super) struct ContinuousMembers<'a> {
     pub point_values: [Vec<Vec<f64>>; 2],
     pub patches: Option<SolvedPatches>,
     pub pairing: Pairing,
-    pub signs: bool,
+    pub is_limited: bool,
 }
 
 impl ContinuousMembers<'_> {
@@ -40,18 +40,20 @@ impl ContinuousMembers<'_> {
                 ..violations
             };
         };
-        let count = self.model.tolerance.len();
-        let sign_rules: Vec<Rule> = (0..count)
-            .filter(|_| self.signs)
-            .map(|component| Rule {
-                weights: unit_vector(count, component),
+        let (model, count) = (self.model, self.model.tolerance.len());
+        let limit_rules: Vec<Rule> = (model.pointwise.limits(self.pairing))
+            .map(|(component, sign, constant)| Rule {
+                weights: unit_vector(count, component)
+                    .into_iter()
+                    .map(|one| sign * one)
+                    .collect(),
                 right_side: Vec::new(),
-                within: 0.0,
+                within: constant,
             })
             .collect();
-        let checks_domain = self.model.problem.nonnegative || !rules.is_empty();
+        let checks_domain = model.problem.has_limits() || !rules.is_empty();
         for side in pair.sides() {
-            for rule in rules.iter().chain(&sign_rules) {
+            for rule in rules.iter().chain(&limit_rules) {
                 self.require_room(side, rule, &mut violations);
             }
             if let Some(patches) = &self.patches {
@@ -75,15 +77,15 @@ impl ContinuousMembers<'_> {
             let size: f64 = weights
                 .map(|(component, weight)| weight.abs() * model.size(trends, component, &basis))
                 .sum();
-            let allowed = self.allowed(side, place, &basis, self.signs);
+            let allowed = self.allowed(side, place, &basis, self.is_limited);
             rule.room(&allowed, &basis, self.constants()) + EQUALITY_TOLERANCE * size
         };
-        // Where a component's low end is held at zero it drops out of the rule. So the room is the
+        // Where a component's end is held at its limit it drops out of the rule. So the room is the
         // least of several smooth functions, and the error must cover each that is in play.
         let interpolation_error = |cell: &Region| {
             let errors = model.functions.interpolation_errors(cell);
             let corners =
-                geometry::corners(cell, model.problem.domain.len()).filter(|_| self.signs);
+                geometry::corners(cell, model.problem.domain.len()).filter(|_| self.is_limited);
             let corners: Vec<_> = corners
                 .map(|place| self.allowed(side, place, &model.functions.at(place), false))
                 .collect();
@@ -92,11 +94,14 @@ impl ContinuousMembers<'_> {
             let mut undecided = 0.0;
             for (component, (trend, &weight)) in trends.iter().zip(&rule.weights).enumerate() {
                 let own = combined_bound(trend, &errors);
-                let lows = || corners.iter().map(|corner| corner[component][0]);
-                if weight >= 0.0 || lows().all(|low| low >= own) {
+                let end = usize::from(weight > 0.0);
+                let limit = model.problem.stated_limits[component][end];
+                let inside =
+                    |corner: &Vec<[f64; 2]>| weight.signum() * (limit - corner[component][end]);
+                if weight == 0.0 || corners.iter().all(|corner| inside(corner) >= own) {
                     add_scaled(&mut smooth, weight, trend);
-                } else if lows().any(|low| low > -own) {
-                    undecided -= weight * own;
+                } else if corners.iter().any(|corner| inside(corner) > -own) {
+                    undecided += weight.abs() * own;
                 }
             }
             combined_bound(&smooth, &errors) + undecided
@@ -106,8 +111,9 @@ impl ContinuousMembers<'_> {
             .require_nonnegative(&room, &interpolation_error, violations);
     }
 
-    fn allowed(&self, side: usize, place: Place, basis: &[f64], signs: bool) -> Vec<[f64; 2]> {
-        self.model.allowed(&self.trends[side], place, basis, signs)
+    fn allowed(&self, side: usize, place: Place, basis: &[f64], is_limited: bool) -> Vec<[f64; 2]> {
+        self.model
+            .allowed(&self.trends[side], place, basis, is_limited)
     }
 
     /// Allowed values for both members that the probes find as alike as possible.
@@ -118,7 +124,7 @@ impl ContinuousMembers<'_> {
             2 - usize::from(self.is_mirrored()),
         );
         let ends: Vec<[f64; 2]> = (0..sides)
-            .flat_map(|side| self.allowed(side, place, &basis, self.signs))
+            .flat_map(|side| self.allowed(side, place, &basis, self.is_limited))
             .collect();
         // The unknowns run from -1 to 1 across each component's ends.
         let mut values: Vec<f64> = ends.iter().map(|[low, high]| 0.5 * (low + high)).collect();
@@ -212,7 +218,7 @@ impl Members for ContinuousMembers<'_> {
             return false;
         }
         let basis = self.model.functions.at(place);
-        let mut common = self.allowed(0, place, &basis, self.signs);
+        let mut common = self.allowed(0, place, &basis, self.is_limited);
         let narrow = |ends: &mut [f64; 2], [low, high]: [f64; 2]| {
             *ends = [ends[0].max(low), ends[1].min(high)]
         };
@@ -226,7 +232,7 @@ impl Members for ContinuousMembers<'_> {
                 sensed.for_each(|(ends, _)| narrow(ends, [-unseen, unseen]));
             }
         } else {
-            let other = self.allowed(1, place, &basis, self.signs);
+            let other = self.allowed(1, place, &basis, self.is_limited);
             common
                 .iter_mut()
                 .zip(other)

@@ -96,18 +96,18 @@ impl<'a> Continuous<'a> {
         trends: &[Vec<f64>],
         place: Place,
         basis: &[f64],
-        signs: bool,
+        is_limited: bool,
     ) -> Vec<[f64; 2]> {
         let factor = self.factor(&Region::point(place));
-        let floor = if signs { 0.0 } else { f64::NEG_INFINITY };
-        let ends = |(trend, tolerance): (&Vec<f64>, &f64)| {
-            let centre = dot(trend, basis);
-            [
-                (centre - factor * tolerance).max(floor),
-                centre + factor * tolerance,
-            ]
+        let ends = |(component, trend): (usize, &Vec<f64>)| {
+            let (centre, reach) = (dot(trend, basis), factor * self.tolerance[component]);
+            let [low, high] = match is_limited {
+                true => self.problem.stated_limits[component],
+                false => [f64::NEG_INFINITY, f64::INFINITY],
+            };
+            [(centre - reach).max(low), (centre + reach).min(high)]
         };
-        trends.iter().zip(self.tolerance).map(ends).collect()
+        trends.iter().enumerate().map(ends).collect()
     }
 
     /// The size of the numbers in a component's value, which rounding is relative to.
@@ -157,7 +157,7 @@ impl<'a> Continuous<'a> {
         let right_side = |relation: &Relation, _: &Region| self.right_side(relation, &basis);
         self.pointwise
             .require_relations(program, &values, region, &right_side, |_| true);
-        self.pointwise.require_signs(
+        self.pointwise.require_limits(
             program,
             &values,
             region,
@@ -199,8 +199,8 @@ impl<'a> Continuous<'a> {
             points.insert(region);
         }
         let measured = points.clone();
-        let signs = self.pointwise.signs(pairing);
-        if elimination.is_none() && (signs || !self.problem.relations.is_empty()) {
+        let is_limited = self.pointwise.is_limited(pairing);
+        if elimination.is_none() && (is_limited || !self.problem.relations.is_empty()) {
             for &place in &mesh.places {
                 points.insert(Region::point(place));
             }
@@ -258,7 +258,7 @@ impl<'a> Continuous<'a> {
                 point_values: pair.tables(&point_values),
                 patches: patches.as_ref().map(|patches| patches.solved(pair)),
                 pairing: pair.pairing,
-                signs,
+                is_limited,
             };
             let violations = members.violations(pair);
             Recovered::new(members, violations)

@@ -99,7 +99,7 @@ impl<'a> HilbertMembers<'a> {
         })
     }
 
-    pub fn violations(&self, pair: &Pair, signs: bool) -> Violations {
+    pub fn violations(&self, pair: &Pair) -> Violations {
         let model = self.model;
         let mut violations = Violations::default();
         let rough = || {
@@ -112,10 +112,11 @@ impl<'a> HilbertMembers<'a> {
         let subdivision = std::cell::LazyCell::new(|| self.subdivision());
         for functions in &self.functions[pair.sides()] {
             for (component, function) in functions.iter().enumerate() {
-                if signs {
+                let limits = model.pointwise.limits(pair.pairing);
+                for (_, sign, constant) in limits.filter(|limit| limit.0 == component) {
                     let size = model.tolerance[component] + model.pointwise.magnitudes[component];
                     let rounding = EQUALITY_TOLERANCE * size;
-                    let value = |place| self.value(function, place) + rounding;
+                    let value = |place| sign * self.value(function, place) + constant + rounding;
                     subdivision.require_nonnegative(
                         &value,
                         &|cell| self.interpolation_error(function, cell),
@@ -151,7 +152,7 @@ impl<'a> HilbertMembers<'a> {
                 );
             }
         }
-        let checks_domain = model.problem.nonnegative || rough().next().is_some();
+        let checks_domain = model.problem.has_limits() || rough().next().is_some();
         violations.unproved |= checks_domain && !model.functions.cover_the_domain();
         violations
     }

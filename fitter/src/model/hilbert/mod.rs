@@ -170,9 +170,9 @@ impl ModelSet for Hilbert<'_> {
             pairing,
             ..
         } = wanted;
-        let signs = self.pointwise.signs(pairing);
+        let is_limited = self.pointwise.is_limited(pairing);
         let is_rough: fn(&Relation) -> bool = |relation| relation.within > 0.0;
-        let needs_mesh = signs || self.problem.relations.iter().any(is_rough);
+        let needs_mesh = is_limited || self.problem.relations.iter().any(is_rough);
         let mut index = RegionIndex::default();
         let given = quantities
             .iter()
@@ -232,7 +232,7 @@ impl ModelSet for Hilbert<'_> {
             let values: Vec<Expression> = coordinates.iter().zip(&coefficients).map(mean).collect();
             self.pointwise
                 .require_relations(&mut program, &values, region, &right_side, is_rough);
-            self.pointwise.require_signs(
+            self.pointwise.require_limits(
                 &mut program,
                 &values,
                 region,
@@ -267,7 +267,7 @@ impl ModelSet for Hilbert<'_> {
             let members = HilbertMembers::new(self, index, gram, coordinates, coefficients);
             let (values, violations) = (
                 members.quantities(&quantities, index, gram),
-                members.violations(pair, signs),
+                members.violations(pair),
             );
             Recovered {
                 values: Some(values),

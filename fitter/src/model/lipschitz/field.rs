@@ -245,7 +245,7 @@ pub(super) fn inner_restriction<'a>(
     let mut index = regions(steering.iter().copied(), &[], true)?;
     let regions = index.regions.clone();
     let directions = directions(model);
-    let signs = model.pointwise.signs(pairing);
+    let is_limited = model.pointwise.is_limited(pairing);
 
     let mut program = Program::default();
     let mut free = |size: f64| program.free(size);
@@ -256,7 +256,7 @@ pub(super) fn inner_restriction<'a>(
     let slopes: Vec<Expression> = directions.iter().map(|_| free(1.0)).collect();
     let extremes: Vec<[Expression; 2]> = directions
         .iter()
-        .filter(|_| signs)
+        .filter(|_| is_limited)
         .map(|_| [0, 1].map(|_| free(model.spacing)))
         .collect();
     let anchors = model.anchors(&mut program, pairing);
@@ -285,19 +285,28 @@ pub(super) fn inner_restriction<'a>(
             program.require_nonnegative(most.clone() - amount.clone(), 0.0);
         }
     }
-    let mut lowest = Vec::new();
     for (component, &rate) in model.rate.iter().enumerate() {
         let parts = || directions.iter().map(|direction| direction[component]);
         program.require_within(Expression::combine(parts().map(f64::abs), &slopes), rate);
+    }
+    for (component, sign, constant) in model.pointwise.limits(pairing) {
+        let parts = || {
+            directions
+                .iter()
+                .map(|direction| sign * direction[component])
+        };
         let worst = extremes
             .iter()
             .zip(parts())
             .map(|(ends, part)| &ends[usize::from(part < 0.0)]);
-        lowest.push(anchors[component].clone() + Expression::combine(parts(), worst));
+        let room =
+            anchors[component].clone() * sign + Expression::combine(parts(), worst) + constant;
+        let [low, high] = model.problem.component_limits[component];
+        program.require_nonnegative(
+            room,
+            model.pointwise.step(component, pairing).min(high - low),
+        );
     }
-    model
-        .pointwise
-        .require_signs(&mut program, &lowest, &regions[0], 1.0, pairing);
     let values = model
         .pointwise
         .quantities(&steering, &constant_side, |region| {
@@ -325,7 +334,7 @@ pub(super) fn inner_restriction<'a>(
                 .map(|amounts| amounts.into_iter().map(profile).collect()),
         };
         let violations = Violations {
-            unproved: !members.obey(model, signs),
+            unproved: !members.obey(model, pairing),
             ..Violations::default()
         };
         let (mut values, mut uncertainties) = (pair.values(&values), Vec::new());

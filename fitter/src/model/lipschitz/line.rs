@@ -1,4 +1,4 @@
-//! One axis. Straight lines between neighbouring values keep the rates, signs and relations.
+//! One axis. Straight lines between neighbouring values keep the rates, limits and relations.
 
 use super::{Lipschitz, sums};
 use crate::conic::{ConstraintName, Expression, Program};

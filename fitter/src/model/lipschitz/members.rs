@@ -2,7 +2,7 @@
 
 use super::Lipschitz;
 use crate::model::geometry::{Place, distance, middle, pairs};
-use crate::model::{EQUALITY_TOLERANCE, Members, Probe};
+use crate::model::{EQUALITY_TOLERANCE, Members, Pairing, Probe};
 use crate::numeric::linear::{add_scaled, largest_magnitude};
 use crate::problem::Region;
 
@@ -86,7 +86,7 @@ impl Fields {
         )
     }
 
-    pub fn obey(&self, model: &Lipschitz, signs: bool) -> bool {
+    pub fn obey(&self, model: &Lipschitz, pairing: Pairing) -> bool {
         (0..2).all(|side| {
             model.rate.iter().enumerate().all(|(component, &rate)| {
                 let parts = self.directions.iter().zip(&self.profiles[side]);
@@ -94,7 +94,17 @@ impl Fields {
                     .map(|(direction, profile)| direction[component].abs() * profile.slope)
                     .sum();
                 let floor = -EQUALITY_TOLERANCE * model.pointwise.magnitudes[component];
-                steepest <= rate && (!signs || self.extremes(side, component)[0] >= floor)
+                let mut limits = model
+                    .pointwise
+                    .limits(pairing)
+                    .filter(|limit| limit.0 == component);
+                let extremes = self.extremes(side, component);
+                steepest <= rate
+                    && limits.all(|(_, sign, constant)| {
+                        extremes
+                            .iter()
+                            .all(|value| sign * value + constant >= floor)
+                    })
             })
         })
     }

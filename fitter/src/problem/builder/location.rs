@@ -11,6 +11,8 @@ pub struct Location(pub(in crate::problem) Where);
 
 #[derive(Clone, Debug)]
 pub(in crate::problem) enum Where {
+    /// In a problem with no domain.
+    None,
     At(Vec<f64>),
     Over(Vec<[f64; 2]>),
     Terms(Vec<Term>),
@@ -24,7 +26,7 @@ impl Where {
     /// The problem file's key that says this.
     pub fn key(&self) -> &'static str {
         match self {
-            Self::At(_) => "at",
+            Self::None | Self::At(_) => "at",
             Self::Over(_) => "over",
             Self::Terms(_) => "terms",
             Self::Places(_) | Self::Grid(_) => "places",
@@ -44,6 +46,11 @@ pub(in crate::problem) struct Spread {
 }
 
 impl Location {
+    /// For a problem with no domain.
+    pub fn none() -> Self {
+        Self(Where::None)
+    }
+
     /// One place.
     pub fn at(place: impl Into<Vec<f64>>) -> Self {
         Self(Where::At(place.into()))

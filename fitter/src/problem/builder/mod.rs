@@ -28,7 +28,7 @@ pub use model::{Model, Operator, Relation, Trend};
 pub use sensor::{Sensor, Target};
 pub(super) use sensor::{Subject, with_sensor_keys};
 pub use values::{ByComponent, Mix};
-pub(super) use values::{Entries, Selection};
+pub(super) use values::{Entries, NumberOrRange, Selection};
 
 /// A problem that is being put together. Nothing is checked before [`build`](Self::build).
 #[derive(Clone, Debug)]
@@ -38,6 +38,7 @@ pub struct ProblemBuilder {
     pub(super) domain: Vec<[f64; 2]>,
     pub(super) model: Model,
     pub(super) nonnegative: bool,
+    pub(super) limits: Option<ByComponent<[f64; 2]>>,
     pub(super) relations: Vec<Relation>,
     pub(super) sensors: Vec<Sensor>,
     pub(super) targets: Vec<Target>,
@@ -50,6 +51,12 @@ impl ProblemBuilder {
     /// Whether no component is ever below zero.
     pub fn nonnegative(mut self, nonnegative: bool) -> Self {
         self.nonnegative = nonnegative;
+        self
+    }
+
+    /// What a component's true value stays within. An end may be infinite.
+    pub fn limits(mut self, limits: impl Into<ByComponent<[f64; 2]>>) -> Self {
+        self.limits = Some(limits.into());
         self
     }
 

@@ -18,6 +18,8 @@ pub struct Model {
 
 #[derive(Clone, Debug)]
 pub(in crate::problem) enum Space {
+    /// In a problem with no domain.
+    None,
     Continuous(Band),
     Hilbert(Band, Kernel),
     /// With the rate.
@@ -43,7 +45,7 @@ pub(in crate::problem) struct ToleranceFactor {
 }
 
 impl Model {
-    fn of(space: Space) -> Self {
+    pub(in crate::problem) fn of(space: Space) -> Self {
         Self {
             space,
             tolerance_factors: Vec::new(),

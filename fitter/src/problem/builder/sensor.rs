@@ -1,6 +1,6 @@
 //! Sensors and targets.
 
-use super::{ByComponent, Location, Mix, Where};
+use super::{ByComponent, Location, Mix, NumberOrRange, Where};
 
 /// What sensors and targets have in common.
 #[derive(Clone, Debug)]
@@ -33,6 +33,8 @@ impl Subject {
 macro_rules! with_sensor_keys {
     ($generate:ident) => {
         $generate! {
+            /// The lowest and highest that it reads with none of the components present.
+            baseline(impl Into<ByComponent<[f64; 2]>>): NumberOrRange,
             /// The largest error of a reading.
             noise(impl Into<ByComponent<f64>>): ByComponent<f64>,
             /// A further error, in percent of the reading or the truth, which cannot be negative.
@@ -73,7 +75,7 @@ macro_rules! define_sensor {
 
             $($(#[$doc])*
             pub fn $key(mut self, $key: $argument) -> Self {
-                self.$key = Some($key.into());
+                self.$key = Some(Into::<$stored>::into($key));
                 self
             })*
         }

@@ -41,6 +41,16 @@ impl ByComponent<&str> {
     }
 }
 
+/// Ranges that a file gives as one number where their ends meet.
+#[derive(Clone, Debug)]
+pub(in crate::problem) struct NumberOrRange(pub ByComponent<[f64; 2]>);
+
+impl<T: Into<ByComponent<[f64; 2]>>> From<T> for NumberOrRange {
+    fn from(ranges: T) -> Self {
+        Self(ranges.into())
+    }
+}
+
 /// What is read or estimated at a place: a component, as `"a"`; a weighted mix, as
 /// `[("a", 1.0), ("b", 0.3)]`; or [`each`](Self::each) of several components.
 #[derive(Clone, Debug)]
@@ -49,7 +59,8 @@ pub struct Mix(pub(in crate::problem) Selection);
 #[derive(Clone, Debug)]
 pub(in crate::problem) enum Selection {
     One(String),
-    Weighted(Vec<(String, f64)>),
+    /// Each weight as its lowest and its highest value.
+    Weighted(Vec<(String, [f64; 2])>),
     Each(Vec<String>),
 }
 
@@ -58,6 +69,11 @@ impl Mix {
     pub fn each(components: impl IntoIterator<Item = impl Into<String>>) -> Self {
         let names = components.into_iter().map_into().collect();
         Self(Selection::Each(names))
+    }
+
+    /// What a sensor reads, with each sensitivity known only as `[lowest, highest]`.
+    pub fn ranges(ranges: impl IntoIterator<Item = (impl Into<String>, [f64; 2])>) -> Self {
+        Self(Selection::Weighted(named(ranges)))
     }
 }
 
@@ -75,7 +91,11 @@ impl<const N: usize> From<[(&str, f64); N]> for Mix {
 
 impl<Name: Into<String>> FromIterator<(Name, f64)> for Mix {
     fn from_iter<I: IntoIterator<Item = (Name, f64)>>(weights: I) -> Self {
-        Self(Selection::Weighted(named(weights)))
+        Self::ranges(
+            weights
+                .into_iter()
+                .map(|(name, weight)| (name, [weight; 2])),
+        )
     }
 }
 

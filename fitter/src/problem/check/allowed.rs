@@ -1,4 +1,4 @@
-//! The values that the relations and signs allow at one place, in exact arithmetic.
+//! The values that the relations and limits allow at one place, in exact arithmetic.
 //!
 //! The device clips its intervals to these, so an end that is a hair too tight would be false.
 
@@ -28,8 +28,9 @@ pub struct AllowedValues {
 }
 
 impl AllowedValues {
-    pub fn new(components: usize, nonnegative: bool, bands: Vec<&Band>) -> Self {
-        let mut bounds = vec![[nonnegative.then(BigRational::zero), None]; components];
+    pub fn new(limits: &[[f64; 2]], bands: Vec<&Band>) -> Self {
+        let ends = |ends: &[f64; 2]| ends.map(|end| end.is_finite().then(|| decimal(end)));
+        let mut bounds: Vec<Ends> = limits.iter().map(ends).collect();
         let mut equalities = Vec::new();
         for Band { weights, ends } in bands {
             let (mut row, [low, high]) = (weights.clone(), ends);

@@ -77,7 +77,12 @@ impl SensorChecker {
         let mut at_first_site = Vec::new();
         for channel in &channels {
             let quantity = sites[0].quantity(channel)?;
-            let limits = setting.allowed.of(&quantity);
+            let limits = match sites[0].sensitivities(channel) {
+                Some([least, most]) => {
+                    [setting.allowed.of(&least)[0], setting.allowed.of(&most)[1]]
+                }
+                None => setting.allowed.of(&quantity),
+            };
             let error = reading_error(sensor, channel, limits, &mut self.offsets)?;
             let range = range(sensor, channel, limits, &error).under("range")?;
             let counts = channel.pick(&sensor.counts, counts).under("counts")?;
@@ -95,6 +100,7 @@ impl SensorChecker {
                     unit,
                     site: setting.origin.sites.len(),
                     quantity: site.quantity(channel)?,
+                    sensitivities: site.sensitivities(channel),
                     limits,
                     error,
                     range,
@@ -115,16 +121,13 @@ fn reading_error(
     limits: [f64; 2],
     offsets: &mut Offsets,
 ) -> Checked<ReadingError> {
-    // A component left out of such a table would quietly count as free of error.
     let size = |values: &Option<ByComponent<f64>>, key| {
-        let size = channel.pick(values, |&size| values::not_negative(size));
-        match (size.under(key)?, channel.component) {
-            (None, Some(index)) if values.is_some() => channel.components.missing(index).under(key),
-            (size, _) => Ok(size.unwrap_or(0.0)),
-        }
+        error_size(channel, values, |&size| values::not_negative(size)).under(key)
     };
+    let baseline = sensor.baseline.clone().map(|ranges| ranges.0);
     let error = ReadingError {
         noise: size(&sensor.noise, "noise")?,
+        baseline: error_size(channel, &baseline, values::number_or_range).under("baseline")?,
         relative: size(&sensor.noise_percent, "noise_percent")? / 100.0,
         offset: offsets.share(sensor, channel, size(&sensor.offset, "offset")?)?,
         clamped: sensor.clamped == Some(true),
@@ -146,6 +149,18 @@ fn reading_error(
             .under("clamped")
     } else {
         Ok(error)
+    }
+}
+
+/// A component left out of such a table would quietly count as free of error.
+fn error_size<T: Default>(
+    channel: &Channel,
+    values: &Option<ByComponent<T>>,
+    check: fn(&T) -> Checked<T>,
+) -> Checked<T> {
+    match (channel.pick(values, check)?, channel.component) {
+        (None, Some(index)) if values.is_some() => channel.components.missing(index),
+        (size, _) => Ok(size.unwrap_or_default()),
     }
 }
 
@@ -211,27 +226,35 @@ fn range(
         Some([low, high]) if low > highest || high < lowest => refuse(format!(
             "no reading can be in this range: the model keeps it from {lowest} to {highest}"
         ))
-        .cure("check that the range and the relations are in the same unit"),
+        .cure("check that the range, the limits and the relations are in the same unit"),
         Some(range) => Ok(range),
         None if error.clamped => refuse(format!("sensor `{name}` is clamped, but has no `range`"))
             .cure("add the instrument's range = [low, high]"),
         None if lowest.abs().max(highest.abs()) <= limits::LARGEST_NUMBER => Ok([lowest, highest]),
         None => refuse(format!(
-            "sensor `{name}` needs a `range`: the relations and signs do not bound its readings"
+            "sensor `{name}` needs a `range`: the limits and relations do not bound its readings"
         ))
         .cure("add range = [low, high], generously: the device refuses readings outside it"),
     }
 }
 
-/// The truth's limits, widened by `(noise + offset + 8 sigma + relative * truth) / (1 - relative)`.
+/// The signal's limits and the baseline, widened by
+/// `(noise + offset + 8 sigma + relative * (signal + baseline)) / (1 - relative)`.
 fn possible_readings([low, high]: [f64; 2], error: &ReadingError) -> [f64; 2] {
-    let offset = error.offset.map_or(0.0, |offset| offset.largest);
-    let fixed = (error.noise + offset + DEVIATIONS_IN_RANGE * error.sigma) / (1.0 - error.relative);
+    let (offset, [least, most]) = (
+        error.offset.map_or(0.0, |offset| offset.largest),
+        error.baseline,
+    );
+    let largest = error.noise + offset + DEVIATIONS_IN_RANGE * error.sigma;
+    let fixed = (largest + error.relative * most.max(-least)) / (1.0 - error.relative);
     if error.relative == 0.0 {
-        return [low - fixed, high + fixed];
+        return [low + least - fixed, high + most + fixed];
     }
     let share = error.relative / (1.0 - error.relative);
     // Above 50% the error outgrows the truth, but no such reading is worth accepting.
     let least_share = (1.0 - share).max(0.0);
-    [low * least_share - fixed, high * (1.0 + share) + fixed]
+    [
+        low * least_share + least - fixed,
+        high * (1.0 + share) + most + fixed,
+    ]
 }

@@ -29,6 +29,7 @@ impl RowGrid {
             let Where::Window(window) = &sensor.subject.location else {
                 return Ok(());
             };
+            domain.admits(&sensor.subject.location)?;
             if domain.axes() > 1 {
                 return refuse("a window needs a domain of one axis")
                     .cure("use `places`")
@@ -73,7 +74,10 @@ fn stated_row(subject: &Subject) -> Checked<Option<i32>> {
 }
 
 fn is_single(Subject { location, .. }: &Subject) -> bool {
-    matches!(location, Where::At(_) | Where::Over(_) | Where::Terms(_))
+    matches!(
+        location,
+        Where::None | Where::At(_) | Where::Over(_) | Where::Terms(_)
+    )
 }
 
 fn no_row_for_column<T>() -> Checked<T> {

@@ -13,7 +13,7 @@ mod values;
 
 use std::sync::Arc;
 
-use super::builder::{Model, ProblemBuilder};
+use super::builder::{Model, ProblemBuilder, Space};
 use super::fault::{Annotate, Checked, Fault, refuse};
 use super::{Origin, Problem, digest, limits};
 use crate::Error;
@@ -29,6 +29,7 @@ struct Setting<'a> {
     domain: Domain<'a>,
     units: Vec<Option<String>>,
     allowed: AllowedValues,
+    component_limits: Vec<[f64; 2]>,
     grid: Option<RowGrid>,
     origin: &'a mut Origin,
 }
@@ -45,6 +46,7 @@ impl Problem {
             domain: domain.into(),
             model,
             nonnegative: false,
+            limits: None,
             relations: Vec::new(),
             sensors: Vec::new(),
             targets: Vec::new(),
@@ -52,6 +54,14 @@ impl Problem {
             confidence: None,
             row_seconds: None,
         }
+    }
+
+    /// Starts a problem about one place and one moment, as a datasheet describes it. Its sensors
+    /// and targets are at [`Location::none`](super::builder::Location::none).
+    pub fn without_domain(
+        components: impl IntoIterator<Item = impl Into<String>>,
+    ) -> ProblemBuilder {
+        Self::builder(components, Vec::new(), Model::of(Space::None))
     }
 }
 
@@ -72,30 +82,49 @@ pub(super) fn problem(description: ProblemBuilder, mut origin: Origin) -> Result
 
 fn check(description: &ProblemBuilder, origin: &mut Origin) -> Checked<Problem> {
     let components = Components::new(&description.components).under("components")?;
-    let mut domain = Domain::new(&description.domain).under("domain")?;
+    let mut domain = Domain::new(&description.domain, &description.model.space).under("domain")?;
     let model = model::check(&description.model, &components, &domain).under("model")?;
     domain.model = Some(&model);
-    let (relations, allowed) =
-        relations::check(description, &components, &model, domain.axes()).under("relation")?;
+    let stated_limits = stated_limits(description, &components)
+        .under("limits")
+        .under("model")?;
+    let relations = relations::check(
+        description,
+        &components,
+        &model,
+        &stated_limits,
+        domain.axes(),
+    );
+    let (relations, mut allowed) = relations.under("relation")?;
+    let limits_of = |index| allowed.of_mix(&components.only(index));
+    let component_limits = (0..components.count()).map(limits_of).collect();
     let mut setting = Setting {
         units: units(description, &components).under("unit")?,
         grid: RowGrid::of(&description.sensors, &domain).under("sensor")?,
         components: &components,
         domain,
         allowed,
+        component_limits,
         origin,
     };
     let (inputs, window) = inputs::check(&description.sensors, &mut setting).under("sensor")?;
     let outputs = outputs::check(&description.targets, &inputs, &mut setting).under("target")?;
-    let limits_of = |index| setting.allowed.of_mix(&components.only(index));
-    let component_limits = (0..components.count()).map(limits_of).collect();
+    let component_limits = setting.component_limits;
+    let follows_readings = description.domain.is_empty()
+        || description.limits.is_some()
+        || description
+            .sensors
+            .iter()
+            .any(|sensor| sensor.baseline.is_some())
+        || inputs.iter().any(|input| input.sensitivities.is_some());
     let gaussian = inputs.iter().any(|input| input.error.sigma > 0.0);
     let row_seconds = description.row_seconds.map(values::positive).transpose();
     Ok(Problem {
         components: description.components.clone(),
         domain: description.domain.clone(),
         model,
-        nonnegative: description.nonnegative,
+        stated_limits,
+        follows_readings,
         relations,
         component_limits,
         inputs,
@@ -106,6 +135,31 @@ fn check(description: &ProblemBuilder, origin: &mut Origin) -> Checked<Problem> 
         digest: [0; 32],
         origin: Arc::default(),
     })
+}
+
+/// Each component's `limits` and sign together. One that the table leaves out has no limits.
+fn stated_limits(description: &ProblemBuilder, components: &Components) -> Checked<Vec<[f64; 2]>> {
+    let floor = if description.nonnegative {
+        0.0
+    } else {
+        f64::NEG_INFINITY
+    };
+    let with_sign = |ends: &[f64; 2]| match values::open_range(ends)? {
+        [_, high] if high <= floor => {
+            refuse("these limits leave no room beside `nonnegative = true`")
+                .cure("correct them, or remove `nonnegative`")
+        }
+        [low, high] => Ok([low.max(floor), high]),
+    };
+    let stated = description.limits.as_ref();
+    stated
+        .map(|limits| components.check_entries(limits, with_sign))
+        .transpose()?;
+    let of = |index| {
+        let own = stated.and_then(|limits| components.entry(limits, index));
+        own.map_or(Ok([floor, f64::INFINITY]), with_sign)
+    };
+    (0..components.count()).map(of).collect()
 }
 
 fn units(description: &ProblemBuilder, components: &Components) -> Checked<Vec<Option<String>>> {

@@ -13,6 +13,10 @@ pub fn check(model: &builder::Model, components: &Components, domain: &Domain) -
         return refuse(message).under("tolerance_factor");
     }
     Ok(match &model.space {
+        Space::None => Model::Operator {
+            places: vec![[0.0; 3]],
+            operators: Vec::new(),
+        },
         Space::Continuous(Band { trend, tolerance }) => Model::Continuous {
             trend: check_trend(trend, components, domain)?,
             tolerance: sizes(tolerance, "tolerance")?,

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::limits::Limit;
 use super::values::{self, each};
 use super::{Annotate, Checked, refuse};
-use crate::problem::builder::Spread;
+use crate::problem::builder::{Space, Spread, Where};
 use crate::problem::{Model, Region};
 
 /// A place this near to one of an operator's, as a share of the axis, differs only by rounding.
@@ -18,8 +18,8 @@ pub struct Domain<'a> {
 }
 
 impl<'a> Domain<'a> {
-    pub fn new(sides: &'a [[f64; 2]]) -> Checked<Self> {
-        if !(1..=3).contains(&sides.len()) {
+    pub fn new(sides: &'a [[f64; 2]], space: &Space) -> Checked<Self> {
+        if !((1..=3).contains(&sides.len()) || matches!(space, Space::None)) {
             return refuse("the domain must have one, two or three axes")
                 .cure("write [0, 10] for one axis, or [[0, 4], [0, 2]] for two");
         }
@@ -29,6 +29,18 @@ impl<'a> Domain<'a> {
 
     pub fn axes(&self) -> usize {
         self.sides.len()
+    }
+
+    /// A sensor or a target has a place exactly if there is a domain.
+    pub fn admits(&self, location: &Where) -> Checked<()> {
+        match (location, self.axes()) {
+            (Where::None, 1..) => refuse("this has no place")
+                .cure("add `at = 0.5` for one place, or `over = [0, 1]` for a mean"),
+            (Where::None, 0) | (_, 1..) => Ok(()),
+            (_, 0) => refuse("this has a place, but the problem has no `domain`")
+                .cure("remove it, or add a `domain` and a `space`")
+                .under(location.key()),
+        }
     }
 
     pub fn place(&self, coordinates: &[f64]) -> Checked<[f64; 3]> {

@@ -18,8 +18,11 @@ pub struct Channel<'a> {
     pub component: Option<usize>,
     /// Whether the table has one channel per component, named after it.
     pub expanded: bool,
-    weights: Vec<f64>,
+    weights: Weights,
 }
+
+/// The lowest and the highest of each component.
+type Weights = Vec<[f64; 2]>;
 
 /// One of a table's places, or its one sum.
 pub struct Site {
@@ -30,7 +33,7 @@ pub struct Site {
 struct Part {
     region: Region,
     factor: f64,
-    own_weights: Option<Vec<f64>>,
+    own_weights: Option<Weights>,
 }
 
 /// Expands the sensors' tables, or the targets'.
@@ -62,12 +65,13 @@ impl Expander {
     ) -> Checked<(Vec<Site>, Vec<Channel<'a>>)> {
         let (components, key) = (setting.components, self.mix_key);
         values::name(&subject.name).under("name")?;
+        setting.domain.admits(&subject.location)?;
         let sites = self.sites(subject, setting).under(subject.location.key())?;
         let parts = || sites.iter().flat_map(|site| &site.parts);
         let own_mixes = parts().filter(|part| part.own_weights.is_some()).count();
         let (mixes, expanded) = match &subject.mix {
             None if own_mixes == parts().count() => (vec![Vec::new()], false),
-            mix => mixes(mix.as_ref(), components).under(key)?,
+            mix => self.mixes(mix.as_ref(), setting).under(key)?,
         };
         if own_mixes > 0 && expanded {
             let message =
@@ -80,12 +84,12 @@ impl Expander {
         self.limit.check(self.numbers)?;
         limits::TERM_WEIGHTS.check(self.weights)?;
         self.table_names.claim(&subject.name).under("name")?;
-        let channel = |weights: Vec<f64>| {
-            let one = weights.iter().position(|&weight| weight == 1.0);
+        let channel = |weights: Weights| {
+            let one = weights.iter().position(|&weight| weight == [1.0; 2]);
             Channel {
                 subject,
                 components,
-                component: one.filter(|&index| weights == components.only(index)),
+                component: one.filter(|&index| weights == only(components, index)),
                 expanded,
                 weights,
             }
@@ -100,6 +104,7 @@ impl Expander {
             names.zip(regions).collect()
         };
         let places = match &subject.location {
+            Where::None => vec![(name, Region::default())],
             Where::At(place) => vec![(name, domain.point(place)?)],
             Where::Over(sides) => vec![(name, domain.mean(sides)?)],
             Where::Terms(terms) if terms.is_empty() => Vec::new(),
@@ -127,7 +132,7 @@ impl Expander {
             Where::Over(sides) => setting.domain.mean(sides),
             _ => refuse("a term is `at` a place or `over` an interval"),
         };
-        let weights = |mix| match mixes(Some(mix), setting.components)? {
+        let weights = |mix| match self.mixes(Some(mix), setting)? {
             (mut only, false) => Ok(only.remove(0)),
             _ => refuse("a term takes one component or a table of weights, not a list"),
         };
@@ -137,6 +142,37 @@ impl Expander {
             factor: values::coefficient(term.weight).under("weight")?,
             own_weights: own_weights.under(self.mix_key)?,
         })
+    }
+
+    /// The weights of each channel, and whether there is one channel per component.
+    fn mixes(&self, mix: Option<&Mix>, setting: &Setting) -> Checked<(Vec<Weights>, bool)> {
+        let (components, single) = (setting.components, |weights| Ok((vec![weights], false)));
+        let indices = match mix.map(|mix| &mix.0) {
+            None => (0..components.count()).collect(),
+            Some(Selection::Each(names)) => components.indices(names)?,
+            Some(Selection::One(name)) => return single(only(components, components.index(name)?)),
+            Some(Selection::Weighted(entries)) => {
+                let weights = components.ranges(entries)?;
+                for (name, _) in entries.iter().filter(|(_, [low, high])| low < high) {
+                    self.allow_range(name, setting).under(name.as_str())?;
+                }
+                return single(weights);
+            }
+        };
+        let indices = indices.into_iter().sorted();
+        Ok((indices.map(|index| only(components, index)).collect(), true))
+    }
+
+    /// Below zero a range's ends would change places, and the readings would form no convex set.
+    fn allow_range(&self, name: &str, setting: &Setting) -> Checked<()> {
+        if self.mix_key != "measures" {
+            return refuse("a target's weight is one number: only a sensor's can be a range");
+        }
+        if setting.component_limits[setting.components.index(name)?][0] >= 0.0 {
+            return Ok(());
+        }
+        refuse(format!("a range of sensitivity needs a component that cannot be negative, and `{name}` can"))
+            .cure("give it `limits` from 0 in [model]. Count one such as a temperature from its lowest value, and move the rest into `baseline`")
     }
 }
 
@@ -163,12 +199,36 @@ impl Site {
         }
     }
 
-    /// Terms at one place are added up, and those that come to nothing are left out.
+    /// With each weight at the middle of its range.
     pub fn quantity(&self, channel: &Channel) -> Checked<Quantity> {
+        let quantity = self.with_weights(channel, f64::midpoint);
+        if quantity.terms.is_empty() {
+            return refuse("the terms add up to nothing").under("terms");
+        }
+        Ok(quantity)
+    }
+
+    /// With the lowest weights and with the highest, if they differ.
+    pub fn sensitivities(&self, channel: &Channel) -> Option<[Quantity; 2]> {
+        let own = self
+            .parts
+            .iter()
+            .filter_map(|part| part.own_weights.as_ref());
+        let differ = own
+            .chain([&channel.weights])
+            .flatten()
+            .any(|[low, high]| low < high);
+        differ.then(|| [f64::min, f64::max].map(|pick| self.with_weights(channel, pick)))
+    }
+
+    /// Terms at one place are added up, and those that come to nothing are left out.
+    fn with_weights(&self, channel: &Channel, pick: fn(f64, f64) -> f64) -> Quantity {
         let mut terms: Vec<Term> = Vec::with_capacity(self.parts.len());
         for part in &self.parts {
             let mix = part.own_weights.as_ref().unwrap_or(&channel.weights);
-            let weights = mix.iter().map(|weight| part.factor * weight + 0.0);
+            let weights = mix
+                .iter()
+                .map(|[low, high]| pick(part.factor * low, part.factor * high) + 0.0);
             match terms.iter_mut().find(|term| term.region == part.region) {
                 Some(term) => zip(&mut term.weights, weights).for_each(|(sum, more)| *sum += more),
                 None => terms.push(Term {
@@ -178,10 +238,7 @@ impl Site {
             }
         }
         terms.retain(|term| term.weights.iter().any(|&weight| weight != 0.0));
-        if terms.is_empty() {
-            return refuse("the terms add up to nothing").under("terms");
-        }
-        Ok(Quantity { terms })
+        Quantity { terms }
     }
 }
 
@@ -224,15 +281,10 @@ impl Channel<'_> {
     }
 }
 
-/// The weights of each channel, and whether there is one channel per component.
-fn mixes(mix: Option<&Mix>, components: &Components) -> Checked<(Vec<Vec<f64>>, bool)> {
-    let single = |weights| Ok((vec![weights], false));
-    let indices = match mix.map(|mix| &mix.0) {
-        None => (0..components.count()).collect(),
-        Some(Selection::Each(names)) => components.indices(names)?,
-        Some(Selection::One(name)) => return single(components.only(components.index(name)?)),
-        Some(Selection::Weighted(entries)) => return single(components.weights(entries)?),
-    };
-    let indices = indices.into_iter().sorted();
-    Ok((indices.map(|index| components.only(index)).collect(), true))
+fn only(components: &Components, index: usize) -> Weights {
+    components
+        .only(index)
+        .into_iter()
+        .map(|weight| [weight; 2])
+        .collect()
 }

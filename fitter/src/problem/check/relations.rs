@@ -17,6 +17,7 @@ pub fn check(
     description: &ProblemBuilder,
     components: &Components,
     model: &Model,
+    stated_limits: &[[f64; 2]],
     axes: usize,
 ) -> Checked<(Vec<Relation>, AllowedValues)> {
     limits::RELATIONS.check(description.relations.len())?;
@@ -31,7 +32,11 @@ pub fn check(
         bands: bands.collect(),
         relations: &relations,
         components,
-        nonnegative: description.nonnegative,
+        limits: stated_limits,
+        limits_key: description
+            .limits
+            .as_ref()
+            .map_or("`nonnegative = true`", |_| "`limits`"),
     };
     let mut kept = system.independent_exact_ones()?;
     for (index, relation) in relations.iter().enumerate() {
@@ -40,7 +45,7 @@ pub fn check(
         }
     }
     kept.sort_unstable();
-    let allowed = system.allowed(&kept, system.nonnegative);
+    let allowed = system.allowed(&kept, true);
     if allowed.is_empty() {
         return Err(system.smallest_contradiction(kept));
     }
@@ -102,7 +107,8 @@ struct System<'a> {
     relations: &'a [Relation],
     bands: Vec<Band>,
     components: &'a Components<'a>,
-    nonnegative: bool,
+    limits: &'a [[f64; 2]],
+    limits_key: &'static str,
 }
 
 /// A relation's weights and right side after earlier relations have been subtracted.
@@ -114,9 +120,10 @@ struct Remainder {
 }
 
 impl System<'_> {
-    fn allowed(&self, chosen: &[usize], nonnegative: bool) -> AllowedValues {
+    fn allowed(&self, chosen: &[usize], is_limited: bool) -> AllowedValues {
         let bands = chosen.iter().map(|&index| &self.bands[index]).collect();
-        AllowedValues::new(self.components.count(), nonnegative, bands)
+        let open = vec![[f64::NEG_INFINITY, f64::INFINITY]; self.limits.len()];
+        AllowedValues::new(if is_limited { self.limits } else { &open }, bands)
     }
 
     /// Gaussian elimination, judging each entry by its own size: components may differ in unit.
@@ -168,28 +175,28 @@ impl System<'_> {
             });
         }
         let Band { weights, ends } = &self.bands[index];
-        let reached = self.allowed(kept, self.nonnegative).ends(weights);
+        let reached = self.allowed(kept, true).ends(weights);
         matches!(reached, [Some(low), Some(high)] if low >= ends[0] && high <= ends[1])
     }
 
     fn smallest_contradiction(&self, mut involved: Vec<usize>) -> Fault {
-        let signs = !self.allowed(&involved, false).is_empty();
+        let is_limited = !self.allowed(&involved, false).is_empty();
         for candidate in involved.clone().into_iter().rev() {
             let mut without = involved.clone();
             without.retain(|&index| index != candidate);
-            if self.allowed(&without, signs).is_empty() {
+            if self.allowed(&without, is_limited).is_empty() {
                 involved = without;
             }
         }
-        self.contradiction(&involved, signs)
+        self.contradiction(&involved, is_limited)
     }
 
-    fn contradiction(&self, involved: &[usize], signs: bool) -> Fault {
+    fn contradiction(&self, involved: &[usize], is_limited: bool) -> Fault {
         let relations = involved.iter().map(|&index| {
             let relation = spelled_out(&self.relations[index], self.components.names);
             format!("relation {} ({relation})", index + 1)
         });
-        let mut parties = relations.chain(signs.then(|| "`nonnegative = true`".to_owned()));
+        let mut parties = relations.chain(is_limited.then(|| self.limits_key.to_owned()));
         let message = format!("{} contradict each other", parties.join(" and "));
         Fault::of_kind(ErrorKind::Contradictory, message)
             .cure("correct or remove one, or give a relation that holds only roughly a `within`")

@@ -52,6 +52,25 @@ pub fn interval([from, to]: [f64; 2]) -> Checked<[f64; 2]> {
     Ok(ends)
 }
 
+/// A range whose ends may meet.
+pub fn number_or_range(&[low, high]: &[f64; 2]) -> Checked<[f64; 2]> {
+    if low > high {
+        let message = format!("the first end, {low}, cannot be above the second, {high}");
+        return refuse(message).cure("write the lower one first");
+    }
+    Ok([coefficient(low)?, coefficient(high)?])
+}
+
+/// A range whose ends may be infinite.
+pub fn open_range(&[low, high]: &[f64; 2]) -> Checked<[f64; 2]> {
+    match (low, high) {
+        (f64::NEG_INFINITY, f64::INFINITY) => Ok([low, high]),
+        (f64::NEG_INFINITY, _) => Ok([low, finite(high).under(1)?]),
+        (_, f64::INFINITY) => Ok([finite(low).under(0)?, high]),
+        _ => interval([low, high]),
+    }
+}
+
 /// Checks every item of a list.
 pub fn each<'a, T, U>(
     items: &'a [T],
@@ -160,6 +179,18 @@ impl<'a> Components<'a> {
             return refuse("every weight is 0").cure("give some component a weight");
         }
         Ok(weights)
+    }
+
+    /// The lowest and the highest weight of each component.
+    pub fn ranges(&self, entries: &[(String, [f64; 2])]) -> Checked<Vec<[f64; 2]>> {
+        self.check_table(entries, number_or_range)?;
+        let middle = |(name, [low, high]): &(String, [f64; 2])| (name.clone(), low.midpoint(*high));
+        self.weights(&entries.iter().map(middle).collect::<Vec<_>>())?;
+        let mut ranges = vec![[0.0; 2]; self.count()];
+        for (name, ends) in entries {
+            ranges[self.index(name)?] = number_or_range(ends)?;
+        }
+        Ok(ranges)
     }
 
     /// The weights of one component alone.

@@ -21,6 +21,7 @@ pub const TOP: &[&str] = &[
 pub const MODEL: &[&str] = &[
     "space",
     "nonnegative",
+    "limits",
     "basis",
     "degree",
     "tolerance",

@@ -81,12 +81,16 @@ fn describe(document: Node) -> Checked<ProblemBuilder> {
         return refuse("the problem has no model")
             .cure("add a [model] table: `mixbound init` writes examples");
     };
-    let (model, nonnegative) = model::read(model)?;
+    let (model, domain) = (
+        model.table(keys::MODEL)?,
+        top.optional("domain", Node::sides)?,
+    );
     Ok(ProblemBuilder {
         components: top.required("components")?.list(Node::text)?,
-        domain: top.required("domain")?.sides()?,
-        model,
-        nonnegative,
+        model: model::read(model, domain.is_some())?,
+        domain: domain.unwrap_or_default(),
+        nonnegative: model.optional("nonnegative", Node::flag)?.unwrap_or(false),
+        limits: model.by_component("limits", Node::pair)?,
         relations: top.tables("relation", relation)?,
         sensors: top.tables("sensor", sensor::sensor)?,
         targets: top.tables("target", sensor::target)?,

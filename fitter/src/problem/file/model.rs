@@ -2,7 +2,7 @@
 
 use super::keys;
 use super::node::{Node, TableNode};
-use crate::problem::builder::{BasisChoice, Model, Norm, Operator, ToleranceFactor, Trend};
+use crate::problem::builder::{BasisChoice, Model, Norm, Operator, Space, ToleranceFactor, Trend};
 use crate::problem::fault::{Annotate, Checked};
 
 type ReadSpace = fn(TableNode) -> Checked<Model>;
@@ -18,9 +18,23 @@ const SPACES: [(&str, (&[&str], ReadSpace)); 4] = [
     ("operator", (&["places", "operator"], operators)),
 ];
 
-/// The model, and whether it is nonnegative.
-pub fn read(node: Node) -> Checked<(Model, bool)> {
-    let table = node.table(keys::MODEL)?;
+pub fn read(table: TableNode, has_domain: bool) -> Checked<Model> {
+    let node = table.0;
+    if !has_domain {
+        let mut keys = SPACES
+            .iter()
+            .flat_map(|(_, (keys, _))| *keys)
+            .chain([&"space"]);
+        let Some((key, stray)) = keys.find_map(|key| Some((key, node.get(key)?))) else {
+            return Ok(Model::of(Space::None));
+        };
+        let cure = "add domain = [0, 10] at the top of the file, or keep only `limits` in [model]";
+        return stray
+            .refuse(format!(
+                "`{key}` needs a `domain`, and the problem has none"
+            ))
+            .cure(cure);
+    }
     let space = table.required("space")?;
     let (own_keys, read_space) = space.choice("space", &SPACES)?;
     for key in SPACES.iter().flat_map(|(_, (keys, _))| *keys) {
@@ -30,8 +44,7 @@ pub fn read(node: Node) -> Checked<(Model, bool)> {
             return stray.refuse(message).cure(cure);
         }
     }
-    let nonnegative = table.optional("nonnegative", Node::flag)?;
-    Ok((read_space(table)?, nonnegative.unwrap_or(false)))
+    read_space(table)
 }
 
 fn continuous(table: TableNode) -> Checked<Model> {

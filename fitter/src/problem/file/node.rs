@@ -128,6 +128,13 @@ impl<'a> Node<'a> {
         }
     }
 
+    pub fn number_or_range(self) -> Checked<[f64; 2]> {
+        match self.is_list() {
+            true => self.pair(),
+            false => Ok([self.number()?; 2]),
+        }
+    }
+
     /// One `[from, to]`, or one per axis.
     pub fn sides(self) -> Checked<Vec<[f64; 2]>> {
         match self.value().get(0) {

@@ -3,7 +3,8 @@
 use super::keys;
 use super::node::{Node, TableNode};
 use crate::problem::builder::{
-    ByComponent, Mix, Selection, Sensor, Spread, Subject, Target, Term, Where, with_sensor_keys,
+    ByComponent, Mix, NumberOrRange, Selection, Sensor, Spread, Subject, Target, Term, Where,
+    with_sensor_keys,
 };
 use crate::problem::fault::{Annotate, Checked};
 
@@ -40,8 +41,7 @@ fn location(table: TableNode, mix_key: &str) -> Checked<Where> {
     let present = |&key| Some((key, table.0.get(key)?));
     let mut given = keys::LOCATION.iter().filter_map(present);
     let Some((key, node)) = given.next() else {
-        let cure = "add `at = 0.5` for one place, or `over = [0, 1]` for a mean";
-        return table.0.refuse("this has no place").cure(cure);
+        return Ok(Where::None);
     };
     if let Some((other, node)) = given.next() {
         let message = format!("`{key}` and `{other}` both say where this is");
@@ -78,7 +78,7 @@ fn spread(node: Node) -> Checked<Spread> {
 
 fn mix(node: Node) -> Checked<Mix> {
     Ok(Mix(if node.is_table() {
-        Selection::Weighted(node.entries(Node::number)?)
+        Selection::Weighted(node.entries(Node::number_or_range)?)
     } else if node.is_list() {
         Selection::Each(node.list(Node::text)?)
     } else {
@@ -112,6 +112,12 @@ impl FromNode for ByComponent<f64> {
 impl FromNode for ByComponent<[f64; 2]> {
     fn from_node(node: Node) -> Checked<Self> {
         node.by_component(Node::pair)
+    }
+}
+
+impl FromNode for NumberOrRange {
+    fn from_node(node: Node) -> Checked<Self> {
+        node.by_component(Node::number_or_range).map(Self)
     }
 }
 

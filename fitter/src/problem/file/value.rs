@@ -2,7 +2,7 @@
 
 use toml_edit::{InlineTable, Key, Value};
 
-use crate::problem::builder::{ByComponent, Entries, Mix, Selection, Spread};
+use crate::problem::builder::{ByComponent, Entries, Mix, NumberOrRange, Selection, Spread};
 use crate::text::exact_digits;
 
 pub trait ToValue {
@@ -63,11 +63,32 @@ impl<T: ToValue> ToValue for ByComponent<T> {
     }
 }
 
+impl ToValue for NumberOrRange {
+    fn to_value(&self) -> Value {
+        match &self.0.0 {
+            Entries::Same(ends) => number_or_range(ends),
+            Entries::Each(entries) => ranges_by_name(entries),
+        }
+    }
+}
+
+fn number_or_range(ends: &[f64; 2]) -> Value {
+    one_or_list(&ends[usize::from(ends[0] == ends[1])..])
+}
+
+fn ranges_by_name(entries: &[(String, [f64; 2])]) -> Value {
+    inline(
+        entries
+            .iter()
+            .map(|(name, ends)| (&**name, number_or_range(ends))),
+    )
+}
+
 impl ToValue for Mix {
     fn to_value(&self) -> Value {
         match &self.0 {
             Selection::One(name) => name.to_value(),
-            Selection::Weighted(weights) => by_name(weights),
+            Selection::Weighted(weights) => ranges_by_name(weights),
             Selection::Each(names) => names.to_value(),
         }
     }

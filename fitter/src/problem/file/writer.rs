@@ -20,7 +20,10 @@ pub(crate) fn document(description: &ProblemBuilder) -> Result<DocumentMut, Erro
     let mut top = table(vec![
         ("format", Some(keys::FORMAT.to_value())),
         ("components", Some(description.components.to_value())),
-        ("domain", Some(one_or_list(&description.domain))),
+        (
+            "domain",
+            (!description.domain.is_empty()).then(|| one_or_list(&description.domain)),
+        ),
         ("unit", optional(&description.unit)),
         ("confidence", optional(&description.confidence)),
         ("row_seconds", optional(&description.row_seconds)),
@@ -74,6 +77,7 @@ fn tables<T>(items: &[T], entries: impl Fn(&T) -> KeyValues) -> Item {
 fn model(description: &ProblemBuilder) -> Result<Table, Error> {
     let model = &description.model;
     let (space, own_keys) = match &model.space {
+        Space::None => ("", Vec::new()),
         Space::Continuous(around) => ("continuous", band(around)),
         Space::Hilbert(around, kernel) => {
             let (kind, length) = (keys::kernel_name(kernel.kind), one_or_list(&kernel.length));
@@ -89,7 +93,8 @@ fn model(description: &ProblemBuilder) -> Result<Table, Error> {
         }
     };
     let mut entries = vec![
-        ("space", Some(space.into())),
+        ("space", (!space.is_empty()).then(|| space.into())),
+        ("limits", optional(&description.limits)),
         ("nonnegative", description.nonnegative.then(|| true.into())),
     ];
     entries.extend(own_keys);
@@ -185,6 +190,7 @@ fn location(place: &Where, mix_key: &'static str) -> (&'static str, Option<Value
         ]))
     };
     let value = match place {
+        Where::None => return (place.key(), None),
         Where::At(place) => one_or_list(place),
         Where::Over(sides) => one_or_list(sides),
         Where::Terms(terms) => terms.iter().map(term).collect(),

@@ -42,6 +42,8 @@ pub enum Layer {
     /// Each with its x, its low end and its high end.
     Band(Vec<[f64; 3]>, Colour),
     Dots(Vec<Point>, Colour),
+    /// Upright strokes, each with its x, its low end and its high end.
+    Strokes(Vec<[f64; 3]>, Colour),
     /// Marks on the horizontal axis.
     Ticks(Vec<f64>),
     /// A vertical stripe, or a line if its ends meet.
@@ -199,7 +201,9 @@ impl Layer {
             Self::Line(points, _) | Self::Trace(points) | Self::Dots(points, _) => {
                 points.iter().map(|point| point.1).collect()
             }
-            Self::Band(slices, _) => slices.iter().flat_map(|it| [it[1], it[2]]).collect(),
+            Self::Band(slices, _) | Self::Strokes(slices, _) => {
+                slices.iter().flat_map(|it| [it[1], it[2]]).collect()
+            }
             Self::Ticks(_) | Self::Stripe(..) => Vec::new(),
         }
     }
@@ -222,6 +226,12 @@ impl Layer {
             }
             Self::Dots(points, colour) => (points.iter().filter(|point| point.1.is_finite()))
                 .try_for_each(|&point| area.draw(&Circle::new(point, 4, colour.filled()))),
+            Self::Strokes(slices, colour) => slices.iter().try_for_each(|&[x, low, high]| {
+                area.draw(&PathElement::new(
+                    [(x, low), (x, high)],
+                    colour.mix(0.45).stroke_width(2),
+                ))
+            }),
             Self::Ticks(places) => places.iter().try_for_each(|&x| {
                 let triangle = Polygon::new([(-5, 0), (5, 0), (0, -10)], INK);
                 area.draw(&(EmptyElement::at((x, height.start)) + triangle))

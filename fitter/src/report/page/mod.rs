@@ -1,11 +1,13 @@
 //! One self-contained web page that explains a problem's map.
 
+mod array;
 mod chart;
 mod history;
 mod html;
 mod overview;
 mod pictures;
 mod study;
+mod tolerances;
 
 use std::sync::Arc;
 
@@ -15,6 +17,7 @@ use super::optimality_warnings;
 use crate::error::nearest_name;
 use crate::table::Table;
 use crate::{Error, FitOptions, Map, Problem, Witnesses, fit};
+use array::Array;
 use history::Replay;
 use html::{Html, all};
 use study::BoundProfile;
@@ -66,6 +69,11 @@ pub fn report(problem: &Problem, options: &ReportOptions) -> Result<Report, Erro
     let log = options.log.as_ref();
     let replay = log.map(|log| Replay::of(map, &chosen, log)).transpose()?;
 
+    let array = problem
+        .domain
+        .is_empty()
+        .then(|| Array::of(problem, map))
+        .transpose()?;
     let (mut drawn, mut sections, mut profiles) =
         (Vec::new(), Vec::new(), Vec::<(usize, BoundProfile)>::new());
     for (step, &index) in chosen.iter().enumerate() {
@@ -73,27 +81,32 @@ pub fn report(problem: &Problem, options: &ReportOptions) -> Result<Report, Erro
             progress(step, chosen.len());
         }
         let output = &problem.outputs[index];
-        let shared = |(other, _): &(usize, BoundProfile)| {
-            BoundProfile::is_shared(problem, [output, &problem.outputs[*other]])
-        };
-        let profile = profiles.iter().position(shared).unwrap_or_else(|| {
-            profiles.push((index, BoundProfile::of(problem, output)));
-            profiles.len() - 1
-        });
-        let witnesses = study::witnesses(problem, output);
         let pictures = pictures::OutputPictures {
             problem,
             output,
             fitted: &map.outputs()[index],
         };
         let history = (replay.as_ref()).map(|it| it.pictures(index, &pictures.label("value")));
-        let panels = all([
-            pictures.bound_across_domain(&profiles[profile].1),
-            pictures.witnesses(witnesses.as_ref()),
-            pictures.weights(),
-            pictures.losses(),
-            history.unwrap_or_default(),
-        ]);
+        let mut witnesses = None;
+        let own = match &array {
+            Some(array) => array.pictures(&pictures, index)?,
+            None => {
+                let shared = |(other, _): &(usize, BoundProfile)| {
+                    BoundProfile::is_shared(problem, [output, &problem.outputs[*other]])
+                };
+                let profile = profiles.iter().position(shared).unwrap_or_else(|| {
+                    profiles.push((index, BoundProfile::of(problem, output)));
+                    profiles.len() - 1
+                });
+                witnesses = study::witnesses(problem, output);
+                all([
+                    pictures.bound_across_domain(&profiles[profile].1),
+                    pictures.witnesses(witnesses.as_ref()),
+                    pictures.weights(),
+                ])
+            }
+        };
+        let panels = all([own, pictures.losses(), history.unwrap_or_default()]);
         let heading = Html::text(pictures.heading()).within("h2");
         let section = all([heading, panels.within_class("div", "panels")]);
         sections.push(section.within_having("section", &[("id", &overview::anchor(index))]));

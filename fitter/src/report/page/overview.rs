@@ -1,6 +1,6 @@
 //! The top of the page: the bounds, what they are made of, and what they rest on.
 
-use itertools::chain;
+use itertools::{Itertools, chain};
 
 use super::html::{Html, all, bound_figures, capitalised, figures, paragraph, table, warning};
 use super::{Drawn, study};
@@ -18,7 +18,11 @@ pub fn anchor(output: usize) -> String {
 }
 
 pub(super) fn section(problem: &Problem, map: &Map, drawn: &[Drawn], warnings: &[String]) -> Html {
+    let has_domain = !problem.domain.is_empty();
     let promise = match map.confidence() {
+        None if !has_domain => paragraph(
+            "While the assumptions below hold, the truth is in each interval that the device computes. An interval follows the readings, and is never wider than the bound.",
+        ),
         None => paragraph(
             "While the assumptions below hold, each estimate that the device computes is within its bound of the truth. The table splits each bound by its cause.",
         ),
@@ -30,9 +34,24 @@ pub(super) fn section(problem: &Problem, map: &Map, drawn: &[Drawn], warnings: &
         let swatch = Html::default().within_class("span", part);
         all([swatch, Html::text(capitalised(part))])
     };
-    let bound = capitalised(bound_word(map.confidence()));
-    let last = ["", "Above optimal", "Inputs"].map(Html::text);
-    let header = chain!(["Output", &bound].map(Html::text), PARTS.map(key), last);
+    let word = capitalised(bound_word(map.confidence()));
+    let has_typical = map
+        .outputs()
+        .iter()
+        .any(|output| output.typical_half_width.is_some());
+    let header = chain!(
+        ["Output", &word].map(Html::text),
+        PARTS
+            .map(key)
+            .into_iter()
+            .chain([Html::default()])
+            .filter(|_| has_domain),
+        ["Above optimal", "Inputs"].map(Html::text),
+        ["Typical", "Above exact"]
+            .map(Html::text)
+            .into_iter()
+            .filter(|_| has_typical)
+    );
     let count = map.outputs().len();
     let of = |index: usize| drawn.iter().find(|drawn| drawn.index == index);
     let listed_rows = (0..count).filter(|&index| count <= MOST_ROWS || of(index).is_some());
@@ -76,10 +95,31 @@ fn row(problem: &Problem, map: &Map, output: &MapOutput, drawn: Option<&Drawn>) 
         Some(f64::INFINITY) => "not known".to_owned(),
         Some(ratio) => format!("≤ {}%", bound_figures(100.0 * (ratio - 1.0))),
     };
-    let rest = [
-        bar.within_class("div", "shares"),
-        Html::text(above),
-        Html::text(output.row.weights.len().to_string()),
-    ];
-    chain!([name, Html::text(bound).within("b")], parts, rest).collect()
+    let causes = chain!(parts, [bar.within_class("div", "shares")]);
+    let typical = output
+        .typical_half_width
+        .zip(output.exact_half_width)
+        .map(|(typical, exact)| {
+            let above = if typical > exact {
+                100.0 * (typical / exact - 1.0)
+            } else {
+                0.0
+            };
+            let width = Html::text(format!("±{} {unit}", figures(typical, 3)));
+            [width.within("b"), Html::text(format!("{above:.1}%"))]
+        });
+    let envelope = chain!(
+        &output.envelope.low,
+        &output.envelope.high,
+        &output.envelope.nominal
+    );
+    let weights = envelope.chain([&output.row]).flat_map(|row| &row.weights);
+    let inputs = weights.map(|weight| weight.0).unique().count();
+    chain!(
+        [name, Html::text(bound).within("b")],
+        causes.filter(|_| !problem.domain.is_empty()),
+        [Html::text(above), Html::text(inputs.to_string())],
+        typical.into_iter().flatten()
+    )
+    .collect()
 }

@@ -31,7 +31,7 @@ impl OutputPictures<'_> {
         units.fold(word.to_owned(), |word, unit| format!("{word} ({unit})"))
     }
 
-    fn with_unit(&self, number: String) -> String {
+    pub fn with_unit(&self, number: String) -> String {
         let units = self.output.unit.iter();
         units.fold(number, |number, unit| format!("{number} {unit}"))
     }

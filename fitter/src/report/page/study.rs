@@ -26,6 +26,7 @@ fn fit_only(problem: &Problem, outputs: &[Output], witnesses: bool) -> Result<Fi
     problem.outputs = outputs.to_vec();
     let options = FitOptions {
         alarm: AlarmChecks::Off,
+        envelope: Some(0),
         witnesses,
         ..FitOptions::default()
     };
@@ -141,12 +142,12 @@ pub fn error_budget(
 ) -> Option<[f64; 3]> {
     let (mut bounded, mut variance, mut offsets) = (0.0, 0.0, BTreeMap::new());
     for &(input, weight) in &fitted.row.weights {
-        let error = &problem.inputs[input].error;
-        let level = match error.relative > 0.0 {
-            true => witnesses?.readings[input].max(0.0),
-            false => 0.0,
+        let (sensor, error) = (&problem.inputs[input], &problem.inputs[input].error);
+        let in_proportion = match sensor.relative_error() {
+            0.0 => 0.0,
+            share => share * (witnesses?.readings[input] - error.zero()).max(0.0),
         };
-        bounded += weight.abs() * (error.noise + error.relative * level) / (1.0 - error.relative);
+        bounded += weight.abs() * (sensor.plain_noise() + in_proportion) / (1.0 - error.relative);
         variance += (weight * error.sigma).powi(2);
         if let Some(offset) = error.offset {
             *offsets.entry(offset.group).or_insert(0.0) += weight * offset.largest;
