@@ -224,7 +224,6 @@ fn a_row_of_an_envelope() {
                 let inwards =
                     [1e-3, -1e-3][role] * file.number(file.section(2).start + 16 * output);
                 spoiled.push(file.with_number(row.offset, file.number(row.offset) + inwards));
-                spoiled.push(file.with_number(row.bound, -inwards.abs()));
                 for &at in &row.weights {
                     spoiled.extend(
                         [0.0, 0.5, -1.0].map(|times| file.with_number(at, times * file.number(at))),

@@ -62,7 +62,7 @@ fn check(kinds: &[Kind], most_axes: u64, features: &[Feature], usual_seeds: u64)
             }
         }
         if features.contains(&Envelope) && trial::ATTACKED_ENDS.get() == 0 {
-            failures.push(format!("no map of the kind {kind:?} had an envelope"));
+            failures.push(format!("no map of {kind:?}{label} had an envelope"));
         }
     }
     assert!(failures.is_empty(), "{}", failures.join("\n"));
@@ -184,7 +184,7 @@ fn envelopes() {
         &[Envelope, Datasheet, Limits, FixedPoint, Fallbacks],
         1,
     );
-    check(ALL_KINDS, 1, &[Envelope, Window, Fallbacks], 1);
+    check(ALL_KINDS, 1, &[Envelope, Window, Fallbacks], 2);
     check(ALL_KINDS, 1, &[Envelope, Gaussian, Percent], 1);
     check(&[Lipschitz], 1, &[Envelope, OwnSet], 2);
 }

@@ -8,6 +8,19 @@ pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).map(|(a, b)| a * b).sum()
 }
 
+/// As if computed with twice the digits: the error is at most ε of the result, plus (n ε)² of the sum
+/// of the products' sizes. This is Dot2 of Ogita, Rump and Oishi.
+pub(crate) fn compensated_dot(left: &[f64], right: &[f64]) -> f64 {
+    let (mut sum, mut lost) = (0.0, 0.0);
+    for (a, b) in left.iter().zip(right) {
+        let (product, before) = (a * b, sum);
+        sum += product;
+        let added = sum - before;
+        lost += (before - (sum - added)) + (product - added) + a.mul_add(*b, -product);
+    }
+    sum + lost
+}
+
 pub(crate) fn add_scaled(sum: &mut [f64], factor: f64, vector: &[f64]) {
     for (entry, part) in sum.iter_mut().zip(vector) {
         *entry += factor * part;

@@ -3,7 +3,7 @@
 //! With the Gram matrix G = L Lᵀ, those values are L z for some z with ‖z‖ ≤ the norm.
 
 use super::kernel::{self, VALUE_ERROR};
-use crate::numeric::linear::dot;
+use crate::numeric::linear::{compensated_dot, dot};
 use crate::problem::{Kernel, Region};
 use mixbound_checker::model::KERNEL_MEAN_ERROR;
 use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
@@ -90,12 +90,17 @@ impl Gram {
     }
 
     /// An upper bound on the square of that sum's norm.
+    ///
+    /// Regions that are close together have large coefficients that cancel, so plain sums would
+    /// lose more than the search's margin.
     pub fn squared_norm(&self, coefficients: &[f64]) -> f64 {
-        let gross: f64 = coefficients
-            .iter()
-            .map(|coefficient| coefficient.abs())
-            .sum();
-        let error = self.entry_error + coefficients.len() as f64 * f64::EPSILON;
-        dot(coefficients, &self.values(coefficients)) + error * gross * gross
+        let columns = self.matrix.as_slice().chunks(coefficients.len().max(1));
+        let values = columns.map(|column| compensated_dot(column, coefficients));
+        let products: Vec<f64> = values.zip(coefficients).map(|(a, b)| a * b).collect();
+        let size = |numbers: &[f64]| numbers.iter().map(|number| number.abs()).sum::<f64>();
+        let rounding = (coefficients.len() + 2) as f64 * f64::EPSILON;
+        products.iter().sum::<f64>()
+            + rounding * size(&products)
+            + (self.entry_error + rounding * rounding) * size(coefficients).powi(2)
     }
 }
