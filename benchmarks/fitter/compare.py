@@ -42,7 +42,8 @@ def measure(command: list[str]) -> tuple[float, float, str]:
 def fit(mixbound: str, problem: Path, scratch: Path, repeats: int, *flags: str) -> Run:
     target = str(scratch / "map.mxb")
     runs = [
-        measure([mixbound, "fit", str(problem), "-o", target, *flags]) for _ in range(repeats)
+        measure([mixbound, "fit", str(problem), "-o", target, *flags])
+        for _ in range(repeats)
     ]
     # The weights of a large map would swell this process, and with it the next child's peak.
     inspected = json.loads(
