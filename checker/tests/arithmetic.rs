@@ -147,7 +147,8 @@ fn means_of_each_basis_meet_simpsons_rule() {
         at: vec![1.0, 2.0, 5.0],
         values: vec![4.0, 2.0, 8.0],
     };
-    let cases: [(Basis, usize, fn(f64) -> f64); 4] = [
+    type Function = fn(f64) -> f64;
+    let cases: [(Basis, usize, Function); 4] = [
         (Basis::Polynomial, 5, |x| {
             (5.0 * (0.5 * x - 1.5).acos()).cos()
         }),

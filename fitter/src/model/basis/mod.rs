@@ -33,6 +33,7 @@ pub(crate) struct Locality {
 
 impl Locality {
     /// For work that is about the whole domain.
+    #[cfg(feature = "sdp")]
     pub fn whole(domain: &[[f64; 2]]) -> Self {
         Self {
             frame: Region::of_domain(domain),
