@@ -7,6 +7,7 @@ import json
 import sys
 from collections.abc import Callable, Iterable
 
+import bench_map
 import cmsis_dsp
 import cycles
 import firmware
@@ -18,6 +19,8 @@ from map_file import Map, Numbers, random_fixed_map, random_float_map
 
 SIZES = [(3, 24), (5, 40), (8, 256)]
 FIELD = firmware.ROOT / "benchmarks" / "problems" / "field-200.toml"
+GAS_DETECTOR = firmware.ROOT / "tests" / "datasheets" / "gas-detector.toml"
+MOST_GAS_DETECTOR_CYCLES = 2000
 OTHER_TIMINGS = {
     "a taken branch refills in 1 cycle": Timings(refill=1),
     "a taken branch refills in 3 cycles": Timings(refill=3),
@@ -157,6 +160,14 @@ def sparse_field(mixbound: str) -> float:
     return dense.cycles() / sparse.cycles()
 
 
+def envelopes(mixbound: str) -> int:
+    """Returns the most cycles that `evaluate` took on the fitted map."""
+    bench_map.show_envelope_sizes()
+    path = firmware.BUILD / "gas-detector.mxb"
+    firmware.output_of(mixbound, "fit", GAS_DETECTOR, "-o", path)
+    return bench_map.show(path)
+
+
 def in_q15(case: Case) -> Case:
     """The same weights and readings in 16 bits, where only the top of the sum is kept."""
     map, readings = case
@@ -221,6 +232,7 @@ def main(mixbound: str) -> None:
     )
     product, checked = dense_floats()
     sparse = sparse_field(mixbound)
+    gas_detector = envelopes(mixbound)
     fixed_point(CORTEX_M4F)
     fixed_point(CORTEX_M0)
     show_footprints([(CORTEX_M4F, "f32"), (CORTEX_M0, "i32")])
@@ -252,6 +264,10 @@ def main(mixbound: str) -> None:
         (
             sparse >= 10,
             f"sparse product: {sparse:.1f} times fewer cycles than mixbound's dense one, at least 10",
+        ),
+        (
+            gas_detector <= MOST_GAS_DETECTOR_CYCLES,
+            f"{GAS_DETECTOR.stem}: {gas_detector} cycles, at most {MOST_GAS_DETECTOR_CYCLES}",
         ),
         (
             flash <= MOST_FLASH,

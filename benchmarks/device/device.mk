@@ -1,11 +1,16 @@
 # The runtime's cycles, measured with the firmware in tests/chips: see docs/device-speed.md.
 
-.PHONY: bench-device bench-alarm
+.PHONY: bench-device bench-map bench-alarm
 
 bench-device: $(PYTHON)
 	@$(REQUIRE) cc qemu arm-gcc $(CORTEX_M4F) $(CORTEX_M0)
 	$(BUILD_FITTER)
 	@PYTHONPATH=tests/chips $(PYTHON) benchmarks/device/bench_runtime.py target/debug/mixbound
+
+# make bench-map MAP=FILE
+bench-map: $(PYTHON)
+	@$(REQUIRE) cc qemu arm-gcc $(CORTEX_M4F) $(CORTEX_M0)
+	@PYTHONPATH=tests/chips $(PYTHON) benchmarks/device/bench_map.py $(MAP)
 
 bench-alarm: $(PYTHON)
 	@$(REQUIRE) cc

@@ -4,36 +4,36 @@
 //! above it, for all readings. So the truth is between the greatest of the first and the least of
 //! the second.
 
-use crate::format::{TaggedRows, envelope};
+use crate::format::{Row, TaggedRows, envelope};
 use crate::readings::Readings;
 use crate::{Estimate, Number};
 
 /// Applies an output's envelope, if it has one. Returns whether its ends cross.
 ///
 /// Takes the rows of this output and of those before it off the front of `rows`.
-#[inline(always)]
+#[inline(never)]
 pub(crate) fn apply<N: Number>(
     rows: &mut TaggedRows<'_>,
     readings: &Readings<'_, N>,
     output: usize,
     estimate: &mut Estimate<N>,
 ) -> bool {
-    // A map with no envelope pays for this test alone.
-    !rows.is_empty() && apply_rows(rows, readings, output, estimate)
+    apply_with(rows, output, estimate, |row| readings.sum(row).ok())
 }
 
-#[inline(never)]
-fn apply_rows<N: Number>(
+/// [`apply`], where `sum_of` has no sum for a row that is to be skipped.
+#[inline(always)]
+pub(crate) fn apply_with<N: Number>(
     rows: &mut TaggedRows<'_>,
-    readings: &Readings<'_, N>,
     output: usize,
     estimate: &mut Estimate<N>,
+    sum_of: impl Fn(&Row<'_>) -> Option<N>,
 ) -> bool {
     let (mut nominal, mut low, mut high) = (estimate.value, estimate.low, estimate.high);
     let mut has_rows = false;
     while let Some(row) = &rows.next_up_to(output) {
         has_rows = row.subject == output;
-        if has_rows && let Some(sum) = readings.sparse_sum(row) {
+        if has_rows && let Some(sum) = sum_of(row) {
             let bound = N::from_word(row.bound());
             match row.share() {
                 envelope::LOW => low = low.at_least(sum.minus(bound)),

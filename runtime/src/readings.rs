@@ -5,7 +5,7 @@ use crate::format::{self, Contents, Range, Row};
 
 /// Readings, of which those outside their ranges count as lost.
 pub(crate) struct Readings<'a, N> {
-    pub(crate) values: &'a [N],
+    values: &'a [N],
     /// Empty where nothing is to be checked.
     ranges: &'a [Range],
 }
@@ -37,12 +37,12 @@ impl<'a, N: Number> Readings<'a, N> {
     }
 
     /// The row's value, or the first lost input that it needs.
-    #[inline(always)]
+    #[inline(never)]
     pub(crate) fn sum(&self, row: &Row<'_>) -> Result<N, usize> {
         row.sum(|input| self.usable(input))
     }
 
-    /// A sparse row's value, unless it needs a lost input.
+    /// A sparse row's value, unless it needs a lost input. Quicker than `sum`, and larger.
     #[inline(always)]
     pub(crate) fn sparse_sum(&self, row: &Row<'_>) -> Option<N> {
         row.sparse_sum(|input, _| self.usable(input))

@@ -9,9 +9,18 @@ import cycles
 import firmware
 import numpy as np
 from firmware import CORTEX_M0, CORTEX_M4F, Call, Chip, Job
-from map_file import Map, Numbers, random_fixed_map, random_float_map
+from map_file import (
+    HIGH,
+    LOW,
+    NOMINAL,
+    Map,
+    Numbers,
+    add_envelope,
+    random_fixed_map,
+    random_float_map,
+)
 
-MOST_FLASH = 4096
+MOST_FLASH = 5120
 MOST_STACK = {"f32": 256, "i32": 320}
 FROZEN = firmware.ROOT / "runtime" / "tests" / "frozen"
 FLOAT_ROUTINE = re.compile(r"__aeabi_(?:c?[fd]|u?[il]2[fd])|[sd]f[23]\b|__fix|__float")
@@ -52,40 +61,78 @@ def cases_of(
 ) -> Iterator[Case]:
     """Every call, on the fast kernel and, through a misaligned map, on the reference kernel."""
     outputs, inputs = map.weights.shape
-    data, estimates = map.to_bytes(), map.estimates(readings)
+    data, (estimates, alarm) = map.to_bytes(), map.assessment(readings)
     for shift in (0, int(random.integers(1, 4))):
         for call, code, numbers in [
             (Call.MULTIPLY, 0, map.sums(readings)),
             (Call.EVALUATE, 0, estimates),
             (Call.EVALUATE_USED, 0, estimates),
-            (Call.ASSESS, int(map.apart(readings).any()), estimates),
+            (Call.ASSESS, int(alarm), estimates),
         ]:
             yield Job(call, data, readings, outputs, None, shift), code, numbers
     for input in random.permutation(inputs)[:9]:
         bad, code = spoilt(map, readings, input, int(random.integers(3)))
         yield Job(Call.EVALUATE, data, bad, outputs), code, None
-        job = Job(Call.EVALUATE_USED, data, bad, outputs)
-        yield (job, code, None) if map.weights[:, input].any() else (job, 0, estimates)
+        used = Job(Call.EVALUATE_USED, data, bad, outputs)
+        if map.weights[:, input].any():
+            yield used, code, None
+        else:
+            without, alarm = map.assessment(readings, input)
+            yield used, 0, without
+            yield Job(Call.ASSESS, data, bad, outputs), int(alarm), without
+
+
+def random_map(
+    random: np.random.Generator, outputs: int, inputs: int, shift: int | None
+) -> tuple[Map, Numbers]:
+    """In fixed point with that shift, or without one in f32."""
+    if shift is None:
+        return random_float_map(random, outputs, inputs)
+    return random_fixed_map(random, outputs, inputs, shift, 12 + shift * 2 // 3)
 
 
 def cases(outputs: int, shift: int | None) -> Iterator[Case]:
-    """In fixed point with that shift, or without one in f32."""
     random = np.random.default_rng(outputs)
     for inputs, is_sparse in itertools.product(
         (1, 7, 8, 9, 15, 16, 17, 24, 45), (False, True)
     ):
-        if shift is None:
-            map, readings = random_float_map(random, outputs, inputs)
-        else:
-            map, readings = random_fixed_map(
-                random, outputs, inputs, shift, 12 + shift * 2 // 3
-            )
+        map, readings = random_map(random, outputs, inputs, shift)
         map.is_sparse = is_sparse
         map.weights[random.random(map.weights.shape) < 0.2 + 0.5 * is_sparse] = 0
         at_an_end = random.random(inputs) < 0.3
         readings[at_an_end] = map.ranges[at_an_end, random.integers(2)]
         squeeze(random, map, readings)
         yield from cases_of(random, map, readings)
+
+
+def envelope_cases(outputs: int, shift: int | None) -> Iterator[Case]:
+    """Outputs have any number of rows of each role, or none, and the first reading is only theirs."""
+    random = np.random.default_rng(outputs)
+    for inputs, is_sparse, is_squeezed in itertools.product(
+        (2, 3, 4, 6, 8, 11), (False, True), (False, True)
+    ):
+        map, readings = random_map(random, outputs, inputs, shift)
+        map.is_sparse = is_sparse
+        map.weights[:, 0] = 0
+        if is_squeezed:
+            squeeze(random, map, readings)
+        counts = random.integers(0, [3, 3, 2], (outputs, 3))
+        roles = [np.repeat([LOW, HIGH, NOMINAL], row).tolist() for row in counts]
+        add_envelope(random, map, readings, roles, zeros=0.25)
+        yield from cases_of(random, map, readings)
+
+
+def gas_detector(rows_per_end: int, shift: int | None = None) -> tuple[Map, Numbers]:
+    """Three readings and three outputs, with full rows and ends that do not cross."""
+    roles = [[LOW] * rows_per_end + [HIGH] * rows_per_end + [NOMINAL]] * 3
+    for seed in itertools.count():
+        random = np.random.default_rng(seed)
+        map, readings = random_map(random, 3, 3, shift)
+        map.is_sparse = True
+        add_envelope(random, map, readings, roles)
+        if not map.assessment(readings)[1]:
+            break
+    return map, readings
 
 
 def large_case() -> Iterator[Case]:
@@ -98,6 +145,11 @@ def check_bits(chip: Chip) -> None:
     batches = [
         list(cases(outputs, shift))
         for outputs in (*range(1, 10), 17)
+        for shift in (None, 0, 29)
+    ]
+    batches += [
+        list(envelope_cases(outputs, shift))
+        for outputs in (1, 2, 3, 9)
         for shift in (None, 0, 29)
     ]
     if chip == CORTEX_M4F:
@@ -115,38 +167,45 @@ def check_bits(chip: Chip) -> None:
     print(f"ok: {chip.name}: {sum(map(len, batches))} calls give the specified bits")
 
 
-def check_default_kernel() -> None:
-    map, readings = random_float_map(np.random.default_rng(0), 3, 24)
+def check_default_kernel(map: Map, readings: Numbers, kernel: str) -> None:
     jobs = [
         Job(Call.EVALUATE, map.to_bytes(), readings, 3, None, shift) for shift in (0, 1)
     ]
     traces = cycles.trace(CORTEX_M4F, firmware.build(CORTEX_M4F) / "runner", jobs)
     aligned, misaligned = (" ".join(trace.functions()) for trace in traces)
     require(
-        "in_assembly" in aligned and "by_rows" not in aligned,
-        "an aligned map gets the assembly",
+        kernel in aligned and "in_rust" not in aligned,
+        f"an aligned map gets {kernel}",
     )
     require(
-        "by_rows" in misaligned and "in_assembly" not in misaligned,
+        "in_rust" in misaligned and "in_assembly" not in misaligned,
         "any other gets the reference kernel",
     )
 
 
+def frozen(name: str) -> bytes:
+    return (FROZEN / f"{name}.mxb").read_bytes()
+
+
 def stacks(number_type: str) -> dict[str, int]:
-    """Per call, the deepest over fitted maps, aligned or not, with good, wrong and lost readings."""
+    """Per call, the deepest over several maps, aligned or not, with good, wrong and lost readings."""
     shares = np.tile([0.2, 0.3, 0.5], 4)
-    maps: dict[str, tuple[Numbers, int, float]]
+    maps: list[tuple[bytes, Numbers, int]]
     if number_type == "f32":
-        maps = {
-            "shares": (shares.astype(np.float32), 3, np.nan),
-            "mean": (np.ones(9, np.float32), 1, np.nan),
-        }
+        lost, enveloped = np.nan, gas_detector(1)
+        maps = [
+            (frozen("shares"), shares.astype(np.float32), 3),
+            (frozen("mean"), np.ones(9, np.float32), 1),
+        ]
     else:
+        lost, enveloped = -(2**31), gas_detector(1, 29)
         counts = ((shares + 0.01) / 0.00025).round().astype(np.int32)
-        maps = {"shares-fixed": (counts, 3, -(2**31))}
+        maps = [(frozen("shares-fixed"), counts, 3)]
+    # Then the envelope still runs when the last reading is lost.
+    enveloped[0].weights[:, -1] = 0
+    maps.append((enveloped[0].to_bytes(), enveloped[1], 3))
     jobs = []
-    for name, (good, outputs, lost) in maps.items():
-        data = (FROZEN / f"{name}.mxb").read_bytes()
+    for data, good, outputs in maps:
         jobs.append(Job(Call.LOAD, data, good, outputs))
         for call, last, shift in itertools.product(
             (Call.EVALUATE, Call.ASSESS), (good[-1], good[0], lost), (0, 1)
@@ -210,7 +269,10 @@ def main() -> None:
     for chip in (CORTEX_M4F, CORTEX_M0):
         check_links(chip)
         check_bits(chip)
-    check_default_kernel()
+    check_default_kernel(
+        *random_float_map(np.random.default_rng(0), 3, 24), "in_assembly"
+    )
+    check_default_kernel(*gas_detector(1), "envelope_in_assembly")
     check_footprint()
 
 

@@ -2,7 +2,7 @@
 
 import struct
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,9 @@ Numbers = NDArray[Any]
 
 PANEL = BLOCK = 8
 SHAPE, RANGES, OUTPUTS, DENSE, SPARSE = range(5)
+ENVELOPE = 12
+OPTIONAL = {ENVELOPE}
+LOW, HIGH, NOMINAL = range(3)
 
 
 def varint(number: int) -> bytes:
@@ -31,14 +34,78 @@ def order_keys(numbers: Numbers) -> NDArray[np.int64]:
 
 
 def container(sections: dict[int, bytes]) -> bytes:
-    """A file whose sections are all required."""
     body = varint(len(sections))
     for kind, payload in sorted(sections.items()):
         length = varint(len(payload))
         padding = -(12 + len(body) + 3 + len(length)) % 4
-        body += bytes([kind, 1, padding]) + bytes(padding) + length + payload
+        body += bytes([kind, kind not in OPTIONAL, padding])
+        body += bytes(padding) + length + payload
     file = b"\x89MXB" + struct.pack("<II", 1, len(body) + 16) + body
     return file + struct.pack("<I", zlib.crc32(file))
+
+
+def sparse_row(weights: Numbers, offset: Any) -> bytes:
+    used = np.flatnonzero(weights)
+    pairs = (struct.pack("<I", index) + weights[index].tobytes() for index in used)
+    return b"".join([struct.pack("<I", len(used)), offset.tobytes(), *pairs])
+
+
+def up(number: Any) -> Any:
+    if number.dtype != np.float32:
+        return number
+    return number + (abs(number) * np.float32(2**-23) + np.float32(2**-126))
+
+
+@dataclass
+class Row:
+    """A sparse row with a shift of its own."""
+
+    weights: Numbers
+    offset: Any
+    shift: int = 0
+
+    def sum(self, inputs: Numbers) -> Any:
+        """An f32, or in fixed point an i64."""
+        used = np.flatnonzero(self.weights)
+        if inputs.dtype != np.float32:
+            products = self.weights[used].astype(np.int64) @ inputs[used]
+            return self.offset + (products >> self.shift)
+        return sum(self.weights[used] * inputs[used], self.offset)
+
+
+@dataclass
+class EnvelopeRow:
+    output: int
+    role: int
+    bound: Any
+    row: Row
+
+    def to_bytes(self) -> bytes:
+        tag = struct.pack(
+            "<I4sHH", self.output, self.bound.tobytes(), self.row.shift, self.role
+        )
+        return tag + sparse_row(self.row.weights, self.row.offset)
+
+
+def narrowed(
+    estimate: Numbers, rows: list[EnvelopeRow], inputs: Numbers
+) -> list[Any] | None:
+    """None if the ends cross. Python's min and max settle a tie as the specification does."""
+    earlier, low, high, bound = estimate
+    nominal = earlier
+    for it in rows:
+        if it.role == LOW:
+            low = max(low, it.row.sum(inputs) - it.bound)
+        elif it.role == HIGH:
+            high = min(high, it.row.sum(inputs) + it.bound)
+        else:
+            nominal = it.row.sum(inputs)
+    if low > high:
+        return None
+    earlier = min(max(earlier, low), high)
+    least, most = min(earlier, up(high - bound)), max(earlier, -up(-(low + bound)))
+    value = min(max(min(max(nominal, low), high), least), most)
+    return [value, low, high, min(bound, up(max(high - value, value - low)))]
 
 
 @dataclass
@@ -52,6 +119,7 @@ class Map:
     ranges: Numbers
     shift: int = 0
     is_sparse: bool = False
+    envelope: list[EnvelopeRow] = field(default_factory=list)
 
     @property
     def is_fixed_point(self) -> bool:
@@ -69,6 +137,8 @@ class Map:
         rows = (
             {SPARSE: self.sparse_rows()} if self.is_sparse else {DENSE: self.panels()}
         )
+        if self.envelope:
+            sections[ENVELOPE] = b"".join(row.to_bytes() for row in self.envelope)
         return container(sections | rows)
 
     def panels(self) -> bytes:
@@ -84,14 +154,7 @@ class Map:
         return words
 
     def sparse_rows(self) -> bytes:
-        words = b""
-        for row, offset in zip(self.weights, self.offsets, strict=True):
-            used = np.flatnonzero(row)
-            words += struct.pack("<I", len(used)) + offset.tobytes()
-            words += b"".join(
-                struct.pack("<I", index) + row[index].tobytes() for index in used
-            )
-        return words
+        return b"".join(map(sparse_row, self.weights, self.offsets))
 
     def sums(self, readings: Numbers) -> Numbers:
         if self.is_fixed_point:
@@ -103,8 +166,26 @@ class Map:
             sums += column * reading
         return sums
 
-    def estimates(self, readings: Numbers) -> Numbers:
+    def estimates(self, readings: Numbers, lost: int | None = None) -> Numbers:
         """Per output: the value, the low end, the high end and the bound."""
+        return self.assessment(readings, lost)[0]
+
+    def assessment(
+        self, readings: Numbers, lost: int | None = None
+    ) -> tuple[Numbers, bool]:
+        """The estimates and the alarm, if that reading is lost and no main row needs it."""
+        estimates, apart = self.clipped(readings), self.apart(readings)
+        alarm = bool(apart.any())
+        for output in {it.output for it in self.envelope if not apart[it.output]}:
+            rows = [it for it in self.envelope if it.output == output]
+            rows = [it for it in rows if lost is None or it.row.weights[lost] == 0]
+            if numbers := narrowed(estimates[output], rows, readings):
+                estimates[output] = numbers
+            else:
+                alarm = True
+        return estimates, alarm
+
+    def clipped(self, readings: Numbers) -> Numbers:
         sums, bounds, (least, most) = self.sums(readings), self.bounds, self.limits.T
         values = np.clip(sums, least, most)
         centres = np.where(self.apart(readings), values, sums)
@@ -153,3 +234,29 @@ def random_fixed_map(
     bounds = random.integers(1000, 100_000, outputs, dtype=np.int32)
     limits = np.tile(np.array([-(2**30), 2**30], np.int32), (outputs, 1))
     return Map(weights, offsets, bounds, limits, ranges, shift), readings
+
+
+def add_envelope(
+    random: np.random.Generator,
+    map: Map,
+    readings: Numbers,
+    roles: list[list[int]],
+    zeros: float = 0,
+) -> None:
+    """Gives each output rows with those roles, and that share of zero weights.
+
+    At these readings most ends fall inside the main interval, and a few cross.
+    """
+    number = map.weights.dtype.type
+    largest = float(np.abs(map.weights).max())
+    for output, (centre, *_, bound) in enumerate(map.clipped(readings)):
+        for role in roles[output]:
+            weights = random.uniform(-largest, largest, len(readings)).astype(number)
+            weights[random.random(len(weights)) < zeros] = 0
+            row = Row(weights, number(0), max(0, map.shift - int(random.integers(2))))
+            if map.is_fixed_point:
+                row.weights //= 2
+            reach = random.uniform(*[(-1.1, 0.3), (-0.3, 1.1), (-1.2, 1.2)][role])
+            row.offset = number(centre + reach * bound - row.sum(readings))
+            own_bound = number(0 if role == NOMINAL else bound / 8)
+            map.envelope.append(EnvelopeRow(output, role, own_bound, row))

@@ -99,11 +99,23 @@ fn take_bytes<'a>(rest: &mut &'a [u8]) -> Option<&'a [u8]> {
     rest.split_off(..length)
 }
 
+/// A varint below 2³².
 #[inline(never)]
 fn take_length(rest: &mut &[u8]) -> Option<usize> {
-    let length: u32;
-    (length, *rest) = postcard::take_from_bytes(rest).ok()?;
-    length.try_into().ok()
+    let (mut length, mut shift) = (0, 0);
+    loop {
+        let byte = u32::from(*rest.split_off_first()?);
+        // The fifth byte holds the last four bits.
+        if byte > u32::MAX >> (shift % 32) {
+            return None;
+        }
+        length |= (byte & 0x7f) << (shift % 32);
+        if byte < 0x80 {
+            return length.try_into().ok();
+        }
+        // Keeps the loop from being unrolled.
+        shift = core::hint::black_box(shift + 7);
+    }
 }
 
 /// The file, and the body within it.

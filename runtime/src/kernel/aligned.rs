@@ -1,9 +1,8 @@
 //! The portable kernel. It reads whole words, where a Cortex-M0 would otherwise read bytes.
 
 use super::{Checked, Kernel, Outcome, Task, by_rows};
-use crate::format::{self, BLOCK, Contents, Row, Word};
-use crate::readings::Readings;
-use crate::{EvalError, Map, Number};
+use crate::format::{self, BLOCK, Contents, Row, TaggedRows, Word};
+use crate::{Estimate, EvalError, Map, Number, envelope};
 use core::sync::atomic::{Ordering, compiler_fence};
 
 #[derive(Clone, Copy, Debug)]
@@ -18,22 +17,75 @@ impl<N: Number> Kernel<N> for Portable {
     #[inline]
     fn run(map: &Map<'_, N>, readings: &[N], mut task: Task<'_, N>) -> Result<Outcome, EvalError> {
         map.check_lengths(readings.len(), task.places())?;
-        Ok(run(&map.contents, readings, &mut task))
+        let quick = run(&map.contents, readings, &mut task);
+        Ok(quick.unwrap_or_else(|| hand_over(&map.contents, readings, &mut task)))
+    }
+}
+
+/// `None` if the task is one for the reference kernel.
+#[inline(always)]
+fn run<N: Number>(
+    contents: &Contents<'_>,
+    values: &[N],
+    task: &mut Task<'_, N>,
+) -> Option<Outcome> {
+    match task {
+        Task::Sums(sums) => write_sums(contents, values, sums).map(|()| Outcome::DONE),
+        // Checking every range of a sparse map could take longer than its rows do.
+        Task::Estimates(_, Checked::Used) if !contents.is_dense => None,
+        Task::Estimates(estimates, _) => write_estimates(contents, values, estimates),
     }
 }
 
 #[inline(never)]
-fn run<N: Number>(contents: &Contents<'_>, values: &[N], task: &mut Task<'_, N>) -> Outcome {
-    let checks = match task {
-        Task::Sums(_) => false,
-        Task::Estimates(_, Checked::Used) if !contents.is_dense => true,
-        Task::Estimates(..) => !all_in_range(contents, values),
-    };
-    let readings = &Readings::new(contents, values, checks);
-    by_rows::run(contents, readings, task, |row| {
-        let quick = if checks { None } else { sum(row, values) };
-        quick.map_or_else(|| readings.sum(row), Ok)
-    })
+fn hand_over<N: Number>(contents: &Contents<'_>, values: &[N], task: &mut Task<'_, N>) -> Outcome {
+    by_rows::run(contents, values, task)
+}
+
+#[inline(never)]
+fn write_sums<N: Number>(contents: &Contents<'_>, values: &[N], sums: &mut [N]) -> Option<()> {
+    let mut rows = contents.rows();
+    for place in sums {
+        *place = sum(rows.next().as_ref()?, values)?;
+    }
+    Some(())
+}
+
+/// `None` unless every reading is usable and every interval meets its limits.
+#[inline(never)]
+fn write_estimates<N: Number>(
+    contents: &Contents<'_>,
+    values: &[N],
+    estimates: &mut [Estimate<N>],
+) -> Option<Outcome> {
+    all_in_range(contents, values).then_some(())?;
+    let mut rows = contents.rows();
+    for place in &mut *estimates {
+        let row = &rows.next()?;
+        if by_rows::write_clipped(contents, row, sum(row, values)?, place) {
+            return None;
+        }
+    }
+    match contents.envelope() {
+        rows if rows.is_empty() => Some(Outcome::DONE),
+        rows => apply_envelope(rows, values, estimates),
+    }
+}
+
+#[inline(never)]
+fn apply_envelope<N: Number>(
+    mut rows: TaggedRows<'_>,
+    values: &[N],
+    estimates: &mut [Estimate<N>],
+) -> Option<Outcome> {
+    whole(rows.0)?;
+    let mut outcome = Outcome::DONE;
+    for (output, estimate) in estimates.iter_mut().enumerate() {
+        if envelope::apply_with(&mut rows, output, estimate, |row| sum(row, values)) {
+            outcome = Outcome::CONTRADICTED;
+        }
+    }
+    Some(outcome)
 }
 
 /// A word that the compiler knows to be aligned.

@@ -5,14 +5,13 @@ use crate::format::{self, Contents, Row};
 use crate::readings::Readings;
 use crate::{Estimate, Number, envelope};
 
-/// `sum_of` must give what [`Readings::sum`] does.
 #[inline(always)]
 pub(crate) fn run<N: Number>(
     contents: &Contents<'_>,
-    readings: &Readings<'_, N>,
+    values: &[N],
     task: &mut Task<'_, N>,
-    sum_of: impl Fn(&Row<'_>) -> Result<N, usize>,
 ) -> Outcome {
+    let readings = &Readings::new(contents, values, !matches!(task, Task::Sums(_)));
     let mut lost = match task {
         Task::Estimates(_, Checked::All) => readings.lost().next(),
         _ => None,
@@ -22,7 +21,7 @@ pub(crate) fn run<N: Number>(
     while lost.is_none()
         && let Some(row) = &rows.next()
     {
-        match (sum_of(row), &mut *task) {
+        match (readings.sum(row), &mut *task) {
             (Err(input), _) => lost = Some(input),
             (Ok(sum), Task::Sums(sums)) => {
                 if let Some(place) = sums.get_mut(row.subject) {
@@ -39,7 +38,7 @@ pub(crate) fn run<N: Number>(
             }
         }
     }
-    lost.map_or(outcome, |input| Outcome::lost(readings.values, input))
+    lost.map_or(outcome, |input| Outcome::lost(values, input))
 }
 
 /// [`Estimate::clipped`], with the row's bound and its output's limits.

@@ -2,7 +2,6 @@
 
 use super::{Checked, Kernel, Outcome, Task, by_rows};
 use crate::format::{BLOCK, Contents, Word};
-use crate::readings::Readings;
 use crate::{EvalError, FloatMap, envelope};
 use core::slice;
 
@@ -158,6 +157,5 @@ unsafe extern "C" fn in_rust(
         };
         (slice::from_raw_parts(readings, map.inputs()), task)
     };
-    let readings = &Readings::new(&map.contents, readings, steps & CLIP != 0);
-    by_rows::run(&map.contents, readings, &mut task, |row| readings.sum(row))
+    by_rows::run(&map.contents, readings, &mut task)
 }

@@ -182,6 +182,19 @@ fn sections_that_disagree_are_refused() {
     }
 }
 
+#[test]
+fn a_varint_has_at_most_five_bytes_and_32_bits() {
+    let with_count = |count: &[u8]| {
+        let bytes = [&PIPE[..12], count, &PIPE[13..PIPE.len() - 4]].concat();
+        FloatMap::new(&sealed(bytes)).err()
+    };
+    assert_eq!(with_count(&[0x86, 0x80, 0x80, 0x80, 0]), None);
+    let too_long = [0x86, 0x80, 0x80, 0x80, 0x80, 0];
+    for count in [&too_long[..], &[0x86, 0x80, 0x80, 0x80, 0x10]] {
+        assert_eq!(with_count(count), Some(LoadError::Malformed));
+    }
+}
+
 /// postcard itself would ignore them.
 #[test]
 fn bytes_after_the_last_section_are_refused() {
