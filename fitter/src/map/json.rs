@@ -22,8 +22,7 @@ impl Serialize for Document<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let map = self.0;
         let name = |&input: &usize| &map.inputs[input].name;
-        let unused = map.inputs.iter().filter(|input| !input.used);
-        let unused: Vec<_> = unused.map(|input| &input.name).collect();
+
         let checked: Vec<_> = map.checked_inputs.iter().map(name).collect();
         let window = map.window;
         let window =
@@ -45,7 +44,7 @@ impl Serialize for Document<'_> {
         fields.serialize_entry("has_names", &map.has_names)?;
         fields.serialize_entry("has_relations", &map.has_relations)?;
         fields.serialize_entry("checks", &checked)?;
-        fields.serialize_entry("unused_inputs", &unused)?;
+        fields.serialize_entry("unused_inputs", &map.unused_inputs())?;
         fields.serialize_entry("joint", &joint)?;
         let assumptions = map.assumptions.iter();
         let assumptions = assumptions.map(
@@ -79,8 +78,8 @@ fn input(input: &MapInput) -> Value {
 }
 
 fn output(map: &Map, output: &MapOutput) -> Value {
-    let row = &output.row;
-    let fallbacks = output.fallbacks.iter().map(fallback);
+    let (row, envelope) = (&output.row, &output.envelope);
+    let fallbacks = output.fallbacks.iter().map(sparse_row);
     json!({
         "name": output.name,
         "unit": output.unit,
@@ -94,11 +93,18 @@ fn output(map: &Map, output: &MapOutput) -> Value {
         "limits": output.limits,
         "exponent": output.exponent,
         "fallbacks": fallbacks.collect::<Vec<_>>(),
+        "envelope": {
+            "low": envelope.low.iter().map(sparse_row).collect::<Vec<_>>(),
+            "high": envelope.high.iter().map(sparse_row).collect::<Vec<_>>(),
+            "nominal": envelope.nominal.as_ref().map(sparse_row),
+        },
+        "typical_half_width": output.typical_half_width,
+        "exact_half_width": output.exact_half_width,
         "log": output.cell.as_ref().map(cell),
     })
 }
 
-fn fallback(row: &MapRow) -> Value {
+fn sparse_row(row: &MapRow) -> Value {
     let (inputs, weights): (Vec<usize>, Vec<f64>) = row.weights.iter().copied().unzip();
     json!({
         "bound": row.bound,

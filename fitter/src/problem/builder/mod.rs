@@ -23,12 +23,12 @@ mod values;
 pub use super::assumptions::{KernelKind, Norm};
 pub use location::{Location, Term};
 pub(super) use location::{Spread, Where};
-pub(super) use model::{BasisChoice, Space, ToleranceFactor};
+pub(super) use model::{Band, BasisChoice, Space, ToleranceFactor};
 pub use model::{Model, Operator, Relation, Trend};
 pub use sensor::{Sensor, Target};
 pub(super) use sensor::{Subject, with_sensor_keys};
 pub use values::{ByComponent, Mix};
-pub(super) use values::{Entries, Selection};
+pub(super) use values::{Entries, NumberOrRange, Selection};
 
 /// A problem that is being put together. Nothing is checked before [`build`](Self::build).
 #[derive(Clone, Debug)]
@@ -38,6 +38,7 @@ pub struct ProblemBuilder {
     pub(super) domain: Vec<[f64; 2]>,
     pub(super) model: Model,
     pub(super) nonnegative: bool,
+    pub(super) limits: Option<ByComponent<[f64; 2]>>,
     pub(super) relations: Vec<Relation>,
     pub(super) sensors: Vec<Sensor>,
     pub(super) targets: Vec<Target>,
@@ -47,24 +48,15 @@ pub struct ProblemBuilder {
 }
 
 impl ProblemBuilder {
-    pub(super) fn new(components: Vec<String>, domain: Vec<[f64; 2]>, model: Model) -> Self {
-        Self {
-            components,
-            domain,
-            model,
-            nonnegative: false,
-            relations: Vec::new(),
-            sensors: Vec::new(),
-            targets: Vec::new(),
-            unit: None,
-            confidence: None,
-            row_seconds: None,
-        }
-    }
-
     /// Whether no component is ever below zero.
     pub fn nonnegative(mut self, nonnegative: bool) -> Self {
         self.nonnegative = nonnegative;
+        self
+    }
+
+    /// What a component's true value stays within. An end may be infinite.
+    pub fn limits(mut self, limits: impl Into<ByComponent<[f64; 2]>>) -> Self {
+        self.limits = Some(limits.into());
         self
     }
 

@@ -13,8 +13,8 @@ mod values;
 
 use std::sync::Arc;
 
-use super::builder::{ByComponent, Model, ProblemBuilder};
-use super::fault::{Checked, Fault, Under};
+use super::builder::{Model, ProblemBuilder, Space};
+use super::fault::{Annotate, Checked, Fault, refuse};
 use super::{Origin, Problem, digest, limits};
 use crate::Error;
 use allowed::AllowedValues;
@@ -23,13 +23,15 @@ pub(crate) use model::function_count;
 use places::Domain;
 use values::Components;
 
-/// What sensors and targets are checked against.
+/// What sensors and targets are checked against, and the record of where each came from.
 struct Setting<'a> {
-    components: Components<'a>,
+    components: &'a Components<'a>,
     domain: Domain<'a>,
     units: Vec<Option<String>>,
     allowed: AllowedValues,
+    component_limits: Vec<[f64; 2]>,
     grid: Option<RowGrid>,
+    origin: &'a mut Origin,
 }
 
 impl Problem {
@@ -39,8 +41,27 @@ impl Problem {
         domain: impl Into<Vec<[f64; 2]>>,
         model: Model,
     ) -> ProblemBuilder {
-        let components = components.into_iter().map(Into::into).collect();
-        ProblemBuilder::new(components, domain.into(), model)
+        ProblemBuilder {
+            components: components.into_iter().map(Into::into).collect(),
+            domain: domain.into(),
+            model,
+            nonnegative: false,
+            limits: None,
+            relations: Vec::new(),
+            sensors: Vec::new(),
+            targets: Vec::new(),
+            unit: None,
+            confidence: None,
+            row_seconds: None,
+        }
+    }
+
+    /// Starts a problem about one place and one moment, as a datasheet describes it. Its sensors
+    /// and targets are at [`Location::none`](super::builder::Location::none).
+    pub fn without_domain(
+        components: impl IntoIterator<Item = impl Into<String>>,
+    ) -> ProblemBuilder {
+        Self::builder(components, Vec::new(), Model::of(Space::None))
     }
 }
 
@@ -61,31 +82,51 @@ pub(super) fn problem(description: ProblemBuilder, mut origin: Origin) -> Result
 
 fn check(description: &ProblemBuilder, origin: &mut Origin) -> Checked<Problem> {
     let components = Components::new(&description.components).under("components")?;
-    let mut domain = Domain::new(&description.domain).under("domain")?;
+    let mut domain = Domain::new(&description.domain, &description.model.space).under("domain")?;
     let model = model::check(&description.model, &components, &domain).under("model")?;
-    domain.restrict_to(&model);
-    let (relations, allowed) =
-        relations::check(description, &components, &model, domain.axes()).under("relation")?;
+    domain.model = Some(&model);
+    let stated_limits = stated_limits(description, &components)
+        .under("limits")
+        .under("model")?;
+    let relations = relations::check(
+        description,
+        &components,
+        &model,
+        &stated_limits,
+        domain.axes(),
+    );
+    let (relations, mut allowed) = relations.under("relation")?;
+    let limits_of = |index| allowed.of_mix(&components.only(index));
+    let component_limits = (0..components.count()).map(limits_of).collect();
     let mut setting = Setting {
-        units: units(description.unit.as_ref(), &components).under("unit")?,
+        units: units(description, &components).under("unit")?,
         grid: RowGrid::of(&description.sensors, &domain).under("sensor")?,
-        components,
+        components: &components,
         domain,
         allowed,
+        component_limits,
+        origin,
     };
-    let (inputs, window) =
-        inputs::check(&description.sensors, &mut setting, origin).under("sensor")?;
-    let outputs =
-        outputs::check(&description.targets, &inputs, &mut setting, origin).under("target")?;
+    let (inputs, window) = inputs::check(&description.sensors, &mut setting).under("sensor")?;
+    let outputs = outputs::check(&description.targets, &inputs, &mut setting).under("target")?;
+    let component_limits = setting.component_limits;
+    let follows_readings = description.domain.is_empty()
+        || description.limits.is_some()
+        || description
+            .sensors
+            .iter()
+            .any(|sensor| sensor.baseline.is_some())
+        || inputs.iter().any(|input| input.sensitivities.is_some());
     let gaussian = inputs.iter().any(|input| input.error.sigma > 0.0);
     let row_seconds = description.row_seconds.map(values::positive).transpose();
     Ok(Problem {
         components: description.components.clone(),
         domain: description.domain.clone(),
         model,
-        nonnegative: description.nonnegative,
+        stated_limits,
+        follows_readings,
         relations,
-        component_limits: setting.allowed.of_components(),
+        component_limits,
         inputs,
         outputs,
         confidence: confidence(description)?.filter(|_| gaussian),
@@ -96,11 +137,33 @@ fn check(description: &ProblemBuilder, origin: &mut Origin) -> Checked<Problem> 
     })
 }
 
-fn units(
-    unit: Option<&ByComponent<String>>,
-    components: &Components,
-) -> Checked<Vec<Option<String>>> {
-    let Some(unit) = unit else {
+/// Each component's `limits` and sign together. One that the table leaves out has no limits.
+fn stated_limits(description: &ProblemBuilder, components: &Components) -> Checked<Vec<[f64; 2]>> {
+    let floor = if description.nonnegative {
+        0.0
+    } else {
+        f64::NEG_INFINITY
+    };
+    let with_sign = |ends: &[f64; 2]| match values::open_range(ends)? {
+        [_, high] if high <= floor => {
+            refuse("these limits leave no room beside `nonnegative = true`")
+                .cure("correct them, or remove `nonnegative`")
+        }
+        [low, high] => Ok([low.max(floor), high]),
+    };
+    let stated = description.limits.as_ref();
+    stated
+        .map(|limits| components.check_entries(limits, with_sign))
+        .transpose()?;
+    let of = |index| {
+        let own = stated.and_then(|limits| components.entry(limits, index));
+        own.map_or(Ok([floor, f64::INFINITY]), with_sign)
+    };
+    (0..components.count()).map(of).collect()
+}
+
+fn units(description: &ProblemBuilder, components: &Components) -> Checked<Vec<Option<String>>> {
+    let Some(unit) = &description.unit else {
         return Ok(vec![None; components.count()]);
     };
     components.check_entries(unit, |unit| values::name(unit))?;
@@ -109,29 +172,22 @@ fn units(
 }
 
 fn confidence(description: &ProblemBuilder) -> Checked<Option<f64>> {
-    let gaussian = description
-        .sensors
-        .iter()
-        .position(|sensor| sensor.sigma.is_some());
+    let mut sensors = description.sensors.iter();
+    let gaussian = sensors.position(|sensor| sensor.sigma.is_some());
     match (description.confidence, gaussian) {
         (None, None) => Ok(None),
         (Some(chance), Some(_)) if (0.5..1.0).contains(&chance) => Ok(Some(chance)),
-        (Some(_), Some(_)) => Err(
-            Fault::new("the confidence must be at least 0.5 and below 1")
-                .cure("write 99.9% as 0.999")
-                .under("confidence"),
-        ),
-        (Some(_), None) => Err(
-            Fault::new("a confidence is given, but no sensor has a `sigma`")
-                .cure("remove it: without Gaussian noise the bounds are certain")
-                .under("confidence"),
-        ),
-        (None, Some(sensor)) => Err(Fault::new(
-            "Gaussian noise has no largest value, so a bound can only be probable",
-        )
-        .cure("add `confidence = 0.999` at the top of the file, or give `noise` instead")
-        .under("sigma")
-        .under(sensor)
-        .under("sensor")),
+        (Some(_), Some(_)) => refuse("the confidence must be at least 0.5 and below 1")
+            .cure("write 99.9% as 0.999")
+            .under("confidence"),
+        (Some(_), None) => refuse("a confidence is given, but no sensor has a `sigma`")
+            .cure("remove it: without Gaussian noise the bounds are certain")
+            .under("confidence"),
+        (None, Some(sensor)) => {
+            let message = "Gaussian noise has no largest value, so a bound can only be probable";
+            let cure = "add `confidence = 0.999` at the top of the file, or give `noise` instead";
+            let refused = refuse(message).cure(cure);
+            refused.under("sigma").under(sensor).under("sensor")
+        }
     }
 }

@@ -1,18 +1,23 @@
 //! One self-contained web page that explains a problem's map.
 
+mod array;
 mod chart;
 mod history;
 mod html;
 mod overview;
 mod pictures;
 mod study;
+mod tolerances;
 
 use std::sync::Arc;
+
+use itertools::chain;
 
 use super::optimality_warnings;
 use crate::error::nearest_name;
 use crate::table::Table;
 use crate::{Error, FitOptions, Map, Problem, Witnesses, fit};
+use array::Array;
 use history::Replay;
 use html::{Html, all};
 use study::BoundProfile;
@@ -55,20 +60,20 @@ struct Drawn {
 /// Fits the problem, and explains its map on one web page. It needs the cargo feature `report`.
 pub fn report(problem: &Problem, options: &ReportOptions) -> Result<Report, Error> {
     let named = options.show.iter().map(|name| output_named(problem, name));
-    let named = named.collect::<Result<Vec<usize>, Error>>()?;
+    let mut chosen = named.collect::<Result<Vec<usize>, Error>>()?;
     let fit = fit(problem, &FitOptions::default())?;
     let map = fit.map();
-    let chosen = if named.is_empty() {
-        widest_of_each_mix(problem, map)
-    } else {
-        named
-    };
-    let replay = options
-        .log
-        .as_ref()
-        .map(|log| Replay::of(map, &chosen, log))
-        .transpose()?;
+    if chosen.is_empty() {
+        chosen = widest_of_each_mix(problem, map);
+    }
+    let log = options.log.as_ref();
+    let replay = log.map(|log| Replay::of(map, &chosen, log)).transpose()?;
 
+    let array = problem
+        .domain
+        .is_empty()
+        .then(|| Array::of(problem, map))
+        .transpose()?;
     let (mut drawn, mut sections, mut profiles) =
         (Vec::new(), Vec::new(), Vec::<(usize, BoundProfile)>::new());
     for (step, &index) in chosen.iter().enumerate() {
@@ -76,30 +81,34 @@ pub fn report(problem: &Problem, options: &ReportOptions) -> Result<Report, Erro
             progress(step, chosen.len());
         }
         let output = &problem.outputs[index];
-        let shared = |(other, _): &(usize, BoundProfile)| {
-            BoundProfile::is_shared(problem, [output, &problem.outputs[*other]])
-        };
-        let profile = profiles.iter().position(shared).unwrap_or_else(|| {
-            profiles.push((index, BoundProfile::of(problem, output)));
-            profiles.len() - 1
-        });
-        let witnesses = study::witnesses(problem, output);
         let pictures = pictures::OutputPictures {
             problem,
             output,
             fitted: &map.outputs()[index],
         };
-        let panels = all([
-            pictures.bound_across_domain(&profiles[profile].1),
-            pictures.witnesses(witnesses.as_ref()),
-            pictures.weights(),
-            pictures.losses(),
-            replay.as_ref().map_or_else(Html::default, |replay| {
-                replay.pictures(index, &pictures.label("value"))
-            }),
-        ]);
+        let history = (replay.as_ref()).map(|it| it.pictures(index, &pictures.label("value")));
+        let mut witnesses = None;
+        let own = match &array {
+            Some(array) => array.pictures(&pictures, index)?,
+            None => {
+                let shared = |(other, _): &(usize, BoundProfile)| {
+                    BoundProfile::is_shared(problem, [output, &problem.outputs[*other]])
+                };
+                let profile = profiles.iter().position(shared).unwrap_or_else(|| {
+                    profiles.push((index, BoundProfile::of(problem, output)));
+                    profiles.len() - 1
+                });
+                witnesses = study::witnesses(problem, output);
+                all([
+                    pictures.bound_across_domain(&profiles[profile].1),
+                    pictures.witnesses(witnesses.as_ref()),
+                    pictures.weights(),
+                ])
+            }
+        };
+        let panels = all([own, pictures.losses(), history.unwrap_or_default()]);
         let heading = Html::text(pictures.heading()).within("h2");
-        let section = all([heading, panels.within_having("div", &[("class", "panels")])]);
+        let section = all([heading, panels.within_class("div", "panels")]);
         sections.push(section.within_having("section", &[("id", &overview::anchor(index))]));
         drawn.push(Drawn { index, witnesses });
     }
@@ -108,27 +117,17 @@ pub fn report(problem: &Problem, options: &ReportOptions) -> Result<Report, Erro
     let opening = overview::section(problem, map, &drawn, &warnings);
     let scores = replay.as_ref().map_or_else(Html::default, Replay::section);
     warnings.extend(replay.into_iter().flat_map(|replay| replay.scores.warnings));
-    Ok(Report {
-        html: page(
-            &options.title,
-            all([opening, scores].into_iter().chain(sections)),
-        ),
-        warnings,
-    })
+    let html = page(&options.title, all(chain([opening, scores], sections)));
+    Ok(Report { html, warnings })
 }
 
 fn output_named(problem: &Problem, name: &str) -> Result<usize, Error> {
-    problem
-        .output_names()
-        .position(|known| known == name)
-        .ok_or_else(|| {
-            let example =
-                nearest_name(name, problem.output_names()).unwrap_or(&problem.outputs[0].name);
-            Error::usage(
-                format!("the problem has no output `{name}`"),
-                format!("try `{example}`"),
-            )
-        })
+    let names = || problem.output_names();
+    names().position(|known| known == name).ok_or_else(|| {
+        let example = nearest_name(name, names()).unwrap_or(&problem.outputs[0].name);
+        let message = format!("the problem has no output `{name}`");
+        Error::usage(message, format!("try `{example}`"))
+    })
 }
 
 /// Every output if they are few. Otherwise, as along a curve, the worst one of each kind.
