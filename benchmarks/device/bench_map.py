@@ -14,27 +14,10 @@ import firmware
 import numpy as np
 from check_runtime import gas_detector
 from firmware import CORTEX_M0, CORTEX_M4F, Call, Job
-from map_file import RANGES, SHAPE, Numbers, order_keys
+from map_file import RANGES, SHAPE, Numbers, order_keys, sections
 
 # All readings are put at each of these shares of their ranges in turn.
 LEVELS = np.linspace(0.05, 0.95, 10)
-
-
-def sections(file: bytes) -> dict[int, bytes]:
-    stream = iter(file[12:])
-
-    def varint() -> int:
-        byte = next(stream)
-        return byte if byte < 0x80 else byte & 0x7F | varint() << 7
-
-    def take_bytes() -> bytes:
-        return bytes(next(stream) for _ in range(varint()))
-
-    found = {}
-    for _ in range(varint()):
-        kind, _required, _padding = next(stream), next(stream), take_bytes()
-        found[kind] = take_bytes()
-    return found
 
 
 def ranges(payload: bytes, is_fixed_point: bool) -> Numbers:

@@ -4,6 +4,7 @@ import itertools
 import re
 import sys
 from collections.abc import Iterator
+from pathlib import Path
 
 import cycles
 import firmware
@@ -77,7 +78,7 @@ def cases_of(
         if map.weights[:, input].any():
             yield used, code, None
         else:
-            without, alarm = map.assessment(readings, input)
+            without, alarm = map.assessment(readings, [input])
             yield used, 0, without
             yield Job(Call.ASSESS, data, bad, outputs), int(alarm), without
 
@@ -105,23 +106,6 @@ def cases(outputs: int, shift: int | None) -> Iterator[Case]:
         yield from cases_of(random, map, readings)
 
 
-def envelope_cases(outputs: int, shift: int | None) -> Iterator[Case]:
-    """Outputs have any number of rows of each role, or none, and the first reading is only theirs."""
-    random = np.random.default_rng(outputs)
-    for inputs, is_sparse, is_squeezed in itertools.product(
-        (2, 3, 4, 6, 8, 11), (False, True), (False, True)
-    ):
-        map, readings = random_map(random, outputs, inputs, shift)
-        map.is_sparse = is_sparse
-        map.weights[:, 0] = 0
-        if is_squeezed:
-            squeeze(random, map, readings)
-        counts = random.integers(0, [3, 3, 2], (outputs, 3))
-        roles = [np.repeat([LOW, HIGH, NOMINAL], row).tolist() for row in counts]
-        add_envelope(random, map, readings, roles, zeros=0.25)
-        yield from cases_of(random, map, readings)
-
-
 def gas_detector(rows_per_end: int, shift: int | None = None) -> tuple[Map, Numbers]:
     """Three readings and three outputs, with full rows and ends that do not cross."""
     roles = [[LOW] * rows_per_end + [HIGH] * rows_per_end + [NOMINAL]] * 3
@@ -140,6 +124,17 @@ def large_case() -> Iterator[Case]:
     yield Job(Call.EVALUATE, map.to_bytes(), readings, 257), 0, map.estimates(readings)
 
 
+def compare(chip: Chip, runner: Path, batch: list[Case]) -> int:
+    """Exits unless each job gives its code and its bits. Returns how many there were."""
+    results = firmware.run(chip, runner, [job for job, _, _ in batch])
+    for (job, code, numbers), result in zip(batch, results, strict=True):
+        expected = b"" if numbers is None else numbers.tobytes()
+        if result.code != code or not result.numbers.tobytes().startswith(expected):
+            what = f"{Call(job.call).name} of {job.outputs} x {len(job.readings)}"
+            sys.exit(f"FAILED: {runner}: {what} gave {result}, not {code}, {numbers}")
+    return len(batch)
+
+
 def check_bits(chip: Chip) -> None:
     """The expected bits come from numpy, which follows the specification."""
     batches = [
@@ -147,24 +142,10 @@ def check_bits(chip: Chip) -> None:
         for outputs in (*range(1, 10), 17)
         for shift in (None, 0, 29)
     ]
-    batches += [
-        list(envelope_cases(outputs, shift))
-        for outputs in (1, 2, 3, 9)
-        for shift in (None, 0, 29)
-    ]
     if chip == CORTEX_M4F:
         batches.append(list(large_case()))
-    runner = firmware.build(chip) / "runner"
-    for batch in batches:
-        results = firmware.run(chip, runner, [job for job, _, _ in batch])
-        for (job, code, numbers), result in zip(batch, results, strict=True):
-            expected = b"" if numbers is None else numbers.tobytes()
-            if result.code != code or not result.numbers.tobytes().startswith(expected):
-                what = f"{Call(job.call).name} of {job.outputs} x {len(job.readings)}"
-                sys.exit(
-                    f"FAILED: {chip.name}: {what} gave {result}, not {code}, {numbers}"
-                )
-    print(f"ok: {chip.name}: {sum(map(len, batches))} calls give the specified bits")
+    count = sum(compare(chip, firmware.build(chip) / "runner", it) for it in batches)
+    print(f"ok: {chip.name}: {count} calls give the specified bits")
 
 
 def check_default_kernel(map: Map, readings: Numbers, kernel: str) -> None:
@@ -221,12 +202,13 @@ def stacks(number_type: str) -> dict[str, int]:
 
 
 def check_footprint() -> None:
+    for chip, number_type in [(CORTEX_M4F, "f32"), (CORTEX_M0, "i32")]:
+        flash, _ = firmware.footprint(firmware.build(chip), f"{number_type}_evaluate")
+        require(
+            flash < MOST_FLASH,
+            f"{chip.name}: loading and evaluating in {number_type} take {flash} of {MOST_FLASH} bytes of flash",
+        )
     folder = firmware.build(CORTEX_M4F)
-    flash, _ = firmware.footprint(folder, "f32_evaluate")
-    require(
-        flash <= MOST_FLASH,
-        f"loading and evaluating take {flash} of {MOST_FLASH} bytes of flash",
-    )
     for name in ("f32_everything", "i32_everything"):
         require(firmware.footprint(folder, name)[1] == 0, f"{name} takes no static RAM")
     for number_type, most in MOST_STACK.items():

@@ -5,8 +5,9 @@ test: test-runtime
 lint: lint-runtime
 
 test-runtime: $(PYTHON)
-	@$(REQUIRE) cc qemu arm-gcc $(CORTEX_M4F) $(CORTEX_M0) $(RISCV)
+	@$(REQUIRE) cc git qemu arm-gcc $(CORTEX_M4F) $(CORTEX_M0) $(RISCV)
 	$(PYTHON) tests/chips/check_runtime.py
+	$(PYTHON) tests/chips/check_envelopes.py
 	cargo build --locked -p mixbound-runtime --target $(RISCV)
 
 lint-runtime:

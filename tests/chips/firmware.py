@@ -18,6 +18,8 @@ ROOT = HERE.parents[1]
 BUILD = ROOT / "target" / "chip-tests"
 PEER_ADDRESS = 0x10000
 JOBS_ADDRESS = 0x18000
+# The release before envelopes. Its runner takes the same jobs, but for `Call.STREAM`.
+EARLIER_RELEASE = "f67b2d9"
 JOB = struct.Struct("<7I")
 
 
@@ -49,6 +51,7 @@ class Call(enum.IntEnum):
     ASSESS = 3
     LOAD = 4
     NALGEBRA = 5
+    STREAM = 6
 
 
 @dataclass
@@ -94,6 +97,46 @@ def build(chip: Chip, level: str = "3", with_nalgebra: bool = False) -> Path:
     for source in sources:
         shutil.copy(ROOT / "target" / chip.target / "release" / source.stem, folder)
     return folder
+
+
+@functools.cache
+def build_in_c(chip: Chip) -> Path:
+    """A runner that makes its calls through the C library."""
+    command = ["cargo", "build", "--quiet", "--locked", "-p", "mixbound-c"]
+    command += ["--profile", "device", "--target", chip.target]
+    subprocess.run([*command, "--target-dir", ROOT / "target"], check=True, cwd=ROOT)
+    BUILD.mkdir(parents=True, exist_ok=True)
+    runner = BUILD / f"{chip.machine}-c.elf"
+    output_of(
+        "arm-none-eabi-gcc",
+        *f"-mthumb {chip.c_flags} -std=c11 -Os -Wall -Wextra -Werror".split(),
+        *f"-DJOBS_ADDRESS={JOBS_ADDRESS} -nostartfiles -Wl,--gc-sections,-z,noexecstack".split(),
+        f"-I{ROOT / 'c' / 'include'}",
+        f"-T{HERE / 'c' / 'runner.ld'}",
+        HERE / "c" / "runner.c",
+        ROOT / "target" / chip.target / "device" / "libmixbound_c.a",
+        "-o",
+        runner,
+    )
+    return runner
+
+
+@functools.cache
+def build_earlier(chip: Chip) -> Path | None:
+    """The runner of `EARLIER_RELEASE`, or None in a checkout that lacks that commit."""
+    paths = ["Cargo.toml", "runtime", "benchmarks/device"]
+    command = ["git", "archive", EARLIER_RELEASE, *paths]
+    archive = subprocess.run(command, check=False, cwd=ROOT, capture_output=True)
+    if archive.returncode != 0:
+        return None
+    folder = BUILD / EARLIER_RELEASE
+    folder.mkdir(parents=True, exist_ok=True)
+    subprocess.run(["tar", "x"], check=True, cwd=folder, input=archive.stdout)
+    # In a shared folder cargo could take one release's build for the other's.
+    command = ["cargo", "build", "--quiet", "--locked", "--release", "--bin", "runner"]
+    command += ["--target", chip.target, "--target-dir", str(folder / "target")]
+    subprocess.run(command, check=True, cwd=folder / "benchmarks" / "device")
+    return folder / "target" / chip.target / "release" / "runner"
 
 
 def footprint(folder: Path, name: str) -> tuple[int, int]:

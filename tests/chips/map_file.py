@@ -2,6 +2,7 @@
 
 import struct
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,9 +13,9 @@ from numpy.typing import NDArray
 Numbers = NDArray[Any]
 
 PANEL = BLOCK = 8
-SHAPE, RANGES, OUTPUTS, DENSE, SPARSE = range(5)
+SHAPE, RANGES, OUTPUTS, DENSE, SPARSE, FALLBACKS, CHECKS = range(7)
 ENVELOPE = 12
-OPTIONAL = {ENVELOPE}
+OPTIONAL = {FALLBACKS, CHECKS, ENVELOPE}
 LOW, HIGH, NOMINAL = range(3)
 
 
@@ -42,6 +43,24 @@ def container(sections: dict[int, bytes]) -> bytes:
         body += bytes(padding) + length + payload
     file = b"\x89MXB" + struct.pack("<II", 1, len(body) + 16) + body
     return file + struct.pack("<I", zlib.crc32(file))
+
+
+def sections(file: bytes) -> dict[int, bytes]:
+    """The payloads of a file, by kind."""
+    stream = iter(file[12:])
+
+    def varint() -> int:
+        byte = next(stream)
+        return byte if byte < 0x80 else byte & 0x7F | varint() << 7
+
+    def take_bytes() -> bytes:
+        return bytes(next(stream) for _ in range(varint()))
+
+    found = {}
+    for _ in range(varint()):
+        kind, _required, _padding = next(stream), next(stream), take_bytes()
+        found[kind] = take_bytes()
+    return found
 
 
 def sparse_row(weights: Numbers, offset: Any) -> bytes:
@@ -74,29 +93,54 @@ class Row:
 
 
 @dataclass
-class EnvelopeRow:
-    output: int
-    role: int
+class TaggedRow:
+    """`share` is the role of an envelope's row."""
+
+    subject: int
+    share: int
     bound: Any
     row: Row
 
     def to_bytes(self) -> bytes:
         tag = struct.pack(
-            "<I4sHH", self.output, self.bound.tobytes(), self.row.shift, self.role
+            "<I4sHH", self.subject, self.bound.tobytes(), self.row.shift, self.share
         )
         return tag + sparse_row(self.row.weights, self.row.offset)
 
 
+def clipped(total: Any, bound: Any, limits: Numbers) -> tuple[Numbers, bool]:
+    """An estimate, and whether the sum's interval misses the limits altogether."""
+    least, most = limits
+    value = np.clip(total, least, most)
+    is_apart = bool(total + bound < least or total - bound > most)
+    centre = value if is_apart else total
+    low, high = np.clip([centre - bound, centre + bound], least, most)
+    return np.array([value, low, high, bound], limits.dtype), is_apart
+
+
+def limits_alone(limits: Numbers) -> Numbers:
+    least, most = limits
+    if limits.dtype == np.float32:
+        middle = least / np.float32(2) + most / np.float32(2)
+        bound = np.nextafter(max(most - middle, middle - least), np.float32(np.inf))
+    else:
+        middle = int((int(least) + int(most)) / 2)
+        bound = max(most - middle, middle - least)
+    return np.array([middle, least, most, bound], limits.dtype)
+
+
 def narrowed(
-    estimate: Numbers, rows: list[EnvelopeRow], inputs: Numbers
+    estimate: Numbers, rows: list[TaggedRow], inputs: Numbers
 ) -> list[Any] | None:
     """None if the ends cross. Python's min and max settle a tie as the specification does."""
-    earlier, low, high, bound = estimate
+    # In 64 bits nothing saturates, which changes no result.
+    wide = estimate if estimate.dtype == np.float32 else estimate.astype(np.int64)
+    earlier, low, high, bound = wide
     nominal = earlier
     for it in rows:
-        if it.role == LOW:
+        if it.share == LOW:
             low = max(low, it.row.sum(inputs) - it.bound)
-        elif it.role == HIGH:
+        elif it.share == HIGH:
             high = min(high, it.row.sum(inputs) + it.bound)
         else:
             nominal = it.row.sum(inputs)
@@ -110,7 +154,7 @@ def narrowed(
 
 @dataclass
 class Map:
-    """The sections that a plain evaluation needs."""
+    """The sections that the device reads, but for the relations."""
 
     weights: Numbers
     offsets: Numbers
@@ -119,7 +163,11 @@ class Map:
     ranges: Numbers
     shift: int = 0
     is_sparse: bool = False
-    envelope: list[EnvelopeRow] = field(default_factory=list)
+    envelope: list[TaggedRow] = field(default_factory=list)
+    fallbacks: list[TaggedRow] = field(default_factory=list)
+    checks: list[TaggedRow] = field(default_factory=list)
+    survives: int = 0
+    window: tuple[int, int] = (0, 0)
 
     @property
     def is_fixed_point(self) -> bool:
@@ -129,16 +177,19 @@ class Map:
         outputs, inputs = self.weights.shape
         keys = order_keys(self.ranges)
         scaling = np.full(outputs, self.shift, np.int32).view(self.weights.dtype)
+        shape = (self.is_fixed_point, inputs, outputs, self.survives, *self.window)
         sections = {
-            SHAPE: struct.pack("<3I48x", self.is_fixed_point, inputs, outputs),
+            SHAPE: struct.pack("<6I36x", *shape),
             RANGES: b"".join(struct.pack("<iI", low, high - low) for low, high in keys),
             OUTPUTS: np.column_stack([self.bounds, self.limits, scaling]).tobytes(),
         }
         rows = (
             {SPARSE: self.sparse_rows()} if self.is_sparse else {DENSE: self.panels()}
         )
-        if self.envelope:
-            sections[ENVELOPE] = b"".join(row.to_bytes() for row in self.envelope)
+        tagged = {FALLBACKS: self.fallbacks, CHECKS: self.checks, ENVELOPE: self.envelope}
+        rows |= {
+            kind: b"".join(row.to_bytes() for row in own) for kind, own in tagged.items() if own
+        }
         return container(sections | rows)
 
     def panels(self) -> bytes:
@@ -166,41 +217,38 @@ class Map:
             sums += column * reading
         return sums
 
-    def estimates(self, readings: Numbers, lost: int | None = None) -> Numbers:
+    def estimates(self, readings: Numbers) -> Numbers:
         """Per output: the value, the low end, the high end and the bound."""
-        return self.assessment(readings, lost)[0]
+        return self.assessment(readings)[0]
 
     def assessment(
-        self, readings: Numbers, lost: int | None = None
+        self, readings: Numbers, lost: Sequence[int] = ()
     ) -> tuple[Numbers, bool]:
-        """The estimates and the alarm, if that reading is lost and no main row needs it."""
-        estimates, apart = self.clipped(readings), self.apart(readings)
-        alarm = bool(apart.any())
-        for output in {it.output for it in self.envelope if not apart[it.output]}:
-            rows = [it for it in self.envelope if it.output == output]
-            rows = [it for it in rows if lost is None or it.row.weights[lost] == 0]
-            if numbers := narrowed(estimates[output], rows, readings):
-                estimates[output] = numbers
+        """The estimates and the alarm, if the readings with those indices are lost."""
+
+        def usable(rows: list[TaggedRow], output: int | None = None) -> list[TaggedRow]:
+            own = (it for it in rows if output in (None, it.subject))
+            return [it for it in own if not it.row.weights[list(lost)].any()]
+
+        alarm = any(abs(it.row.sum(readings)) > it.bound for it in usable(self.checks))
+        estimates = []
+        for output, total in enumerate(self.sums(readings)):
+            limits = self.limits[output]
+            if not self.weights[output, list(lost)].any():
+                estimate, is_apart = clipped(total, self.bounds[output], limits)
+            elif fallbacks := usable(self.fallbacks, output):
+                first = fallbacks[0]
+                estimate, is_apart = clipped(first.row.sum(readings), first.bound, limits)
             else:
-                alarm = True
-        return estimates, alarm
-
-    def clipped(self, readings: Numbers) -> Numbers:
-        sums, bounds, (least, most) = self.sums(readings), self.bounds, self.limits.T
-        values = np.clip(sums, least, most)
-        centres = np.where(self.apart(readings), values, sums)
-        ends = [
-            np.clip(end, least, most) for end in (centres - bounds, centres + bounds)
-        ]
-        return np.column_stack([values, *ends, bounds])
-
-    def apart(self, readings: Numbers) -> NDArray[np.bool_]:
-        """Per output: whether the interval lies wholly outside the limits."""
-        sums, (least, most) = self.sums(readings), self.limits.T
-        outside: NDArray[np.bool_] = (sums + self.bounds < least) | (
-            sums - self.bounds > most
-        )
-        return outside
+                estimate, is_apart = limits_alone(limits), False
+            alarm |= is_apart
+            if not is_apart and any(it.subject == output for it in self.envelope):
+                if numbers := narrowed(estimate, usable(self.envelope, output), readings):
+                    estimate[:] = numbers
+                else:
+                    alarm = True
+            estimates.append(estimate)
+        return np.array(estimates), alarm
 
 
 def random_float_map(
@@ -236,6 +284,22 @@ def random_fixed_map(
     return Map(weights, offsets, bounds, limits, ranges, shift), readings
 
 
+def random_row(
+    random: np.random.Generator, map: Map, readings: Numbers, total: float, zeros: float
+) -> Row:
+    """A row of the map's scale with that share of zero weights, whose sum is about `total`."""
+    number = map.weights.dtype.type
+    largest = float(np.abs(map.weights).max())
+    weights = random.uniform(-largest, largest, len(readings)).astype(number)
+    if map.is_fixed_point:
+        # The smaller shift below would otherwise double the sums.
+        weights //= 2
+    weights[random.random(len(weights)) < zeros] = 0
+    row = Row(weights, number(0), max(0, map.shift - int(random.integers(2))))
+    row.offset = number(total - row.sum(readings))
+    return row
+
+
 def add_envelope(
     random: np.random.Generator,
     map: Map,
@@ -247,16 +311,9 @@ def add_envelope(
 
     At these readings most ends fall inside the main interval, and a few cross.
     """
-    number = map.weights.dtype.type
-    largest = float(np.abs(map.weights).max())
-    for output, (centre, *_, bound) in enumerate(map.clipped(readings)):
+    for output, (centre, *_, bound) in enumerate(map.estimates(readings)):
         for role in roles[output]:
-            weights = random.uniform(-largest, largest, len(readings)).astype(number)
-            weights[random.random(len(weights)) < zeros] = 0
-            row = Row(weights, number(0), max(0, map.shift - int(random.integers(2))))
-            if map.is_fixed_point:
-                row.weights //= 2
             reach = random.uniform(*[(-1.1, 0.3), (-0.3, 1.1), (-1.2, 1.2)][role])
-            row.offset = number(centre + reach * bound - row.sum(readings))
-            own_bound = number(0 if role == NOMINAL else bound / 8)
-            map.envelope.append(EnvelopeRow(output, role, own_bound, row))
+            row = random_row(random, map, readings, centre + reach * bound, zeros)
+            own_bound = bound.dtype.type(0 if role == NOMINAL else bound / 8)
+            map.envelope.append(TaggedRow(output, role, own_bound, row))

@@ -14,6 +14,10 @@ pub const MEAN: &[u8] = include_bytes!("../frozen/mean.mxb");
 pub const SHARES: &[u8] = include_bytes!("../frozen/shares.mxb");
 /// `--survive 1 --fixed-point`.
 pub const SHARES_FIXED: &[u8] = include_bytes!("../frozen/shares-fixed.mxb");
+/// `--survive 1`. An envelope, with its typical widths.
+pub const CELLS: &[u8] = include_bytes!("../frozen/cells.mxb");
+/// `--survive 1 --fixed-point`.
+pub const CELLS_FIXED: &[u8] = include_bytes!("../frozen/cells-fixed.mxb");
 
 /// Four frames that obey the model of [`SHARES`].
 pub const FRAMES: [[f32; 3]; 4] = [
@@ -103,4 +107,43 @@ fn a_fixed_point_map() {
     }
     assert_eq!(map.exponent(3), None);
     assert_eq!(map.digest(), FloatMap::new(SHARES).unwrap().digest());
+}
+
+/// The numbers from [`CELLS`] and from [`CELLS_FIXED`], each with its alarm.
+fn from_cells(readings: [f32; 2]) -> [([f32; 4], bool); 2] {
+    let (floats, status) = assess(CELLS, &readings).unwrap();
+    let counts = readings.map(|reading| match reading.is_nan() {
+        true => i32::MIN,
+        false => (reading / 0.001).round() as i32,
+    });
+    let (integers, fixed_status) = assess(CELLS_FIXED, &counts).unwrap();
+    let exponent = FixedMap::new(CELLS_FIXED).unwrap().exponent(0).unwrap();
+    let real = |number| number as f32 * 2_f32.powi(exponent.into());
+    [
+        (numbers(&floats[0]), status.alarm.is_some()),
+        (numbers(&integers[0]).map(real), fixed_status.alarm.is_some()),
+    ]
+}
+
+/// The second cell is the first one doubled. So each allows the gas to be from (y − 1) / 1.25 to
+/// (y + 1) / 0.8, where y is the first reading or half of the second.
+#[test]
+fn maps_with_an_envelope() {
+    let nan = f32::NAN;
+    for readings in [[6.0, 12.0], [6.0, 14.0], [41.0, 70.0], [6.0, nan], [nan, 70.0]] {
+        let (first, second) = (readings[0], readings[1] / 2.0);
+        let exact = [(first.max(second) - 1.0) / 1.25, (first.min(second) + 1.0) / 0.8];
+        for ([value, low, high, bound], alarm) in from_cells(readings) {
+            assert!(!alarm && low <= exact[0] && exact[1] <= high, "{readings:?}");
+            assert_near([low, high], exact, 2e-3);
+            assert_near([bound], [(high - value).max(value - low)], 1e-4);
+        }
+    }
+    // Nominal cells have sensitivities of 1.025 and 2.05.
+    for gas in [0.0, 20.0] {
+        for ([value, ..], _) in from_cells([1.025 * gas, 2.05 * gas]) {
+            assert_near([value], [gas], 1e-4);
+        }
+    }
+    assert!(from_cells([10.0, 160.0]).iter().all(|&(_, alarm)| alarm));
 }
