@@ -16,7 +16,7 @@ from check_runtime import gas_detector
 from firmware import CORTEX_M0, CORTEX_M4F, Call, Job
 from map_file import RANGES, SHAPE, Numbers, order_keys, sections
 
-# All readings are put at each of these shares of their ranges in turn.
+# Unless readings are given, all are put at each of these shares of their ranges in turn.
 LEVELS = np.linspace(0.05, 0.95, 10)
 
 
@@ -29,13 +29,15 @@ def ranges(payload: bytes, is_fixed_point: bool) -> Numbers:
     return order_keys(keys.view(np.float32)).astype(np.int32).view(np.float32)
 
 
-def show(path: Path) -> int:
+def show(path: Path, readings: Numbers | None = None) -> int:
     """Returns the most cycles that `evaluate` took on readings that raise no alarm."""
     file = path.read_bytes()
     payloads = sections(file)
     is_fixed_point, inputs, outputs = struct.unpack_from("<3I", payloads[SHAPE])
     low, high = ranges(payloads[RANGES], is_fixed_point)
-    trials = [((1 - level) * low + level * high).astype(low.dtype) for level in LEVELS]
+    if readings is None:
+        readings = np.outer(1 - LEVELS, low) + np.outer(LEVELS, high)
+    trials = list(readings.astype(low.dtype))
     chip = CORTEX_M0 if is_fixed_point else CORTEX_M4F
     runner = firmware.build(chip) / "runner"
 

@@ -6,7 +6,9 @@ Usage: PYTHONPATH=tests/chips bench_runtime.py PATH_TO_MIXBOUND
 import json
 import sys
 from collections.abc import Callable, Iterable
+from pathlib import Path
 
+import bench_earlier
 import bench_map
 import cmsis_dsp
 import cycles
@@ -21,6 +23,7 @@ SIZES = [(3, 24), (5, 40), (8, 256)]
 FIELD = firmware.ROOT / "benchmarks" / "problems" / "field-200.toml"
 GAS_DETECTOR = firmware.ROOT / "tests" / "datasheets" / "gas-detector.toml"
 MOST_GAS_DETECTOR_CYCLES = 2000
+MOST_SLOWDOWN = 1.03
 OTHER_TIMINGS = {
     "a taken branch refills in 1 cycle": Timings(refill=1),
     "a taken branch refills in 3 cycles": Timings(refill=3),
@@ -74,7 +77,7 @@ def best(builds: Builds, timings: Timings = USUAL) -> tuple[str, Trace]:
 
 def nalgebra(case: Case) -> Trace:
     map, readings = case
-    runner = firmware.build(CORTEX_M4F, with_nalgebra=True) / "runner"
+    runner = firmware.build(CORTEX_M4F, feature="nalgebra") / "runner"
     job = Job(
         Call.NALGEBRA, map.weights.T.tobytes(), readings, len(map.offsets), map.offsets
     )
@@ -161,11 +164,27 @@ def sparse_field(mixbound: str) -> float:
 
 
 def envelopes(mixbound: str) -> int:
-    """Returns the most cycles that `evaluate` took on the fitted map."""
+    """Returns the most cycles that `evaluate` took on the gas detector's f32 maps."""
     bench_map.show_envelope_sizes()
-    path = firmware.BUILD / "gas-detector.mxb"
-    firmware.output_of(mixbound, "fit", GAS_DETECTOR, "-o", path)
-    return bench_map.show(path)
+
+    def fitted(name: str, *flags: str | Path) -> Path:
+        path = firmware.BUILD / f"gas-detector{name}.mxb"
+        firmware.output_of(mixbound, "fit", GAS_DETECTOR, "-o", path, *flags)
+        return path
+
+    typical, others = (
+        GAS_DETECTOR.with_name(f"gas-detector-{name}.csv")
+        for name in ("typical", "intervals")
+    )
+    table = np.genfromtxt(others, delimiter=",", names=True)
+    readings = np.column_stack([table[f"{gas}_cell"] for gas in ("co", "h2", "h2s")])
+    bench_map.show(fitted("-no-envelope", "--envelope", "0"), readings)
+    most = max(
+        bench_map.show(fitted(""), readings),
+        bench_map.show(fitted("-typical", "--typical", typical), readings),
+    )
+    bench_map.show(fitted("-fixed", "--fixed-point"))
+    return most
 
 
 def in_q15(case: Case) -> Case:
@@ -233,6 +252,7 @@ def main(mixbound: str) -> None:
     product, checked = dense_floats()
     sparse = sparse_field(mixbound)
     gas_detector = envelopes(mixbound)
+    slowdown = bench_earlier.show()
     fixed_point(CORTEX_M4F)
     fixed_point(CORTEX_M0)
     show_footprints([(CORTEX_M4F, "f32"), (CORTEX_M0, "i32")])
@@ -270,8 +290,12 @@ def main(mixbound: str) -> None:
             f"{GAS_DETECTOR.stem}: {gas_detector} cycles, at most {MOST_GAS_DETECTOR_CYCLES}",
         ),
         (
-            flash <= MOST_FLASH,
-            f"flash to load and evaluate: {flash} bytes, at most {MOST_FLASH}",
+            slowdown <= MOST_SLOWDOWN,
+            f"no envelope, on either core: {slowdown:.3f} times the earlier release's cycles, at most {MOST_SLOWDOWN}",
+        ),
+        (
+            flash < MOST_FLASH,
+            f"flash to load and evaluate: {flash} bytes, under {MOST_FLASH}",
         ),
         (
             stack <= most_stack,

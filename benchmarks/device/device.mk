@@ -3,7 +3,7 @@
 .PHONY: bench-device bench-map bench-alarm
 
 bench-device: $(PYTHON)
-	@$(REQUIRE) cc qemu arm-gcc $(CORTEX_M4F) $(CORTEX_M0)
+	@$(REQUIRE) cc git qemu arm-gcc $(CORTEX_M4F) $(CORTEX_M0)
 	$(BUILD_FITTER)
 	@PYTHONPATH=tests/chips $(PYTHON) benchmarks/device/bench_runtime.py target/debug/mixbound
 

@@ -4,45 +4,50 @@
 //! above it, for all readings. So the truth is between the greatest of the first and the least of
 //! the second.
 
-use crate::format::{Row, TaggedRows, envelope};
+use crate::format::{Contents, envelope};
 use crate::readings::Readings;
 use crate::{Estimate, Number};
 
-/// Applies an output's envelope, if it has one. Returns whether its ends cross.
+/// Narrows each estimate that has rows in the envelope. Returns whether any output's ends cross.
 ///
-/// Takes the rows of this output and of those before it off the front of `rows`.
-#[inline(never)]
+/// This is a pass of its own, after the main rows, so that the two use the same stack in turn.
+#[inline(always)]
 pub(crate) fn apply<N: Number>(
-    rows: &mut TaggedRows<'_>,
-    readings: &Readings<'_, N>,
-    output: usize,
-    estimate: &mut Estimate<N>,
+    contents: &Contents<'_>,
+    values: &[N],
+    estimates: &mut [Estimate<N>],
 ) -> bool {
-    apply_with(rows, output, estimate, |row| readings.sum(row).ok())
+    // A map with no envelope pays for this test alone.
+    !contents.envelope().is_empty() && apply_rows(contents, values, estimates)
 }
 
-/// [`apply`], where `sum_of` has no sum for a row that is to be skipped.
-#[inline(always)]
-pub(crate) fn apply_with<N: Number>(
-    rows: &mut TaggedRows<'_>,
-    output: usize,
-    estimate: &mut Estimate<N>,
-    sum_of: impl Fn(&Row<'_>) -> Option<N>,
+#[inline(never)]
+fn apply_rows<N: Number>(
+    contents: &Contents<'_>,
+    values: &[N],
+    estimates: &mut [Estimate<N>],
 ) -> bool {
-    let (mut nominal, mut low, mut high) = (estimate.value, estimate.low, estimate.high);
-    let mut has_rows = false;
-    while let Some(row) = &rows.next_up_to(output) {
-        has_rows = row.subject == output;
-        if has_rows && let Some(sum) = sum_of(row) {
-            let bound = N::from_word(row.bound());
-            match row.share() {
-                envelope::LOW => low = low.at_least(sum.minus(bound)),
-                envelope::HIGH => high = high.at_most(sum.plus(bound)),
-                _ => nominal = sum,
+    let (readings, mut rows) = (Readings::new(contents, values, true), contents.envelope());
+    let mut have_crossed = false;
+    while let Some(output) = rows.next_subject()
+        && let Some(estimate) = estimates.get_mut(output)
+    {
+        let (mut nominal, mut low, mut high) = (estimate.value, estimate.low, estimate.high);
+        while rows.next_subject() == Some(output)
+            && let Some(row) = &rows.next()
+        {
+            if let Some(sum) = readings.sparse_sum(row) {
+                let bound = N::from_word(row.bound());
+                match row.share() {
+                    envelope::LOW => low = low.at_least(sum.minus(bound)),
+                    envelope::HIGH => high = high.at_most(sum.plus(bound)),
+                    _ => nominal = sum,
+                }
             }
         }
+        have_crossed |= narrow(estimate, nominal, low, high);
     }
-    has_rows && narrow(estimate, nominal, low, high)
+    have_crossed
 }
 
 /// Gives an estimate these ends, and a value as near to `nominal` as its old bound lets it be.

@@ -3,13 +3,13 @@
 use crate::kernel::by_rows::write_clipped;
 use crate::kernel::{Checked, Kernel, Outcome, Task};
 use crate::readings::Readings;
-use crate::{Alarm, Estimate, EvalError, Map, Number, Source, Status, envelope, format};
+use crate::{Alarm, Estimate, EvalError, Map, Number, Source, Status, format};
 
 #[derive(Default)]
 struct Findings {
     source: Source,
     lost: usize,
-    /// Some interval lay wholly outside its output's limits, or its envelope's ends crossed.
+    /// Some interval lay wholly outside its output's limits.
     contradicted: bool,
 }
 
@@ -28,16 +28,21 @@ impl<N: Number> Map<'_, N> {
         readings: &[N],
         estimates: &mut [Estimate<N>],
     ) -> Result<Status, EvalError> {
-        let outcome = N::Kernel::run(self, readings, Task::Estimates(estimates, Checked::All))?;
+        let task = &mut Task::Estimates(estimates, Checked::All);
+        let outcome = N::Kernel::run_rows(self, readings, task)?;
         let mut findings = Findings::default();
         let mut contradicted = outcome == Outcome::CONTRADICTED;
         if outcome.fault().is_some() {
             let again = self.try_own_rows(readings, estimates);
-            again.fault().map_or(Ok(()), Err)?;
+            if let Err(input) = again {
+                Outcome::lost(readings, input).fault().map_or(Ok(()), Err)?;
+            }
             let fallen_back = self.fall_back(readings, estimates);
             findings = fallen_back.map_err(|output| EvalError::TooManyLost { output })?;
-            contradicted = again == Outcome::CONTRADICTED || findings.contradicted;
+            contradicted = again == Ok(true) || findings.contradicted;
         }
+        let checked = outcome.fault().map_or(Checked::All, |_| Checked::Used);
+        contradicted = contradicted || N::Kernel::narrow(self, readings, estimates, checked);
         let mut alarm = self.alarm(readings);
         // Once the model has failed, its relations could only make wrong intervals look precise.
         if alarm.is_none() && (contradicted || self.tighten(estimates)) {
@@ -52,29 +57,23 @@ impl<N: Number> Map<'_, N> {
         })
     }
 
-    /// Where an output's own row needs a lost reading, marks its bound as missing.
+    /// Where an output's own row needs a lost reading, marks its bound as missing. Returns whether
+    /// an interval missed its limits, or fails with such a reading if the map survives no loss.
     // The steps of `assess` are not inlined, so that they use the same stack in turn.
     #[inline(never)]
-    fn try_own_rows(&self, values: &[N], estimates: &mut [Estimate<N>]) -> Outcome {
+    fn try_own_rows(&self, values: &[N], estimates: &mut [Estimate<N>]) -> Result<bool, usize> {
         let readings = &Readings::new(&self.contents, values, true);
-        let mut outcome = Outcome::DONE;
-        let (mut rows, mut envelope) = (self.contents.rows(), self.contents.envelope());
+        let (mut rows, mut contradicted) = (self.contents.rows(), false);
         while let Some(row) = &rows.next()
             && let Some(place) = estimates.get_mut(row.subject)
         {
             match readings.sum(row) {
-                Ok(sum) => {
-                    if write_clipped(&self.contents, row, sum, place)
-                        || envelope::apply(&mut envelope, readings, row.subject, place)
-                    {
-                        outcome = Outcome::CONTRADICTED;
-                    }
-                }
-                Err(input) if self.survives() == 0 => return Outcome::lost(values, input),
+                Ok(sum) => contradicted |= write_clipped(&self.contents, row, sum, place),
+                Err(input) if self.survives() == 0 => return Err(input),
                 Err(_) => place.bound = N::MISSING,
             }
         }
-        outcome
+        Ok(contradicted)
     }
 
     /// Fills in the estimates whose bounds are missing. Fails with an output that nothing bounds.
@@ -90,18 +89,14 @@ impl<N: Number> Map<'_, N> {
                 && place.bound.is_missing()
                 && let Some(sum) = readings.sparse_sum(&row)
             {
-                // Fallbacks need not come by rising output, so each starts the envelope afresh.
-                let envelope = &mut self.contents.envelope();
-                findings.contradicted |= write_clipped(&self.contents, &row, sum, place)
-                    || envelope::apply(envelope, readings, row.subject, place);
+                findings.contradicted |= write_clipped(&self.contents, &row, sum, place);
                 findings.source = Source::Fallback;
             }
         }
-        let (records, mut envelope) = (self.contents.outputs, self.contents.envelope());
+        let records = self.contents.outputs;
         for (output, (place, record)) in estimates.iter_mut().zip(records).enumerate() {
             if place.bound.is_missing() {
                 *place = model_alone(record).ok_or(output)?;
-                findings.contradicted |= envelope::apply(&mut envelope, readings, output, place);
                 findings.source = Source::Limits;
             }
         }

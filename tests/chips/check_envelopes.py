@@ -76,7 +76,7 @@ def surviving_map(
         total = sums[output] + random.uniform(-2, 2) * bound
         row = random_row(random, map, readings, total, zeros=0.7)
         map.fallbacks.append(TaggedRow(output, 0, 2 * bound, row))
-    residual = random.uniform(0, 1.2) * map.bounds[0]
+    residual = random.uniform(0, 2) * map.bounds[0]
     check = random_row(random, map, readings, residual, zeros=0.5)
     map.checks.append(TaggedRow(0, 0, map.bounds[0], check))
     return map, readings
@@ -109,13 +109,17 @@ def in_c(batch: list[Case]) -> list[Case]:
 def check_bits(chip: Chip) -> None:
     """The expected bits come from numpy, which follows the specification."""
     batches = [
-        list(plain_cases(outputs, shift)) for outputs in (1, 2, 3, 9) for shift in SHIFTS
+        list(plain_cases(outputs, shift))
+        for outputs in (1, 2, 3, 9)
+        for shift in SHIFTS
     ]
     batches += [list(window_cases(shift)) for shift in SHIFTS]
-    alarms = [code for batch in batches for job, code, _ in batch if job.call == Call.STREAM]
+    alarms = [
+        code for batch in batches for job, code, _ in batch if job.call == Call.STREAM
+    ]
     require(0.2 < np.mean(alarms) < 0.8, "windows come with and without the alarm")
     for language, runner, chosen in [
-        ("Rust", firmware.build(chip) / "runner", batches),
+        ("Rust", firmware.build(chip, feature="window") / "runner", batches),
         ("C", firmware.build_in_c(chip), [in_c(batch) for batch in batches]),
     ]:
         count = sum(compare(chip, runner, batch) for batch in chosen)
@@ -159,7 +163,9 @@ def check_earlier_release(chip: Chip) -> None:
         for runner in (earlier, firmware.build(chip) / "runner")
     )
     require(
-        bool((np.diff([wide_low, low, least, most, high, wide_high], axis=0) >= 0).all())
+        bool(
+            (np.diff([wide_low, low, least, most, high, wide_high], axis=0) >= 0).all()
+        )
         and bool((high - low < most - least + 0.01).all())
         and bool((wide_high - wide_low > high - low + 1).all()),
         f"{chip.name}: on a fitted map, {firmware.EARLIER_RELEASE} gives a true and wider interval",

@@ -22,6 +22,8 @@ from map_file import (
 )
 
 MOST_FLASH = 5120
+# The Cortex-M0 has no long multiply, and its sums alone take 1.5 KiB.
+MOST_FIXED_POINT_FLASH = 6656
 MOST_STACK = {"f32": 256, "i32": 320}
 FROZEN = firmware.ROOT / "runtime" / "tests" / "frozen"
 FLOAT_ROUTINE = re.compile(r"__aeabi_(?:c?[fd]|u?[il]2[fd])|[sd]f[23]\b|__fix|__float")
@@ -202,11 +204,14 @@ def stacks(number_type: str) -> dict[str, int]:
 
 
 def check_footprint() -> None:
-    for chip, number_type in [(CORTEX_M4F, "f32"), (CORTEX_M0, "i32")]:
+    for chip, number_type, most in [
+        (CORTEX_M4F, "f32", MOST_FLASH),
+        (CORTEX_M0, "i32", MOST_FIXED_POINT_FLASH),
+    ]:
         flash, _ = firmware.footprint(firmware.build(chip), f"{number_type}_evaluate")
         require(
-            flash < MOST_FLASH,
-            f"{chip.name}: loading and evaluating in {number_type} take {flash} of {MOST_FLASH} bytes of flash",
+            flash < most,
+            f"{chip.name}: loading and evaluating in {number_type} take {flash} of {most} bytes of flash",
         )
     folder = firmware.build(CORTEX_M4F)
     for name in ("f32_everything", "i32_everything"):

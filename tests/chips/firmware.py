@@ -79,21 +79,21 @@ def output_of(*command: str | Path) -> str:
 
 
 @functools.cache
-def build(chip: Chip, level: str = "3", with_nalgebra: bool = False) -> Path:
+def build(chip: Chip, level: str = "3", feature: str = "") -> Path:
     """Builds at that `opt-level`, and returns the folder that holds the binaries."""
     command = ["cargo", "build", "--quiet", "--locked", "--release"]
     command += ["--target", chip.target, "--target-dir", str(ROOT / "target")]
-    if with_nalgebra:
-        command += ["--features", "nalgebra", "--bin", "runner"]
+    if feature:
+        command += ["--features", feature, "--bin", "runner"]
     settings = {
         "CARGO_PROFILE_RELEASE_OPT_LEVEL": level,
-        "RUSTFLAGS": "-Ctarget-cpu=cortex-m4" if with_nalgebra else "",
+        "RUSTFLAGS": "-Ctarget-cpu=cortex-m4" if feature == "nalgebra" else "",
     }
     subprocess.run(command, check=True, cwd=HERE, env=os.environ | settings)
     # The next build overwrites what cargo made.
-    folder = BUILD / f"{chip.machine}-{'nalgebra' if with_nalgebra else level}"
+    folder = BUILD / f"{chip.machine}-{feature or level}"
     folder.mkdir(parents=True, exist_ok=True)
-    sources = (HERE / "src" / "bin").glob("runner.rs" if with_nalgebra else "*.rs")
+    sources = (HERE / "src" / "bin").glob("runner.rs" if feature else "*.rs")
     for source in sources:
         shutil.copy(ROOT / "target" / chip.target / "release" / source.stem, folder)
     return folder

@@ -186,9 +186,15 @@ class Map:
         rows = (
             {SPARSE: self.sparse_rows()} if self.is_sparse else {DENSE: self.panels()}
         )
-        tagged = {FALLBACKS: self.fallbacks, CHECKS: self.checks, ENVELOPE: self.envelope}
+        tagged = {
+            FALLBACKS: self.fallbacks,
+            CHECKS: self.checks,
+            ENVELOPE: self.envelope,
+        }
         rows |= {
-            kind: b"".join(row.to_bytes() for row in own) for kind, own in tagged.items() if own
+            kind: b"".join(row.to_bytes() for row in own)
+            for kind, own in tagged.items()
+            if own
         }
         return container(sections | rows)
 
@@ -230,24 +236,28 @@ class Map:
             own = (it for it in rows if output in (None, it.subject))
             return [it for it in own if not it.row.weights[list(lost)].any()]
 
-        alarm = any(abs(it.row.sum(readings)) > it.bound for it in usable(self.checks))
-        estimates = []
+        estimates, alarm = [], False
         for output, total in enumerate(self.sums(readings)):
             limits = self.limits[output]
             if not self.weights[output, list(lost)].any():
                 estimate, is_apart = clipped(total, self.bounds[output], limits)
             elif fallbacks := usable(self.fallbacks, output):
                 first = fallbacks[0]
-                estimate, is_apart = clipped(first.row.sum(readings), first.bound, limits)
+                estimate, is_apart = clipped(
+                    first.row.sum(readings), first.bound, limits
+                )
             else:
                 estimate, is_apart = limits_alone(limits), False
             alarm |= is_apart
-            if not is_apart and any(it.subject == output for it in self.envelope):
-                if numbers := narrowed(estimate, usable(self.envelope, output), readings):
-                    estimate[:] = numbers
-                else:
-                    alarm = True
             estimates.append(estimate)
+        for output in [] if alarm else {it.subject for it in self.envelope}:
+            if numbers := narrowed(
+                estimates[output], usable(self.envelope, output), readings
+            ):
+                estimates[output][:] = numbers
+            else:
+                alarm = True
+        alarm |= any(abs(it.row.sum(readings)) > it.bound for it in usable(self.checks))
         return np.array(estimates), alarm
 
 

@@ -93,7 +93,7 @@ fn take_section<'a>(rest: &mut &'a [u8]) -> Option<Section<'a>> {
     })
 }
 
-#[inline(never)]
+#[inline(always)]
 fn take_bytes<'a>(rest: &mut &'a [u8]) -> Option<&'a [u8]> {
     let length = take_length(rest)?;
     rest.split_off(..length)
@@ -102,19 +102,20 @@ fn take_bytes<'a>(rest: &mut &'a [u8]) -> Option<&'a [u8]> {
 /// A varint below 2³².
 #[inline(never)]
 fn take_length(rest: &mut &[u8]) -> Option<usize> {
-    let (mut length, mut shift) = (0, 0);
+    let (mut length, mut place) = (0, 0);
     loop {
-        let byte = u32::from(*rest.split_off_first()?);
+        let (byte, shift) = (u32::from(*rest.get(place)?), 7 * place % 32);
         // The fifth byte holds the last four bits.
-        if byte > u32::MAX >> (shift % 32) {
+        if place == 4 && byte > 0xf {
             return None;
         }
-        length |= (byte & 0x7f) << (shift % 32);
+        length |= (byte & 0x7f) << shift;
+        // `black_box` keeps the loop from being unrolled.
+        place = core::hint::black_box(place + 1);
         if byte < 0x80 {
+            *rest = rest.get(place..)?;
             return length.try_into().ok();
         }
-        // Keeps the loop from being unrolled.
-        shift = core::hint::black_box(shift + 7);
     }
 }
 

@@ -170,11 +170,9 @@ impl<'a> TaggedRows<'a> {
         self.0.is_empty()
     }
 
-    /// The next row, unless its subject is above this one.
     #[inline(always)]
-    pub(crate) fn next_up_to(&mut self, subject: usize) -> Option<Row<'a>> {
-        self.0.first().filter(|&&next| index(next) <= subject)?;
-        self.next()
+    pub(crate) fn next_subject(&self) -> Option<usize> {
+        self.0.first().copied().map(index)
     }
 }
 

@@ -1,8 +1,8 @@
 //! The portable kernel. It reads whole words, where a Cortex-M0 would otherwise read bytes.
 
 use super::{Checked, Kernel, Outcome, Task, by_rows};
-use crate::format::{self, BLOCK, Contents, Row, TaggedRows, Word};
-use crate::{Estimate, EvalError, Map, Number, envelope};
+use crate::format::{self, BLOCK, Contents, Row, Word};
+use crate::{Estimate, EvalError, Map, Number};
 use core::sync::atomic::{Ordering, compiler_fence};
 
 #[derive(Clone, Copy, Debug)]
@@ -15,10 +15,14 @@ impl<N: Number> Kernel<N> for Portable {
     }
 
     #[inline]
-    fn run(map: &Map<'_, N>, readings: &[N], mut task: Task<'_, N>) -> Result<Outcome, EvalError> {
+    fn run_rows(
+        map: &Map<'_, N>,
+        readings: &[N],
+        task: &mut Task<'_, N>,
+    ) -> Result<Outcome, EvalError> {
         map.check_lengths(readings.len(), task.places())?;
-        let quick = run(&map.contents, readings, &mut task);
-        Ok(quick.unwrap_or_else(|| hand_over(&map.contents, readings, &mut task)))
+        let quick = run(&map.contents, readings, task);
+        Ok(quick.unwrap_or_else(|| hand_over(&map.contents, readings, task)))
     }
 }
 
@@ -60,32 +64,13 @@ fn write_estimates<N: Number>(
 ) -> Option<Outcome> {
     all_in_range(contents, values).then_some(())?;
     let mut rows = contents.rows();
-    for place in &mut *estimates {
+    for place in estimates {
         let row = &rows.next()?;
         if by_rows::write_clipped(contents, row, sum(row, values)?, place) {
             return None;
         }
     }
-    match contents.envelope() {
-        rows if rows.is_empty() => Some(Outcome::DONE),
-        rows => apply_envelope(rows, values, estimates),
-    }
-}
-
-#[inline(never)]
-fn apply_envelope<N: Number>(
-    mut rows: TaggedRows<'_>,
-    values: &[N],
-    estimates: &mut [Estimate<N>],
-) -> Option<Outcome> {
-    whole(rows.0)?;
-    let mut outcome = Outcome::DONE;
-    for (output, estimate) in estimates.iter_mut().enumerate() {
-        if envelope::apply_with(&mut rows, output, estimate, |row| sum(row, values)) {
-            outcome = Outcome::CONTRADICTED;
-        }
-    }
-    Some(outcome)
+    Some(Outcome::DONE)
 }
 
 /// A word that the compiler knows to be aligned.

@@ -3,7 +3,7 @@
 use super::{Checked, Outcome, Task};
 use crate::format::{self, Contents, Row};
 use crate::readings::Readings;
-use crate::{Estimate, Number, envelope};
+use crate::{Estimate, Number};
 
 #[inline(always)]
 pub(crate) fn run<N: Number>(
@@ -17,7 +17,7 @@ pub(crate) fn run<N: Number>(
         _ => None,
     };
     let mut outcome = Outcome::DONE;
-    let (mut rows, mut envelope) = (contents.rows(), contents.envelope());
+    let mut rows = contents.rows();
     while lost.is_none()
         && let Some(row) = &rows.next()
     {
@@ -29,10 +29,8 @@ pub(crate) fn run<N: Number>(
                 }
             }
             (Ok(sum), Task::Estimates(estimates, _)) => {
-                if let Some(place) = estimates.get_mut(row.subject)
-                    && (write_clipped(contents, row, sum, place)
-                        || envelope::apply(&mut envelope, readings, row.subject, place))
-                {
+                let place = estimates.get_mut(row.subject);
+                if place.is_some_and(|place| write_clipped(contents, row, sum, place)) {
                     outcome = Outcome::CONTRADICTED;
                 }
             }

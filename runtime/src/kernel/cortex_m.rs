@@ -2,7 +2,8 @@
 
 use super::{Checked, Kernel, Outcome, Task, by_rows};
 use crate::format::{BLOCK, Contents, Word};
-use crate::{EvalError, FloatMap, envelope};
+use crate::{Estimate, EvalError, FloatMap, envelope};
+use core::ops::Range;
 use core::slice;
 
 // The steps of a task. With none, it is the bare product.
@@ -24,6 +25,7 @@ pub struct Plan {
     weights: usize,
     is_dense: usize,
     entry: Entry,
+    suits_assembly: bool,
 }
 
 const _: () = assert!(core::mem::offset_of!(FloatMap<'_>, kernel) == 0);
@@ -35,13 +37,12 @@ impl Kernel<f32> for Plan {
         let output_records = contents.outputs.as_ptr().expose_provenance();
         let weights = contents.weights.as_ptr().expose_provenance();
         let inputs = contents.ranges.len();
-        let (mut addresses, mut entry): (_, Entry) =
-            (ranges | output_records | weights, in_assembly);
-        if let Some(first) = contents.envelope().0.first() {
-            addresses |= first.as_ptr().addr();
-            entry = with_envelope;
-        }
-        let suits = addresses.is_multiple_of(4) && (inputs >= BLOCK || !contents.is_dense);
+        let envelope = contents.envelope().0.first();
+        let envelope = envelope.map_or(0, |word| word.as_ptr().addr());
+        // Without branches, which the compiler would copy the rest of `Map::new` into.
+        let suits_assembly = (ranges | output_records | weights | envelope).is_multiple_of(4)
+            & ((inputs >= BLOCK) | !contents.is_dense);
+        let entries: [Entry; 4] = [in_rust, in_assembly, with_envelope, with_envelope];
         Self {
             ranges,
             inputs,
@@ -49,35 +50,88 @@ impl Kernel<f32> for Plan {
             outputs: contents.outputs.len(),
             weights,
             is_dense: contents.is_dense.into(),
-            entry: if suits { entry } else { in_rust },
+            entry: entries[usize::from(suits_assembly) + 2 * usize::from(envelope != 0)],
+            suits_assembly,
         }
+    }
+
+    #[inline(always)]
+    fn run_rows(
+        map: &FloatMap<'_>,
+        readings: &[f32],
+        task: &mut Task<'_, f32>,
+    ) -> Result<Outcome, EvalError> {
+        enter(main_rows(map.kernel.suits_assembly), map, readings, task)
+    }
+
+    #[inline(always)]
+    fn narrow(
+        map: &FloatMap<'_>,
+        readings: &[f32],
+        estimates: &mut [Estimate],
+        checked: Checked,
+    ) -> bool {
+        let rows = map.contents.envelope().0;
+        // The assembly checks no range, so every reading must have passed already.
+        let suits = !rows.is_empty() && map.kernel.suits_assembly && checked == Checked::All;
+        if !suits || map.check_lengths(readings.len(), estimates.len()).is_err() {
+            return envelope::apply(&map.contents, readings, estimates);
+        }
+        let Range { start, end } = rows.as_ptr_range();
+        // SAFETY: there are rows, and `prepare` has seen that they are aligned. `Contents` has checked
+        // that they fill their section, and that each subject and index is within those lengths.
+        unsafe { envelope_in_assembly(start, readings.as_ptr(), estimates.as_mut_ptr(), end) }
     }
 
     #[inline(always)]
     fn run(
         map: &FloatMap<'_>,
         readings: &[f32],
-        task: Task<'_, f32>,
+        mut task: Task<'_, f32>,
     ) -> Result<Outcome, EvalError> {
-        map.check_lengths(readings.len(), task.places())?;
-        let (places, steps) = match task {
-            Task::Sums(sums) => (sums.as_mut_ptr(), 0),
-            Task::Estimates(estimates, checked) => {
-                let checks = match checked {
-                    Checked::All => CHECK_RANGES,
-                    // Only a sparse row is checked term by term.
-                    Checked::Used if map.contents.is_dense => CHECK_RANGES | CHECK_USED,
-                    Checked::Used => CHECK_USED,
-                };
-                (estimates.as_mut_ptr().cast(), CLIP | checks)
-            }
-        };
-        // SAFETY: the lengths were checked above, and the alignment in `prepare`. `Contents` has
-        // checked that there is an output, that the rows fill their section, and that each index is an
-        // input's. The 28 bytes before a panel, which are loaded and ignored, are in the file, since
-        // the shape's section comes earlier and is longer.
-        Ok(unsafe { (map.kernel.entry)(map, readings.as_ptr(), places, steps) })
+        enter(map.kernel.entry, map, readings, &mut task)
     }
+}
+
+/// `entry` is one that `prepare` could have chosen for this map.
+#[inline(always)]
+fn enter(
+    entry: Entry,
+    map: &FloatMap<'_>,
+    readings: &[f32],
+    task: &mut Task<'_, f32>,
+) -> Result<Outcome, EvalError> {
+    map.check_lengths(readings.len(), task.places())?;
+    let (places, steps) = match task {
+        Task::Sums(sums) => (sums.as_mut_ptr(), 0),
+        Task::Estimates(estimates, checked) => {
+            let checks = match checked {
+                Checked::All => CHECK_RANGES,
+                // Only a sparse row is checked term by term.
+                Checked::Used if map.contents.is_dense => CHECK_RANGES | CHECK_USED,
+                Checked::Used => CHECK_USED,
+            };
+            (estimates.as_mut_ptr().cast(), CLIP | checks)
+        }
+    };
+    // SAFETY: the lengths were checked above, and the alignment in `prepare`. `Contents` has
+    // checked that there is an output, that the rows fill their section, and that each index is an
+    // input's. The 28 bytes before a panel, which are loaded and ignored, are in the file, since
+    // the shape's section comes earlier and is longer.
+    Ok(unsafe { entry(map, readings.as_ptr(), places, steps) })
+}
+
+#[inline(always)]
+fn checked_by(steps: u32) -> Checked {
+    match steps & CHECK_USED {
+        0 => Checked::All,
+        _ => Checked::Used,
+    }
+}
+
+#[inline(always)]
+fn main_rows(suits_assembly: bool) -> Entry {
+    if suits_assembly { in_assembly } else { in_rust }
 }
 
 #[unsafe(naked)]
@@ -98,37 +152,37 @@ unsafe extern "C" fn in_assembly(
     )
 }
 
-/// The assembly, for as long as every reading is usable and every interval meets its limits.
+/// An entry of its own, so that a map with no envelope pays nothing for it.
 unsafe extern "C" fn with_envelope(
     map: &FloatMap<'_>,
     readings: *const f32,
     places: *mut f32,
     steps: u32,
 ) -> Outcome {
-    let rows = map.contents.envelope().0.as_ptr_range();
-    // SAFETY: the arguments are those of `run`. `prepare` has seen that there are rows and that they
-    // are aligned, and `Contents` that they fill their section, with each subject and index in range.
-    unsafe {
-        if steps & CLIP == 0 {
-            in_assembly(map, readings, places, steps)
-        } else if in_assembly(map, readings, places, CLIP | CHECK_RANGES) == Outcome::DONE {
-            envelope_in_assembly(rows.start, readings, places, rows.end)
-        } else {
-            in_rust(map, readings, places, steps)
-        }
+    // SAFETY: the arguments are those of `enter`.
+    let outcome = unsafe { main_rows(map.kernel.suits_assembly)(map, readings, places, steps) };
+    if steps & CLIP == 0 || outcome != Outcome::DONE {
+        return outcome;
     }
+    // SAFETY: these are the slices that `enter` took apart.
+    let (readings, estimates) = unsafe {
+        (
+            slice::from_raw_parts(readings, map.inputs()),
+            slice::from_raw_parts_mut(places.cast(), map.outputs()),
+        )
+    };
+    Outcome::contradicted_if(Plan::narrow(map, readings, estimates, checked_by(steps)))
 }
 
 #[unsafe(naked)]
 unsafe extern "C" fn envelope_in_assembly(
     start: *const Word,
     readings: *const f32,
-    estimates: *mut f32,
+    estimates: *mut Estimate,
     end: *const Word,
-) -> Outcome {
+) -> bool {
     core::arch::naked_asm!(
         include_str!("cortex_m_envelope.s"),
-        CONTRADICTED = const Outcome::CONTRADICTED.0,
         narrow = sym envelope::narrow::<f32>,
     )
 }
@@ -141,18 +195,13 @@ unsafe extern "C" fn in_rust(
     places: *mut f32,
     steps: u32,
 ) -> Outcome {
-    let checked = if steps & CHECK_USED == 0 {
-        Checked::All
-    } else {
-        Checked::Used
-    };
-    // SAFETY: these are the slices that `run` took apart, and `steps` says of which type.
+    // SAFETY: these are the slices that `enter` took apart, and `steps` says of which type.
     let (readings, mut task) = unsafe {
         let task = match steps & CLIP {
             0 => Task::Sums(slice::from_raw_parts_mut(places, map.outputs())),
             _ => Task::Estimates(
                 slice::from_raw_parts_mut(places.cast(), map.outputs()),
-                checked,
+                checked_by(steps),
             ),
         };
         (slice::from_raw_parts(readings, map.inputs()), task)

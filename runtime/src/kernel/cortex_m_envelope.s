@@ -1,8 +1,8 @@
-@ Applies an envelope whose readings are all usable, as `envelope::apply` does for each output.
+@ Applies an envelope whose readings are all usable, as `envelope::apply` does.
 @ This is a template for `naked_asm!`, so register lists have double braces.
 @
 @ In:  r0 the envelope's first row, r1 the readings, r2 the estimates, r3 the envelope's end.
-@ Out: r0 the outcome, which waits at the top of the stack.
+@ Out: r0 whether any ends crossed, which waits at the top of the stack.
 
 .fpu fpv4-sp-d16
 
@@ -75,8 +75,7 @@
 6:  cmp     r8, r9
     bne     .Lmixbound_envelope_output
     pop     {{r0, r4-r11, pc}}
-7:  movs    r0, #{CONTRADICTED}
-    str     r0, [sp]
+7:  str     r0, [sp]
     b       6b
 
 @ That row is the next output's, so its five words go back.

@@ -1,8 +1,8 @@
 //! The main rows and the envelope, from readings to results.
 //!
-//! [`by_rows`] is plain safe Rust that works at any address, and defines the bits. The other two
-//! are faster ways to the same bits for a map on a 4-byte boundary, and hand over to it whenever
-//! anything is amiss.
+//! [`by_rows`] and [`envelope`](crate::envelope) are plain safe Rust that works at any address, and
+//! define the bits. The other two kernels are faster ways to the same bits for a map on a 4-byte
+//! boundary, and hand over whenever anything is amiss.
 
 #[allow(unsafe_code)]
 pub(crate) mod aligned;
@@ -12,17 +12,44 @@ pub(crate) mod by_rows;
 pub(crate) mod cortex_m;
 
 use crate::format::Contents;
-use crate::{Estimate, EvalError, Map, Number};
+use crate::{Estimate, EvalError, Map, Number, envelope};
 
 /// A fast way to do a [`Task`], and what it has worked out about a map in advance.
 pub trait Kernel<N>: Copy + core::fmt::Debug {
     /// The result must be kept beside `contents`, since it may hold addresses within them.
     fn prepare(contents: &Contents<'_>) -> Self;
 
-    /// Fails if a length is wrong.
-    fn run(map: &Map<'_, N>, readings: &[N], task: Task<'_, N>) -> Result<Outcome, EvalError>
+    /// The main rows alone. Fails if a length is wrong.
+    fn run_rows(
+        map: &Map<'_, N>,
+        readings: &[N],
+        task: &mut Task<'_, N>,
+    ) -> Result<Outcome, EvalError>
     where
         N: Number;
+
+    /// The envelope, once these readings have passed their ranges. Returns whether any ends cross.
+    #[inline(always)]
+    fn narrow(map: &Map<'_, N>, readings: &[N], estimates: &mut [Estimate<N>], _: Checked) -> bool
+    where
+        N: Number,
+    {
+        envelope::apply(&map.contents, readings, estimates)
+    }
+
+    /// The main rows, and then the envelope unless they have contradicted the model.
+    #[inline(always)]
+    fn run(map: &Map<'_, N>, readings: &[N], mut task: Task<'_, N>) -> Result<Outcome, EvalError>
+    where
+        N: Number,
+    {
+        Ok(match (Self::run_rows(map, readings, &mut task)?, task) {
+            (Outcome::DONE, Task::Estimates(estimates, checked)) => {
+                Outcome::contradicted_if(Self::narrow(map, readings, estimates, checked))
+            }
+            (outcome, _) => outcome,
+        })
+    }
 }
 
 /// What to compute, with one place per output.
@@ -60,6 +87,11 @@ impl Outcome {
     pub(crate) const DONE: Self = Self(0);
     /// Done, and some interval lay wholly outside its output's limits, or its envelope's ends crossed.
     pub(crate) const CONTRADICTED: Self = Self(1);
+
+    #[inline(always)]
+    pub(crate) fn contradicted_if(is_contradicted: bool) -> Self {
+        Self(is_contradicted.into())
+    }
 
     /// A range takes eight bytes of the map, so twice an input's index cannot overflow.
     #[inline]

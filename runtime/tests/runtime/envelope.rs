@@ -98,7 +98,7 @@ fn ends_that_cross_keep_the_earlier_estimate_and_raise_the_alarm() {
 }
 
 #[test]
-fn only_the_output_that_contradicts_its_limits_is_left_alone() {
+fn nothing_is_narrowed_once_an_output_contradicts_its_limits() {
     let mut draft = draft();
     draft.rows.push(row(1, &[0, 1, 0, 0], 0, 20));
     draft.limits.push([0, 100]);
@@ -107,7 +107,7 @@ fn only_the_output_that_contradicts_its_limits_is_left_alone() {
         let readings = [-11, 4, 6, unused];
         assert_eq!(outcome(&draft, &readings), ([0, 0, 10, 10], true));
         let second = assess(&draft.file(), &readings).unwrap().0[1];
-        assert_eq!(numbers(&second), [4, 0, 6, 4]);
+        assert_eq!(numbers(&second), [4, 0, 24, 20]);
     }
     // The main row gives the same numbers here, and is no contradiction.
     assert_eq!(outcome(&draft, &[0, 4, 6, 4]), ([4, 3, 7, 3], false));

@@ -121,7 +121,10 @@ fn from_cells(readings: [f32; 2]) -> [([f32; 4], bool); 2] {
     let real = |number| number as f32 * 2_f32.powi(exponent.into());
     [
         (numbers(&floats[0]), status.alarm.is_some()),
-        (numbers(&integers[0]).map(real), fixed_status.alarm.is_some()),
+        (
+            numbers(&integers[0]).map(real),
+            fixed_status.alarm.is_some(),
+        ),
     ]
 }
 
@@ -130,11 +133,23 @@ fn from_cells(readings: [f32; 2]) -> [([f32; 4], bool); 2] {
 #[test]
 fn maps_with_an_envelope() {
     let nan = f32::NAN;
-    for readings in [[6.0, 12.0], [6.0, 14.0], [41.0, 70.0], [6.0, nan], [nan, 70.0]] {
+    for readings in [
+        [6.0, 12.0],
+        [6.0, 14.0],
+        [41.0, 70.0],
+        [6.0, nan],
+        [nan, 70.0],
+    ] {
         let (first, second) = (readings[0], readings[1] / 2.0);
-        let exact = [(first.max(second) - 1.0) / 1.25, (first.min(second) + 1.0) / 0.8];
+        let exact = [
+            (first.max(second) - 1.0) / 1.25,
+            (first.min(second) + 1.0) / 0.8,
+        ];
         for ([value, low, high, bound], alarm) in from_cells(readings) {
-            assert!(!alarm && low <= exact[0] && exact[1] <= high, "{readings:?}");
+            assert!(
+                !alarm && low <= exact[0] && exact[1] <= high,
+                "{readings:?}"
+            );
             assert_near([low, high], exact, 2e-3);
             assert_near([bound], [(high - value).max(value - low)], 1e-4);
         }

@@ -7,12 +7,11 @@
 use core::hint::black_box;
 use core::slice;
 use cortex_m_semihosting::{debug, hio};
-use mixbound_runtime::{Estimate, EvalError, LoadError, Map, Number, Status, Window};
+use mixbound_runtime::{Estimate, EvalError, LoadError, Map, Number, Status};
 
 /// Where `firmware.py` puts the number of jobs, and the jobs after it.
 const JOBS: *const usize = 0x18000 as _;
 const MOST_OUTPUTS: usize = 300;
-const MOST_WINDOW_INPUTS: usize = 12;
 
 /// As `firmware.py` writes it, and as `cmsis/product.c` reads it.
 #[repr(C)]
@@ -37,6 +36,7 @@ mod call {
     pub const LOAD: usize = 4;
     #[cfg(feature = "nalgebra")]
     pub const NALGEBRA: usize = 5;
+    #[cfg(feature = "window")]
     pub const STREAM: usize = 6;
 }
 
@@ -89,6 +89,7 @@ fn run<N: Number>(job: &Job, results: &mut Results) -> Result<bool, EvalError> {
             let status = opaque(measured_assess)(&map(), readings, first(job, results))?;
             return Ok(status.alarm.is_some());
         }
+        #[cfg(feature = "window")]
         call::STREAM => return stream(map(), readings, first(job, results)),
         call::LOAD => {
             black_box(measured_load::<N>(bytes()).unwrap());
@@ -105,12 +106,14 @@ fn run<N: Number>(job: &Job, results: &mut Results) -> Result<bool, EvalError> {
 }
 
 /// Feeds the frames to a window, after one that must slide out. A frame with no reading is skipped.
+#[cfg(feature = "window")]
 fn stream<N: Number>(
     map: Map<N>,
     readings: &[N],
     estimates: &mut [Estimate<N>],
 ) -> Result<bool, EvalError> {
-    let mut window = Window::<N, MOST_WINDOW_INPUTS>::new(map).unwrap();
+    const MOST_INPUTS: usize = 12;
+    let mut window = mixbound_runtime::Window::<N, MOST_INPUTS>::new(map).unwrap();
     let mut outcome = window.skip(estimates);
     for frame in readings.chunks(map.window().unwrap().1) {
         outcome = match frame.iter().all(|reading| reading.is_missing()) {
