@@ -2,6 +2,7 @@
 
 use super::{Checked, Kernel, Outcome, Task, by_rows};
 use crate::format::{self, BLOCK, Contents, Row, Word};
+use crate::readings::Readings;
 use crate::{Estimate, EvalError, Map, Number};
 use core::sync::atomic::{Ordering, compiler_fence};
 
@@ -36,7 +37,9 @@ fn run<N: Number>(
     match task {
         Task::Sums(sums) => write_sums(contents, values, sums).map(|()| Outcome::DONE),
         // Checking every range of a sparse map could take longer than its rows do.
-        Task::Estimates(_, Checked::Used) if !contents.is_dense => None,
+        Task::Estimates(estimates, Checked::Used) if !contents.is_dense => {
+            write_from_used(contents, values, estimates)
+        }
         Task::Estimates(estimates, _) => write_estimates(contents, values, estimates),
     }
 }
@@ -63,10 +66,30 @@ fn write_estimates<N: Number>(
     estimates: &mut [Estimate<N>],
 ) -> Option<Outcome> {
     all_in_range(contents, values).then_some(())?;
+    write_each(contents, estimates, |row| sum(row, values))
+}
+
+/// The same for a sparse map, with each reading checked as a row comes to it.
+#[inline(never)]
+fn write_from_used<N: Number>(
+    contents: &Contents<'_>,
+    values: &[N],
+    estimates: &mut [Estimate<N>],
+) -> Option<Outcome> {
+    let readings = Readings::new(contents, values, true);
+    write_each(contents, estimates, |row| readings.sparse_sum(row))
+}
+
+#[inline(always)]
+fn write_each<N: Number>(
+    contents: &Contents<'_>,
+    estimates: &mut [Estimate<N>],
+    sum_of: impl Fn(&Row<'_>) -> Option<N>,
+) -> Option<Outcome> {
     let mut rows = contents.rows();
     for place in estimates {
         let row = &rows.next()?;
-        if by_rows::write_clipped(contents, row, sum(row, values)?, place) {
+        if by_rows::write_clipped(contents, row, sum_of(row)?, place) {
             return None;
         }
     }
