@@ -1,4 +1,4 @@
-//! The runtime on the host. tests/chips/check_runtime.py runs it on the emulated chips.
+//! The runtime on the host. tests/chips runs it on the emulated chips.
 
 mod alarm;
 mod draft;
