@@ -28,9 +28,13 @@ def maps(is_fixed_point: bool) -> Iterator[tuple[bytes, Numbers, int]]:
             yield map.to_bytes(), readings, outputs
     # A fitted map, with checks and a relation.
     if is_fixed_point:
-        yield frozen("shares-fixed"), np.tile(np.int32([840, 1240, 2040]), 4), 3
+        yield (
+            frozen("shares-fixed"),
+            np.tile(np.array([840, 1240, 2040], np.int32), 4),
+            3,
+        )
     else:
-        yield frozen("shares"), np.tile(np.float32([0.2, 0.3, 0.5]), 4), 3
+        yield frozen("shares"), np.tile(np.array([0.2, 0.3, 0.5], np.float32), 4), 3
 
 
 def show() -> float:

@@ -117,7 +117,9 @@ def check_bits(chip: Chip) -> None:
     alarms = [
         code for batch in batches for job, code, _ in batch if job.call == Call.STREAM
     ]
-    require(0.2 < np.mean(alarms) < 0.8, "windows come with and without the alarm")
+    require(
+        0.2 < sum(alarms) / len(alarms) < 0.8, "windows come with and without the alarm"
+    )
     for language, runner, chosen in [
         ("Rust", firmware.build(chip, feature="window") / "runner", batches),
         ("C", firmware.build_in_c(chip), [in_c(batch) for batch in batches]),
