@@ -93,17 +93,30 @@ fn take_section<'a>(rest: &mut &'a [u8]) -> Option<Section<'a>> {
     })
 }
 
-#[inline(never)]
+#[inline(always)]
 fn take_bytes<'a>(rest: &mut &'a [u8]) -> Option<&'a [u8]> {
     let length = take_length(rest)?;
     rest.split_off(..length)
 }
 
+/// A varint below 2³².
 #[inline(never)]
 fn take_length(rest: &mut &[u8]) -> Option<usize> {
-    let length: u32;
-    (length, *rest) = postcard::take_from_bytes(rest).ok()?;
-    length.try_into().ok()
+    let (mut length, mut place) = (0, 0);
+    loop {
+        let (byte, shift) = (u32::from(*rest.get(place)?), 7 * place % 32);
+        // The fifth byte holds the last four bits.
+        if place == 4 && byte > 0xf {
+            return None;
+        }
+        length |= (byte & 0x7f) << shift;
+        // `black_box` keeps the loop from being unrolled.
+        place = core::hint::black_box(place + 1);
+        if byte < 0x80 {
+            *rest = rest.get(place..)?;
+            return length.try_into().ok();
+        }
+    }
 }
 
 /// The file, and the body within it.

@@ -3,26 +3,25 @@
 use super::{Checked, Outcome, Task};
 use crate::format::{self, Contents, Row};
 use crate::readings::Readings;
-use crate::{Estimate, Number, envelope};
+use crate::{Estimate, Number};
 
-/// `sum_of` must give what [`Readings::sum`] does.
 #[inline(always)]
 pub(crate) fn run<N: Number>(
     contents: &Contents<'_>,
-    readings: &Readings<'_, N>,
+    values: &[N],
     task: &mut Task<'_, N>,
-    sum_of: impl Fn(&Row<'_>) -> Result<N, usize>,
 ) -> Outcome {
+    let readings = &Readings::new(contents, values, !matches!(task, Task::Sums(_)));
     let mut lost = match task {
         Task::Estimates(_, Checked::All) => readings.lost().next(),
         _ => None,
     };
     let mut outcome = Outcome::DONE;
-    let (mut rows, mut envelope) = (contents.rows(), contents.envelope());
+    let mut rows = contents.rows();
     while lost.is_none()
         && let Some(row) = &rows.next()
     {
-        match (sum_of(row), &mut *task) {
+        match (readings.sum(row), &mut *task) {
             (Err(input), _) => lost = Some(input),
             (Ok(sum), Task::Sums(sums)) => {
                 if let Some(place) = sums.get_mut(row.subject) {
@@ -30,16 +29,14 @@ pub(crate) fn run<N: Number>(
                 }
             }
             (Ok(sum), Task::Estimates(estimates, _)) => {
-                if let Some(place) = estimates.get_mut(row.subject)
-                    && (write_clipped(contents, row, sum, place)
-                        || envelope::apply(&mut envelope, readings, row.subject, place))
-                {
+                let place = estimates.get_mut(row.subject);
+                if place.is_some_and(|place| write_clipped(contents, row, sum, place)) {
                     outcome = Outcome::CONTRADICTED;
                 }
             }
         }
     }
-    lost.map_or(outcome, |input| Outcome::lost(readings.values, input))
+    lost.map_or(outcome, |input| Outcome::lost(values, input))
 }
 
 /// [`Estimate::clipped`], with the row's bound and its output's limits.
