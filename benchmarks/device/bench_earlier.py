@@ -3,7 +3,6 @@
 Usage: PYTHONPATH=tests/chips bench_earlier.py
 """
 
-import math
 from collections.abc import Iterator
 
 import cycles
@@ -48,9 +47,6 @@ def show() -> float:
         (CORTEX_M0, True),
     ]:
         earlier = firmware.build_earlier(chip)
-        if earlier is None:
-            print("  not measured: this checkout lacks that commit")
-            return math.nan
         jobs = [Job(call, *case) for case in maps(is_fixed_point) for call in CALLS]
         now, before = (
             np.array([trace.cycles() for trace in cycles.trace(chip, runner, jobs)])

@@ -5,6 +5,8 @@
 bench-device: $(PYTHON)
 	@$(REQUIRE) cc git qemu arm-gcc $(CORTEX_M4F) $(CORTEX_M0)
 	$(BUILD_FITTER)
+	@# Here and not in `make test`, which must work in a copy without the history.
+	@$(PYTHON) tests/chips/check_envelopes.py --earlier
 	@PYTHONPATH=tests/chips $(PYTHON) benchmarks/device/bench_runtime.py target/debug/mixbound
 
 # make bench-map MAP=FILE

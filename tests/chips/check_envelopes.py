@@ -1,4 +1,4 @@
-"""Checks envelopes on the emulated chips: from Rust, from C, and in the release before them."""
+"""Checks envelopes on the emulated chips: from Rust and C, or with --earlier in the release before."""
 
 import dataclasses
 import itertools
@@ -146,9 +146,6 @@ def ends_from_cells(chip: Chip, runner: Path, readings: Numbers) -> Numbers:
 def check_earlier_release(chip: Chip) -> None:
     """It skips the envelope, so its intervals are those of the map without one."""
     earlier = firmware.build_earlier(chip)
-    if earlier is None:
-        print(f"SKIPPED: this checkout lacks commit {firmware.EARLIER_RELEASE}")
-        return
     random, batch = np.random.default_rng(0), list[Case]()
     for shift in SHIFTS * 10:
         map, readings = surviving_map(random, (3, 3), shift)
@@ -175,9 +172,9 @@ def check_earlier_release(chip: Chip) -> None:
 
 
 def main() -> None:
+    check = check_earlier_release if "--earlier" in sys.argv else check_bits
     for chip in (CORTEX_M4F, CORTEX_M0):
-        check_bits(chip)
-        check_earlier_release(chip)
+        check(chip)
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ import os
 import shutil
 import struct
 import subprocess
+import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -122,13 +123,15 @@ def build_in_c(chip: Chip) -> Path:
 
 
 @functools.cache
-def build_earlier(chip: Chip) -> Path | None:
-    """The runner of `EARLIER_RELEASE`, or None in a checkout that lacks that commit."""
+def build_earlier(chip: Chip) -> Path:
+    """The runner of `EARLIER_RELEASE`, built from the repository's history."""
     paths = ["Cargo.toml", "runtime", "benchmarks/device"]
     command = ["git", "archive", EARLIER_RELEASE, *paths]
     archive = subprocess.run(command, check=False, cwd=ROOT, capture_output=True)
     if archive.returncode != 0:
-        return None
+        sys.exit(
+            f"this checkout lacks commit {EARLIER_RELEASE}: run `git fetch --unshallow`"
+        )
     folder = BUILD / EARLIER_RELEASE
     folder.mkdir(parents=True, exist_ok=True)
     subprocess.run(["tar", "x"], check=True, cwd=folder, input=archive.stdout)
