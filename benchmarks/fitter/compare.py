@@ -145,16 +145,13 @@ def main(mixbound: str, scratch: Path) -> None:
                 flush=True,
             )
 
-    print("\n| Array | Time | With `--typical` | Memory |")
-    print("| --- | --- | --- | --- |")
+    print("\n| Array | Time | With `--typical` |")
+    print("| --- | --- | --- |")
     for problem in sorted(DATASHEETS.glob("*.toml")):
         typical = str(DATASHEETS / f"{problem.stem}-typical.csv")
         drawn = fit(mixbound, problem, scratch, 5)
         given = fit(mixbound, problem, scratch, 5, "--typical", typical)
-        print(
-            f"| {problem.stem} | {drawn.seconds:.3f} s | {given.seconds:.3f} s "
-            f"| {max(drawn.megabytes, given.megabytes):.0f} MB |"
-        )
+        print(f"| {problem.stem} | {drawn.seconds:.3f} s | {given.seconds:.3f} s |")
 
 
 if __name__ == "__main__":
