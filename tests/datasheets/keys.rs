@@ -47,6 +47,36 @@ fn a_range_can_stand_in_for_an_upper_limit() {
     );
 }
 
+/// Neither sensor limits a gas by itself, since the other gas can cancel its signal.
+#[test]
+fn gases_without_limits_that_cancel_are_assumed_to_be_of_a_sane_size() {
+    let text = "format = 1\ncomponents = ['a', 'b']\n[model]\nnonnegative = true\n\
+        [[sensor]]\nname = 's'\nmeasures = { a = [0.9, 1.1], b = [-0.3, -0.1] }\nrange = [-50, 100]\n\
+        [[sensor]]\nname = 't'\nmeasures = { b = [0.9, 1.1], a = [-0.3, -0.1] }\nrange = [-50, 100]\n\
+        [[target]]\nname = 'now'";
+    // Equal readings y leave y / (1.1 − 0.1) to y / (0.9 − 0.3).
+    let map = fitted(&Problem::from_toml(text).unwrap());
+    let found = map.evaluator().evaluate(&[6.0, 6.0]).unwrap().0[0];
+    assert!(
+        [5.9, found.low, 6.0, 10.0, found.high, 10.1].is_sorted(),
+        "{found:?}"
+    );
+    let summary = map.summary();
+    assert!(
+        summary.contains("the true `a` stays within ±1e8.\n"),
+        "{summary}"
+    );
+    let limited = text.replace(
+        "nonnegative = true",
+        "limits = { a = [0, 500], b = [0, 500] }",
+    );
+    assert!(
+        fitted(&Problem::from_toml(&limited).unwrap())
+            .assumptions()
+            .is_empty()
+    );
+}
+
 /// One unit later, each model lets the value be 1 further either way.
 #[test]
 fn the_keys_work_in_the_other_spaces() {
@@ -72,6 +102,7 @@ fn the_builder_states_the_same_problem_and_writes_it_back() {
         .build()
         .unwrap();
     let bytes = |text: &str| fitted(&Problem::from_toml(text).unwrap()).bytes().to_vec();
+    assert_eq!(built.site_labels(), ["s"]);
     assert_eq!(fitted(&built).bytes(), bytes(ONE_GAS));
     assert_eq!(bytes(&built.to_toml().unwrap()), bytes(ONE_GAS));
 }

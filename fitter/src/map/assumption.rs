@@ -44,10 +44,13 @@ impl fmt::Display for Assumption {
             .collect();
         write!(
             out,
-            "Assumed, as no sensor sees part of its trend: the true `{}` stays within ±{:e} at every place from {}.",
+            "Assumed, as the sensors' ranges were not shown to limit it: the true `{}` stays within ±{:e}",
             printable(&self.component),
             self.largest,
-            sides.join(" by "),
-        )
+        )?;
+        if !sides.is_empty() {
+            write!(out, " at every place from {}", sides.join(" by "))?;
+        }
+        write!(out, ".")
     }
 }

@@ -16,6 +16,7 @@ impl Problem {
     pub fn site_labels(&self) -> Vec<String> {
         let sites = self.origin.sites.iter().zip(inputs_by_site(self));
         let labels = sites.map(|(site, inputs)| match point(self, &inputs[0].quantity) {
+            Some([]) => site.name.clone(),
             Some([only]) => format!("{} at {only}", site.name),
             Some(place) => format!("{} at {place:?}", site.name),
             None => site.name.clone(),
