@@ -103,19 +103,18 @@ def build(chip: Chip, level: str = "3", feature: str = "") -> Path:
 @functools.cache
 def build_in_c(chip: Chip) -> Path:
     """A runner that makes its calls through the C library."""
-    command = ["cargo", "build", "--quiet", "--locked", "-p", "mixbound-c"]
-    command += ["--profile", "device", "--target", chip.target]
-    subprocess.run([*command, "--target-dir", ROOT / "target"], check=True, cwd=ROOT)
+    core = "m4f" if chip == CORTEX_M4F else "m0"
+    output_of("make", "-C", ROOT / "c", f"CORE={core}", "CARGO_TARGET_DIR=../target")
     BUILD.mkdir(parents=True, exist_ok=True)
     runner = BUILD / f"{chip.machine}-c.elf"
     output_of(
         "arm-none-eabi-gcc",
         *f"-mthumb {chip.c_flags} -std=c11 -Os -Wall -Wextra -Werror".split(),
-        *f"-DJOBS_ADDRESS={JOBS_ADDRESS} -nostartfiles -Wl,--gc-sections,-z,noexecstack".split(),
+        *f"-DJOBS_ADDRESS={JOBS_ADDRESS} -nostartfiles -Wl,--gc-sections,--fatal-warnings".split(),
         f"-I{ROOT / 'c' / 'include'}",
         f"-T{HERE / 'c' / 'runner.ld'}",
         HERE / "c" / "runner.c",
-        ROOT / "target" / chip.target / "device" / "libmixbound_c.a",
+        ROOT / "target" / "c" / core / "libmixbound.a",
         "-o",
         runner,
     )

@@ -9,14 +9,19 @@ use super::fixtures::{dense, shares};
 use super::tools::{Running, build_folder, float_routines, output_of, qemu, symbols};
 use crate::support::{Sandbox, repository};
 
+fn make_in(folder: &str, core: &str) -> Command {
+    let mut make = Command::new("make");
+    make.current_dir(repository(folder))
+        .env_remove("MAKEFLAGS")
+        .env("CARGO_TARGET_DIR", build_folder())
+        .arg(format!("CORE={core}"));
+    make
+}
+
 fn build(sandbox: &Sandbox, core: &str) -> PathBuf {
     let setting = |name, path: PathBuf| format!("{name}={}", path.display());
     output_of(
-        Command::new("make")
-            .current_dir(repository("c/firmware"))
-            .env_remove("MAKEFLAGS")
-            .env("CARGO_TARGET_DIR", build_folder())
-            .arg(format!("CORE={core}"))
+        make_in("c/firmware", core)
             .arg(setting("MAP", sandbox.path("map.mxb")))
             .arg(setting("OUT", sandbox.path("out")))
             .arg(setting("MIXBOUND", env!("CARGO_BIN_EXE_mixbound").into())),
@@ -133,6 +138,54 @@ fn every_call_does_what_the_header_says() {
             .current_dir(float.path("")),
     );
     assert_eq!(output_of(&mut Command::new(float.path("calls"))), "done\n");
+}
+
+/// Even when it comes before the C library on the linker's line.
+#[test]
+fn the_library_leaves_an_application_its_own_functions() {
+    let application = "#include <math.h>\n#include <string.h>\n#include \"mixbound.h\"\n\
+        MixboundMap map; MixboundEstimate estimate; float x[9]; unsigned length;\n\
+        int main(void) {\n\
+            memcpy(x, x + 4, length); x[0] = sinf(x[0]) + expf(x[1]) * powf(x[2], x[3]);\n\
+            return mixbound_evaluate(&map, x, 9, &estimate, 1);\n}";
+    for (core, flags) in [
+        ("m4f", "-mcpu=cortex-m4 -mfloat-abi=hard -mfpu=fpv4-sp-d16"),
+        (
+            "m4f",
+            "-mcpu=cortex-m4 -mfloat-abi=softfp -mfpu=fpv4-sp-d16",
+        ),
+        ("m0", "-mcpu=cortex-m0 -mfloat-abi=soft"),
+    ] {
+        let sandbox = Sandbox::new();
+        let run = |tool: &str, words: &str| {
+            output_of(
+                Command::new(tool)
+                    .args(words.split(' '))
+                    .current_dir(sandbox.path("")),
+            )
+        };
+        output_of(make_in("c", core).arg(format!("OUT={}", sandbox.path("").display())));
+        let names = run(
+            "arm-none-eabi-nm",
+            "--extern-only --just-symbols libmixbound.a",
+        );
+        let is_own = |name: &str| name.starts_with("mixbound_");
+        assert!(
+            names.contains("mixbound_load") && names.lines().all(is_own),
+            "{names}"
+        );
+
+        sandbox.write("main.c", application);
+        sandbox.write("mixbound.h", include_str!("../../c/include/mixbound.h"));
+        let link =
+            "main.c libmixbound.a -lm -nostartfiles -Wl,-e,main,--gc-sections,--fatal-warnings";
+        run("arm-none-eabi-gcc", &format!("-mthumb {flags} {link}"));
+        assert!(
+            symbols(&sandbox.path("a.out"))
+                .iter()
+                .any(|name| name == "__kernel_sinf")
+        );
+    }
 }
 
 /// With the page's flags for a Cortex-M4F.
