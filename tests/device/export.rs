@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use super::fixtures::{dense, dense_map};
+use super::fixtures::{dense, dense_map, shares};
 use super::tools::output_of;
 use crate::support::Sandbox;
 
@@ -121,6 +121,34 @@ fn a_tiny_weight_keeps_its_bits_and_the_map_is_aligned() {
     let json: serde_json::Value = serde_json::from_str(&json).unwrap();
     let weight = json["outputs"][0]["weights"][2].as_f64().unwrap();
     assert_eq!((weight as f32).to_bits(), 1e-8_f32.to_bits());
+}
+
+#[test]
+fn a_fixed_point_map_says_what_its_integers_stand_for() {
+    let sandbox = shares(true, 0);
+    let bytes = sandbox.read("map.mxb");
+    let exponent = mixbound::runtime::FixedMap::new(&bytes)
+        .unwrap()
+        .exponent(2)
+        .unwrap();
+    let expected = format!("0.00025 -0.01 {exponent}");
+    let rust = r#"
+        include!("map.rs");
+        fn main() {
+            assert!(!BYTES.is_empty());
+            print!("{} {} {}", INPUT_SCALES[11], INPUT_OFFSETS[11], OUTPUT_EXPONENTS[2]);
+        }"#;
+    assert_eq!(compile_and_run(&sandbox, RUSTC, rust), expected.as_bytes());
+    let c = r#"
+        #include <stdio.h>
+        #include "map.h"
+        int main(void) {
+            printf("%.15g %.15g %d", mixbound_map_input_scales[11], mixbound_map_input_offsets[11],
+                   mixbound_map_output_exponents[2]);
+        }"#;
+    for compiler in C_COMPILERS {
+        assert_eq!(compile_and_run(&sandbox, compiler, c), expected.as_bytes());
+    }
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! A header for C11 and C++11.
 
 use super::identifiers::identifiers;
-use super::{byte_lines, caveat, name_lists};
+use super::{Scaling, byte_lines, caveat, name_lists, scalings};
 use crate::{Error, Map};
 
 impl Map {
@@ -34,7 +34,7 @@ impl Map {
 /* If 1, load it with mixbound_fixed_load, and otherwise with mixbound_load. */
 #define {upper}_IS_FIXED_POINT {is_fixed_point}
 
-{lists}\
+{lists}{scalings}\
 alignas(4) static const uint8_t {name}_bytes[{length}] = {{
 {bytes}}};
 
@@ -43,6 +43,7 @@ alignas(4) static const uint8_t {name}_bytes[{length}] = {{
             caveat = caveat(self),
             is_fixed_point = u8::from(self.is_fixed_point()),
             lists = lists.concat(),
+            scalings = String::from_iter(scalings(self).iter().map(|one| array(name, one))),
             length = self.bytes().len(),
             bytes = byte_lines(self.bytes(), "    "),
         ))
@@ -67,6 +68,21 @@ static const char *const {prefix}_{side}_names[{upper}S] = {{
 
 ",
         count = names.len()
+    )
+}
+
+fn array(prefix: &str, scaling: &Scaling) -> String {
+    let Scaling {
+        side,
+        name,
+        meaning,
+        types: [kind, _],
+        entries,
+    } = scaling;
+    format!(
+        "/* {meaning} */\nstatic const {kind} {prefix}_{side}_{name}[{}] = {{\n    {},\n}};\n\n",
+        entries.len(),
+        entries.join(",\n    ")
     )
 }
 

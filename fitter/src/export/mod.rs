@@ -34,3 +34,54 @@ fn name_lists(map: &crate::Map) -> [(&'static str, Vec<&str>); 2] {
         ("output", map.outputs().iter().map(|it| &*it.name).collect()),
     ]
 }
+
+/// A list that says what a fixed-point map's integers stand for.
+struct Scaling {
+    side: &'static str,
+    name: &'static str,
+    meaning: &'static str,
+    /// The entries' type in C, and in Rust.
+    types: [&'static str; 2],
+    /// Alike in both, and in the fewest digits that give the same f64.
+    entries: Vec<String>,
+}
+
+/// None for a map in f32.
+fn scalings(map: &crate::Map) -> Vec<Scaling> {
+    if !map.is_fixed_point() {
+        return Vec::new();
+    }
+    let of_counts = |name, meaning, entry: fn(&crate::MapCounts) -> f64| {
+        let counts = map.inputs().iter().filter_map(|input| input.counts);
+        let entries = counts
+            .map(|counts| format!("{:e}", entry(&counts)))
+            .collect();
+        Scaling {
+            side: "input",
+            name,
+            meaning,
+            types: ["double", "f64"],
+            entries,
+        }
+    };
+    let exponents = map.outputs().iter().filter_map(|output| output.exponent);
+    vec![
+        of_counts(
+            "scales",
+            "A count stands for its input's scale * count + offset.",
+            |counts| counts.scale,
+        ),
+        of_counts(
+            "offsets",
+            "What each input's count of zero stands for.",
+            |counts| counts.offset,
+        ),
+        Scaling {
+            side: "output",
+            name: "exponents",
+            meaning: "An output's integers stand for integer * 2^exponent.",
+            types: ["int16_t", "i16"],
+            entries: exponents.map(|exponent| exponent.to_string()).collect(),
+        },
+    ]
+}

@@ -1,7 +1,7 @@
 //! A Rust module that depends on nothing.
 
 use super::identifiers::identifiers;
-use super::{byte_lines, caveat, name_lists};
+use super::{Scaling, byte_lines, caveat, name_lists, scalings};
 use crate::Map;
 
 impl Map {
@@ -9,7 +9,7 @@ impl Map {
     ///
     /// It defines `BYTES`, which are aligned; `IS_FIXED_POINT`; the counts `INPUTS` and `OUTPUTS`;
     /// `INPUT_NAMES` and `OUTPUT_NAMES`; and the modules `input` and `output`, with an index for
-    /// each name.
+    /// each name. In fixed point it adds `INPUT_SCALES`, `INPUT_OFFSETS` and `OUTPUT_EXPONENTS`.
     pub fn to_rust_source(&self) -> String {
         let lists = name_lists(self).map(|(side, names)| list(side, &names));
         format!(
@@ -20,7 +20,7 @@ impl Map {
 #[allow(dead_code)]
 pub const IS_FIXED_POINT: bool = {is_fixed_point};
 
-{lists}\
+{lists}{scalings}\
 /// The map file, on a 4-byte boundary.
 #[rustfmt::skip]
 pub static BYTES: &[u8] = {{
@@ -34,6 +34,7 @@ pub static BYTES: &[u8] = {{
             caveat = caveat(self),
             is_fixed_point = self.is_fixed_point(),
             lists = lists.concat(),
+            scalings = String::from_iter(scalings(self).iter().map(array)),
             length = self.bytes().len(),
             bytes = byte_lines(self.bytes(), "        "),
         )
@@ -73,5 +74,21 @@ pub static {upper}_NAMES: [&str; {upper}S] = [
 
 ",
         count = names.len()
+    )
+}
+
+fn array(scaling: &Scaling) -> String {
+    let Scaling {
+        side,
+        name,
+        meaning,
+        types: [_, kind],
+        entries,
+    } = scaling;
+    format!(
+        "/// {meaning}\n#[allow(dead_code)]\n#[rustfmt::skip]\npub const {}: [{kind}; {}] = [\n    {},\n];\n\n",
+        format!("{side}_{name}").to_ascii_uppercase(),
+        entries.len(),
+        entries.join(",\n    ")
     )
 }
