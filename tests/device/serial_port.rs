@@ -69,10 +69,12 @@ struct BadLine<'a> {
     damage: fn(usize) -> bool,
     /// The device starts again once this many frames have passed.
     reset_at: usize,
+    baud: u32,
 }
 
 impl BadLine<'_> {
     fn pass(&mut self, byte: u8) -> u8 {
+        thread::sleep(Duration::from_secs(10) / self.baud);
         let starts_frame = byte != 0 && !self.in_frame;
         self.in_frame = byte != 0;
         self.frames += usize::from(starts_frame);
@@ -106,7 +108,12 @@ impl Port for BadLine<'_> {
 }
 
 /// Runs the device's side on the host, with a built-in map of the same shape as the one sent.
-fn predict_over_bad_line(sandbox: &Sandbox, damage: fn(usize) -> bool, reset_at: usize) -> Outcome {
+fn predict_over_bad_line(
+    sandbox: &Sandbox,
+    damage: fn(usize) -> bool,
+    reset_at: usize,
+    baud: u32,
+) -> Outcome {
     let (mut terminal, hosts_end) = SerialPort::pair().unwrap();
     terminal
         .set_read_timeout(Duration::from_millis(50))
@@ -122,17 +129,21 @@ fn predict_over_bad_line(sandbox: &Sandbox, damage: fn(usize) -> bool, reset_at:
         in_frame: false,
         damage,
         reset_at,
+        baud,
     };
     let built_in = super::fixtures::dense_map(2, 1, || 1.0);
     thread::scope(|scope| {
         scope.spawn(|| {
             while !is_over.load(Ordering::Relaxed) {
-                let (mut readings, mut estimates) = ([0.0_f32; 2], [Estimate::default()]);
+                let (mut readings, mut estimates) = ([0.0_f32; 64], [Estimate::default(); 8]);
                 let buffers = Buffers::new(&mut readings, &mut estimates);
-                serve(&mut line, &built_in, &mut [0; 1024], buffers);
+                serve(&mut line, &built_in, &mut [0; 8192], buffers);
             }
         });
-        let outcome = predict_on(sandbox, port.to_str().unwrap());
+        let (port, baud) = (port.to_str().unwrap(), baud.to_string());
+        let outcome = sandbox.run(&[
+            "predict", "map.mxb", "rows.csv", "--port", port, "--baud", &baud,
+        ]);
         is_over.store(true, Ordering::Relaxed);
         outcome
     })
@@ -146,6 +157,7 @@ fn lost_requests_and_replies_are_repeated() {
         &sandbox,
         |frame| [2, 6, 10, 14].contains(&frame),
         usize::MAX,
+        115_200,
     );
     assert_eq!(outcome.stdout, predicted(&sandbox), "{}", outcome.stderr);
 }
@@ -154,8 +166,17 @@ fn lost_requests_and_replies_are_repeated() {
 fn a_reset_is_noticed_and_never_answered_from_the_built_in_map() {
     let sandbox = dense(2, 1, 20);
     // The greeting, then twelve requests with their replies.
-    let outcome = predict_over_bad_line(&sandbox, |_| false, 25);
+    let outcome = predict_over_bad_line(&sandbox, |_| false, 25, 115_200);
     assert_eq!(outcome.code, Some(1));
     assert!(outcome.stderr.contains("another map"), "{outcome:?}");
     assert!(predicted(&sandbox).starts_with(&outcome.stdout));
+}
+
+/// One frame takes longer there than a fast line is given to answer.
+#[test]
+fn a_map_of_several_frames_is_sent_at_2400_baud() {
+    let sandbox = dense(64, 7, 1);
+    assert!(sandbox.read("map.mxb").len() > 2048);
+    let outcome = predict_over_bad_line(&sandbox, |_| false, usize::MAX, 2400);
+    assert_eq!(outcome.stdout, predicted(&sandbox), "{}", outcome.stderr);
 }

@@ -17,6 +17,9 @@ const CLOCK_SOURCE_IN_USE: u32 = 0b11 << 2;
 const GPIOA_CLOCK: u32 = 1 << 0;
 const USART1_CLOCK: u32 = 1 << 4;
 
+const DBGMCU_CR: Register = Register(0xe004_2004);
+const DEBUG_IN_SLEEP: u32 = 1 << 0;
+
 const GPIOA_MODER: Register = Register(0x4002_0000);
 const GPIOA_PUPDR: Register = Register(0x4002_000c);
 const GPIOA_AFRH: Register = Register(0x4002_0024);
@@ -45,6 +48,8 @@ impl Serial {
     /// Sets up the clocks, the pins and the port.
     pub fn start() -> Self {
         start_clocks();
+        // Sleep would stop the bus clock, and a probe could then attach only under reset.
+        DBGMCU_CR.update(DEBUG_IN_SLEEP, DEBUG_IN_SLEEP);
         for pin in [TRANSMIT_PIN, RECEIVE_PIN] {
             connect_to_usart(pin);
         }

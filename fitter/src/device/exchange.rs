@@ -7,9 +7,12 @@ use mixbound_runtime::protocol::wire::{
     Deframer, MOST_FRAME_BYTES, Reply, Request, VERSION, encode,
 };
 
-/// How long the first try waits. Each further one waits twice as long, for slow lines.
+/// How long the first try waits, beyond the time that the bytes take on the line. Each further one
+/// waits twice as long, for slow devices.
 const FIRST_PATIENCE: Duration = Duration::from_millis(500);
 const LONGEST_PATIENCE: Duration = Duration::from_secs(2);
+/// However slow the line, the timeout leaves room for so many tries.
+const LEAST_TRIES: u32 = 3;
 const GREETING_SEQUENCE: u8 = 0;
 
 /// A two-way stream that may lose or damage bytes.
@@ -18,6 +21,11 @@ pub(super) trait Line {
 
     /// The next bytes to arrive, or none once `patience` has run out.
     fn receive(&mut self, patience: Duration) -> io::Result<Vec<u8>>;
+
+    /// How long one byte takes to pass.
+    fn byte_time(&self) -> Duration {
+        Duration::ZERO
+    }
 }
 
 pub(super) struct Exchange {
@@ -56,9 +64,12 @@ impl Exchange {
             .ok_or_else(|| io::Error::other("a request is too long for its frame"))?;
         let start = Instant::now();
         let mut patience = FIRST_PATIENCE;
-        while let Some(left) = self.timeout.checked_sub(start.elapsed()) {
+        // A request that is repeated while it is still on its way only lengthens the queue.
+        let on_line = self.line.byte_time() * (frame.len() + MOST_FRAME_BYTES) as u32;
+        let timeout = self.timeout.saturating_add(LEAST_TRIES * on_line);
+        while let Some(left) = timeout.checked_sub(start.elapsed()) {
             self.line.send(frame)?;
-            if let Some(answer) = self.await_reply(patience.min(left), &mut read)? {
+            if let Some(answer) = self.await_reply(left.min(patience + on_line), &mut read)? {
                 return Ok(answer);
             }
             patience = LONGEST_PATIENCE.min(2 * patience);

@@ -9,11 +9,22 @@ use serial2::SerialPort;
 use super::exchange::Line;
 use crate::Error;
 
+/// A start bit, eight of data and a stop bit.
+const BITS_PER_BYTE: u32 = 10;
+
+pub(super) struct SerialLine {
+    port: SerialPort,
+    byte_time: Duration,
+}
+
 /// Opens the port raw, 8N1, with no flow control.
-pub(super) fn open_serial_port(path: &Path, baud: u32) -> Result<SerialPort, Error> {
+pub(super) fn open_serial_port(path: &Path, baud: u32) -> Result<SerialLine, Error> {
     let opened = SerialPort::open(path, baud).and_then(|port| {
+        // Some USB boards send nothing until DTR is raised. A port without that line refuses this.
+        port.set_dtr(true).ok();
         port.discard_input_buffer()?;
-        Ok(port)
+        let byte_time = Duration::from_secs(1) * BITS_PER_BYTE / baud.max(1);
+        Ok(SerialLine { port, byte_time })
     });
     opened.map_err(|cause| {
         Error::io("open", path, &cause).with_cure(match cause.kind() {
@@ -23,19 +34,23 @@ pub(super) fn open_serial_port(path: &Path, baud: u32) -> Result<SerialPort, Err
     })
 }
 
-impl Line for SerialPort {
+impl Line for SerialLine {
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.write_all(bytes)
+        self.port.write_all(bytes)
     }
 
     fn receive(&mut self, patience: Duration) -> io::Result<Vec<u8>> {
-        self.set_read_timeout(patience)?;
+        self.port.set_read_timeout(patience)?;
         let mut bytes = [0; 1024];
-        match self.read(&mut bytes) {
+        match self.port.read(&mut bytes) {
             Ok(0) => Err(io::Error::other("the port has closed")),
             Ok(count) => Ok(bytes[..count].to_vec()),
             Err(cause) if cause.kind() == io::ErrorKind::TimedOut => Ok(Vec::new()),
             Err(cause) => Err(cause),
         }
+    }
+
+    fn byte_time(&self) -> Duration {
+        self.byte_time
     }
 }
