@@ -29,7 +29,8 @@
 //! [`Map`] reads one back, [`audit`] bounds the error of a map from elsewhere, and [`convex`] takes
 //! a model of your own. [`verify`] checks a map against its proof, without trusting the fitter.
 //!
-//! A [`Table`] is a CSV file or columns in memory. [`calibrate`] learns a problem from one,
+//! A [`Table`] is a file, columns in memory, or several of those joined by time.
+//! [`calibrate`] learns a problem from one,
 //! [`predict`] runs a map over one, and [`backtest`] scores a map against the true values in one.
 //! The manual's page `docs/library.md` has an example, and the function behind each command.
 
@@ -69,7 +70,7 @@ pub use replay::{Prediction, Predictions, predict};
 #[cfg(feature = "report")]
 pub use report::{Report, ReportOptions, report};
 pub use report::{audit_summary, optimality_warnings};
-pub use table::{DateOrder, DecimalMark, LogOptions, Table};
+pub use table::{DateOrder, DecimalMark, LogOptions, Stamp, Table};
 pub use text::with_flags;
 pub use verify::{Verdict, read_proof, verify};
 

@@ -8,7 +8,10 @@ const ONE_GAS: &str = "format = 1\ncomponents = ['c']\n[model]\nlimits = { c = [
     [[target]]\nname = 'now'\n";
 
 fn fitted(problem: &Problem) -> Map {
-    mixbound::fit(problem, &FitOptions::default()).unwrap().map().clone()
+    mixbound::fit(problem, &FitOptions::default())
+        .unwrap()
+        .map()
+        .clone()
 }
 
 #[track_caller]
@@ -16,7 +19,10 @@ fn gives(text: &str, readings: &[f64], [least, most]: [f64; 2]) {
     let map = fitted(&Problem::from_toml(text).unwrap());
     let found = map.evaluator().evaluate(readings).unwrap().0[0];
     let slack = [least - found.low, found.high - most];
-    assert!(slack.iter().all(|slack| (0.0..1e-2).contains(slack)), "{found:?}\n{text}");
+    assert!(
+        slack.iter().all(|slack| (0.0..1e-2).contains(slack)),
+        "{found:?}\n{text}"
+    );
 }
 
 /// A reading y leaves (y − 11.5) / 3 to (y − 8.5) / 2. That is widest where the latter is 100.
@@ -34,7 +40,11 @@ fn one_sensor_gives_its_closed_form() {
 #[test]
 fn a_range_can_stand_in_for_an_upper_limit() {
     let text = ONE_GAS.replace("limits = { c = [0, 100] }", "nonnegative = true");
-    gives(&text.replace("noise =", "range = [0, 500]\nnoise ="), &[41.5], [10.0, 16.5]);
+    gives(
+        &text.replace("noise =", "range = [0, 500]\nnoise ="),
+        &[41.5],
+        [10.0, 16.5],
+    );
 }
 
 /// One unit later, each model lets the value be 1 further either way.
@@ -70,7 +80,11 @@ fn the_builder_states_the_same_problem_and_writes_it_back() {
 fn each_key_changes_the_digest() {
     let text = ONE_GAS.replace("noise =", "range = [0, 400]\nnoise =");
     let digest = |text: &str| fitted(&Problem::from_toml(text).unwrap()).digest();
-    for (old, new) in [("[0, 100]", "[0, 99]"), ("[2, 3]", "[1, 4]"), ("[9, 11]", "[8, 12]")] {
+    for (old, new) in [
+        ("[0, 100]", "[0, 99]"),
+        ("[2, 3]", "[1, 4]"),
+        ("[9, 11]", "[8, 12]"),
+    ] {
         assert_ne!(digest(&text.replace(old, new)), digest(&text), "{new}");
     }
 }
@@ -78,20 +92,58 @@ fn each_key_changes_the_digest() {
 #[test]
 fn a_slip_is_named_with_its_line_and_cure() {
     for (old, new, line, cause) in [
-        ("[0, 100]", "[-5, 100]", 7, "cannot be negative, and `c` can"),
-        ("limits = { c = [0, 100] }", "", 7, "cannot be negative, and `c` can"),
+        (
+            "[0, 100]",
+            "[-5, 100]",
+            7,
+            "cannot be negative, and `c` can",
+        ),
+        (
+            "limits = { c = [0, 100] }",
+            "",
+            7,
+            "cannot be negative, and `c` can",
+        ),
         ("[2, 3]", "[3, 2]", 7, "cannot be above the second"),
         ("[9, 11]", "[9, 10, 11]", 8, "expected two numbers"),
         ("[0, 100]", "[100, 0]", 4, "must be below the second"),
-        ("[0, 100] }", "[-9, -1] }\nnonnegative = true", 4, "leave no room"),
+        (
+            "[0, 100] }",
+            "[-9, -1] }\nnonnegative = true",
+            4,
+            "leave no room",
+        ),
         ("{ c = [0, 100] }", "{ d = [0, 100] }", 4, "`d`"),
-        ("[model]", "[model]\nspace = 'lipschitz'", 4, "needs a `domain`"),
+        (
+            "[model]",
+            "[model]\nspace = 'lipschitz'",
+            4,
+            "needs a `domain`",
+        ),
         ("name = 's'", "name = 's'\nat = 1", 7, "no `domain`"),
-        ("name = 's'", "name = 's'\nwindow = { from = 0, to = 1, count = 2 }", 7, "no `domain`"),
-        ("name = 'now'", "name = 'now'\nestimates = { c = [1, 2] }", 12, "only a sensor's"),
-        ("[[target]]", "[[relation]]\nweights = { c = 1 }\nequals = 200\n[[target]]", 12, "`limits` contradict"),
+        (
+            "name = 's'",
+            "name = 's'\nwindow = { from = 0, to = 1, count = 2 }",
+            7,
+            "no `domain`",
+        ),
+        (
+            "name = 'now'",
+            "name = 'now'\nestimates = { c = [1, 2] }",
+            12,
+            "only a sensor's",
+        ),
+        (
+            "[[target]]",
+            "[[relation]]\nweights = { c = 1 }\nequals = 200\n[[target]]",
+            12,
+            "`limits` contradict",
+        ),
     ] {
         let error = Problem::from_toml(&ONE_GAS.replace(old, new)).unwrap_err();
-        assert!(error.message().contains(cause) && error.line() == Some(line), "{new}: {error}");
+        assert!(
+            error.message().contains(cause) && error.line() == Some(line),
+            "{new}: {error}"
+        );
     }
 }

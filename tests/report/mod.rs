@@ -51,7 +51,10 @@ fn every_picture_of_an_array_is_drawn() {
     let problem = "format = 1\ncomponents = ['a']\n[model]\nlimits = [0, 1e6]\n\
                    [[sensor]]\nname = 's'\nmeasures = { a = [1, 3] }\nrange = [0, 200]\n[[target]]\nname = 'now'\n";
     let page = report(&Sandbox::new(), problem, &[]);
-    assert_eq!(page.pictures, ["intervals", "widths", "costs", "tighter", "losses"]);
+    assert_eq!(
+        page.pictures,
+        ["intervals", "widths", "costs", "tighter", "losses"]
+    );
     for said in ["s: a", "60%", "100%", "a: 0 to 1000000"] {
         assert!(page.text.contains(said), "{said}: {}", page.text);
     }

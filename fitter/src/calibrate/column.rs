@@ -4,12 +4,32 @@
 pub(super) struct Column {
     pub name: String,
     pub values: Vec<f64>,
+    /// Whether the user named it.
+    pub is_asked: bool,
+    pub is_estimated: bool,
+    /// Whether its values are means of the log's.
+    pub is_averaged: bool,
+    /// The sensors at one place whose mean it is, if it is of several.
+    pub twins: Vec<Twin>,
+}
+
+#[derive(Clone)]
+pub(super) struct Twin {
+    pub name: String,
+    /// How far it strays from the mean.
+    pub noise: f64,
 }
 
 impl Column {
     pub fn new(name: &str, values: Vec<f64>) -> Self {
-        let name = name.to_owned();
-        Self { name, values }
+        Self {
+            name: name.to_owned(),
+            values,
+            is_asked: false,
+            is_estimated: false,
+            is_averaged: false,
+            twins: Vec::new(),
+        }
     }
 
     pub fn present(&self) -> impl Iterator<Item = f64> + Clone {

@@ -4,7 +4,9 @@
 //! `family` of models learns from the earlier rows; its `draft` is fitted for a `trial` on the
 //! later ones; and the first in their `ranking` learns again from all of them.
 
+mod choice;
 mod column;
+mod counters;
 mod digits;
 mod draft;
 mod facts;
@@ -24,7 +26,7 @@ pub use ranking::TriedModel;
 pub use summary::Calibration;
 
 use crate::Error;
-use crate::table::{Table, quoted};
+use crate::table::{Purpose, Table, listed};
 use facts::Facts;
 use family::Training;
 use plan::{Job, Plan};
@@ -49,6 +51,15 @@ pub enum Remark<'a> {
     Warning(&'a str),
     /// The name of the model that is about to be tried.
     Trying(&'a str),
+    /// One line of what was understood of the log.
+    Note(&'a str),
+    /// How far the work has come. The total can change as it goes.
+    Progress {
+        /// How many steps are done.
+        done: usize,
+        /// How many there are.
+        total: usize,
+    },
 }
 
 /// Learns a problem from a log: tries each family of models on it, and keeps the best.
@@ -68,7 +79,8 @@ pub fn calibrate_with(
     mut remark: impl FnMut(Remark<'_>),
 ) -> Result<Calibration, Error> {
     options.check()?;
-    let mut samples = Samples::read(&mut log.open(&[])?, options)?;
+    let opened = log.open(&Purpose::default())?;
+    let mut samples = Samples::read(opened, options, |note| remark(Remark::Note(note)))?;
     let prepared = job::plan(&mut samples, options)
         .and_then(|plan| Ok((Facts::gather(&mut samples, &plan, options)?, plan)));
     for warning in &samples.warnings {
@@ -83,14 +95,24 @@ pub fn calibrate_with(
 
     let [learning, testing] = split(&plan);
     let families = (options.model.as_ref()).map_or(&FAMILIES[..], std::slice::from_ref);
-    let candidates: Vec<_> = families
-        .iter()
-        .flat_map(|&family| training.candidates(family, &plan, learning))
-        .collect();
-    let trials: Vec<_> = (candidates.iter())
-        .inspect(|candidate| remark(Remark::Trying(&candidate.describe())))
-        .map(|candidate| trial::run(&training, candidate, learning, testing))
-        .collect();
+    // The steps are the reading, each family's screening, each trial and the last learning.
+    let (mut candidates, mut trials) = (Vec::new(), Vec::new());
+    for (screened, &family) in families.iter().enumerate() {
+        let (done, total) = (1 + screened, 2 + 2 * families.len());
+        remark(Remark::Progress { done, total });
+        candidates.extend(training.candidates(family, &plan, learning));
+    }
+    let total = 2 + families.len() + candidates.len();
+    for candidate in &candidates {
+        let done = 1 + families.len() + trials.len();
+        remark(Remark::Progress { done, total });
+        remark(Remark::Trying(&candidate.describe()));
+        trials.push(trial::run(&training, candidate, learning, testing));
+    }
+    remark(Remark::Progress {
+        done: total - 1,
+        total,
+    });
     let (tried, best) =
         ranking::rank(&candidates, &trials).ok_or_else(|| unfitted(&samples, &trials))?;
 
@@ -103,9 +125,8 @@ pub fn calibrate_with(
     findings.extend(outliers::describe(&training, chosen, &needs));
     findings.extend(facts.suggestions.iter().cloned());
 
-    let file = log.path().and_then(|path| path.file_name());
-    let file = file.filter(|&name| name != "-");
-    let file = file.map_or(samples.file.clone(), |name| quoted(&name.to_string_lossy()));
+    let file = Some(listed(log.file_names())).filter(|names| !names.is_empty());
+    let file = file.unwrap_or_else(|| samples.file.clone());
     let (purpose, name) = (&plan.purpose, &tried[best].name);
     let origin =
         format!("Written by `mixbound calibrate` from {file}. {purpose} The model is {name}.");
@@ -124,6 +145,7 @@ pub fn calibrate_with(
         tried,
         chosen: best,
         findings,
+        notes: samples.notes,
         warnings: samples.warnings,
     })
 }
@@ -132,7 +154,7 @@ pub fn calibrate_with(
 fn split(plan: &Plan) -> [&[usize]; 2] {
     let learned = (LEARNING_SHARE * plan.cases.len() as f64) as usize;
     match plan.job {
-        Job::Run => [&plan.cases; 2],
+        Job::Run => [&plan.cases[..]; 2],
         _ => plan.cases.split_at(learned).into(),
     }
 }

@@ -38,7 +38,7 @@ pub struct CalibrateOptions {
     pub columns: Vec<String>,
     /// Do not use these columns.
     pub skip: Vec<String>,
-    /// Do not learn from these lines.
+    /// Do not learn from these lines. In joined files, a row's line is that of the slowest.
     pub leave_out: Vec<RangeInclusive<u64>>,
     /// Take a lone value such as -200 or 9999 as a measurement, not as a mark for "no value".
     pub keep_marks: bool,
@@ -93,6 +93,12 @@ impl CalibrateOptions {
     /// Whether the job is stated in rows of the log, not in places.
     pub(super) fn counts_rows(&self) -> bool {
         self.past.or(self.ahead).or(self.after).is_some()
+    }
+
+    /// Whether the job depends on how far apart the rows are.
+    pub(super) fn needs_times(&self) -> bool {
+        let is_one_row = self.past.unwrap_or(1) == 1 && self.ahead.unwrap_or(0) == 0;
+        self.sites.is_none() && !(is_one_row && self.after.is_none() && !self.estimate.is_empty())
     }
 
     pub(super) fn check(&self) -> Result<(), Error> {

@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 
 /// Rows are outliers if each needs this many times the tolerance that all the others do.
 const APART: f64 = 1.5;
-const MOST_ROWS: usize = 10;
+const MOST_ROWS: usize = Nonconformity::KEPT - 1;
 /// In a run, this many samples of each component are examined.
 const SUSPECTS: usize = 6;
 
@@ -56,17 +56,20 @@ pub(super) fn describe(
 }
 
 fn among_cases(training: &Training<'_>, plan: &Plan, needs: &Nonconformity) -> Option<Finding> {
-    let sizes = &needs.sizes;
-    let mut order: Vec<_> = (0..sizes.len()).collect();
-    order.sort_by(|&a, &b| sizes[b].total_cmp(&sizes[a]));
-    let most = (sizes.len() / 20).clamp(1, MOST_ROWS);
-    let count = (1..=most).rfind(|&count| sizes[order[count - 1]] > APART * sizes[order[count]])?;
+    let largest = &needs.largest;
+    let most = (needs.count / 20).clamp(1, MOST_ROWS);
+    let stands_out = |&count: &usize| {
+        largest
+            .get(count)
+            .is_some_and(|next| largest[count - 1].0 > APART * next.0)
+    };
+    let count = (1..=most).rfind(stands_out)?;
     let row = plan.targets.first().unwrap_or(&plan.sensors[0]);
-    let line = |&index: &usize| training.samples.lines[row.position(plan.cases[index])];
+    let line = |&(_, index): &(f64, usize)| training.samples.lines[row.position(plan.cases[index])];
     Some(Finding {
         name: needs.name.clone(),
-        lines: order[..count].iter().map(line).sorted().collect(),
-        share: sizes[order[count]] / sizes[order[0]],
+        lines: largest[..count].iter().map(line).sorted().collect(),
+        share: largest[count].0 / needs.greatest(),
     })
 }
 
@@ -100,12 +103,12 @@ fn in_run(training: &Training<'_>, chosen: &Candidate, needs: &[Nonconformity]) 
     let suspects = suspects(training, plan);
     let trials: Vec<_> = suspects.into_iter().filter_map(without).collect();
     let finding = |(component, all): (usize, &Nonconformity)| {
-        let sizes = (trials.iter()).map(|(line, rest)| (*line, rest[component].sizes[0]));
+        let sizes = (trials.iter()).map(|(line, rest)| (*line, rest[component].greatest()));
         let (line, size) = sizes.min_by(|a, b| a.1.total_cmp(&b.1))?;
-        (all.sizes[0] > APART * plan.akaike_factor().powi(2) * size).then(|| Finding {
+        (all.greatest() > APART * plan.akaike_factor().powi(2) * size).then(|| Finding {
             name: all.name.clone(),
             lines: vec![line],
-            share: size / all.sizes[0],
+            share: size / all.greatest(),
         })
     };
     needs.iter().enumerate().filter_map(finding).collect()

@@ -2,6 +2,7 @@
 
 use super::samples::Samples;
 use itertools::Itertools;
+use std::rc::Rc;
 
 /// A trial's fits together have about this many inputs, so that its time hardly grows with the job.
 const INPUTS_PER_TRIAL: usize = 2400;
@@ -69,8 +70,9 @@ pub(super) struct Plan {
     /// The places to estimate at where the log holds no truth.
     pub unlogged: Vec<Vec<f64>>,
     pub row_seconds: Option<f64>,
-    /// The cases in which the log holds every point, in the file's order.
-    pub cases: Vec<usize>,
+    /// The cases in which the log holds every point, in the file's order. Plans are copied
+    /// often, and share these.
+    pub cases: Rc<[usize]>,
 }
 
 impl Plan {

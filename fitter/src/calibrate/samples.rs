@@ -1,15 +1,18 @@
 //! The log in memory: the columns worth learning from, with NaN where a value is missing.
 
+use super::choice::{Choice, not_used};
 use super::column::{Column, extent};
+use super::counters::{Ascent, ascent, numbers_rows};
 use super::{CalibrateOptions, marks};
 use crate::Error;
-use crate::table::{Log, Pace, Row, TimeScale, listed, usual_step};
+use crate::table::{Log, Pace, Row, Rows, TimeScale, listed};
+use itertools::Itertools;
 
-const MOST_CELLS: usize = 20_000_000;
+/// The most values, and the most rows. Each row also takes a time, a line and a few working numbers.
+const MOST_VALUES: usize = 20_000_000;
+const MOST_ROWS: usize = 7_000_000;
 /// A column emptier than this would leave few whole rows, so it is used only when asked for.
 const LEAST_FILLED: f64 = 0.6;
-/// No problem can state a larger number, so a value beyond this counts as missing.
-const LARGEST_VALUE: f64 = 1e30;
 
 pub(super) struct Samples {
     pub file: String,
@@ -20,72 +23,100 @@ pub(super) struct Samples {
     pub times: Option<Times>,
     /// The numbers that stand for "no value" in this log.
     pub marks: Vec<f64>,
+    pub notes: Vec<String>,
     pub warnings: Vec<String>,
 }
 
 pub(super) struct Times {
     pub column: Column,
     pub scale: TimeScale,
+    /// The usual one from a row to the next.
+    pub step: Option<f64>,
 }
 
 impl Times {
-    pub fn step(&self) -> Option<f64> {
-        usual_step(&self.column.values)
+    pub fn step_seconds(&self) -> Option<f64> {
+        Some(self.step? * self.scale.unit_seconds?)
     }
 }
 
 impl Samples {
-    pub fn read(log: &mut Log, options: &CalibrateOptions) -> Result<Self, Error> {
-        log.rows.require_times()?;
-        let along = find_columns(log, &options.along)?;
-        let skipped = find_columns(log, &options.skip)?;
-        let mut asked = find_columns(log, &options.columns)?;
-        let mut used = match asked.is_empty() {
-            true => log.numeric_columns.clone(),
-            false => Vec::new(),
+    /// `note` is told what was understood of the log, before its rows are read.
+    pub fn read(
+        log: Log,
+        options: &CalibrateOptions,
+        note: impl FnMut(&String),
+    ) -> Result<Self, Error> {
+        let choice = Choice::new(&log, options)?;
+        let chosen = [&choice.used[..], &choice.along].concat();
+        let instruments = choice
+            .used
+            .iter()
+            .map(|&it| log.columns[it].instrument)
+            .collect_vec();
+        let marks = log.missing_numbers.clone();
+        let mut rows = Rows::open(log, &chosen, None, options.keep_marks)?;
+        rows.notes.iter().for_each(note);
+        if options.needs_times() {
+            rows.require_times()?;
+        }
+        let column = |(&position, &is_averaged): (&usize, &bool)| Column {
+            is_asked: choice.asked.contains(&position),
+            is_estimated: choice.estimated.contains(&position),
+            is_averaged,
+            ..Column::new(&rows.header.names[position], Vec::new())
         };
-        if options.sites.is_none() {
-            asked.extend(find_columns(log, &options.estimate)?);
-        }
-        used.extend(&asked);
-        used.sort_unstable();
-        used.dedup();
-        used.retain(|column| !skipped.contains(column) && !along.contains(column));
-        for &column in &used {
-            // The map finds its columns by name, so a name must not be there twice.
-            log.header.column(&log.header.names[column])?;
-        }
-
-        let mut samples = Self::load(log, [&used[..], &along].concat(), options)?;
-        samples.axes = samples.columns.split_off(used.len());
+        let columns = chosen.iter().zip(&rows.are_means).map(column).collect();
+        let mut samples = Self::load(&mut rows, columns, options)?;
+        samples.axes = samples.columns.split_off(choice.used.len());
+        samples.marks = marks;
+        samples.warnings.extend(choice.warnings);
         if !options.keep_marks {
             let (columns, warnings) = (&mut samples.columns, &mut samples.warnings);
             let blanked = marks::blank(columns, &samples.lines, &samples.file, warnings);
             samples.marks.extend(blanked);
+            let lone = columns
+                .iter()
+                .flat_map(|it| marks::lone_values(it, &samples.lines, &samples.file));
+            warnings.extend(lone.take(marks::MOST_LONE_VALUES));
         }
-        samples.drop_useless(used.iter().map(|column| asked.contains(column)), options);
-        if samples.lines.is_empty() {
-            return Err(samples.error("there are no rows under the header"));
+        if let Some(empty) = samples
+            .columns
+            .iter()
+            .find(|it| it.is_estimated && it.present().next().is_none())
+            && !samples.lines.is_empty()
+        {
+            let error = samples.error(format!(
+                "{} has no values to learn from",
+                listed([&empty.name])
+            ));
+            return Err(samples
+                .warnings
+                .first()
+                .into_iter()
+                .fold(error, Error::with_cure));
         }
-        if samples.columns.is_empty() {
-            let names = listed(&log.header.names);
-            let error = samples.error(format!("no column of {names} has numbers that vary"));
-            let cure = "check that cells are separated by commas, semicolons or tabs";
-            return Err(error.with_cure(cure));
+        samples.drop_useless(&instruments, options);
+        if samples.columns.is_empty() || samples.lines.is_empty() {
+            return Err(samples.nothing_to_learn(&rows));
         }
         Ok(samples)
     }
 
-    fn load(log: &mut Log, chosen: Vec<usize>, options: &CalibrateOptions) -> Result<Self, Error> {
-        let empty = |&column: &usize| Column::new(&log.header.names[column], Vec::new());
-        let mut columns: Vec<_> = chosen.iter().map(empty).collect();
+    fn load(
+        log: &mut Rows,
+        mut columns: Vec<Column>,
+        options: &CalibrateOptions,
+    ) -> Result<Self, Error> {
         let (mut row, mut lines, mut times) = (Row::default(), Vec::new(), Vec::new());
-        log.rows.select(chosen);
-        while log.rows.next(&mut row)? {
-            if lines.len() * (columns.len() + 2) > MOST_CELLS {
-                let message =
-                    format!("calibrate holds the log in memory, and at most {MOST_CELLS} cells");
-                let cure = "calibrate on a part of it, then backtest on the whole";
+        let scale = log.trusted_times();
+        while log.next(&mut row)? {
+            if lines.len() == MOST_ROWS || (lines.len() + 1) * columns.len() > MOST_VALUES {
+                let message = format!(
+                    "calibrate holds the log in memory, and at most {MOST_VALUES} values in {MOST_ROWS} rows"
+                );
+                let cure =
+                    "pass option `average`, or calibrate on a part of it and backtest on the whole";
                 return Err(log
                     .header
                     .too_large(message)
@@ -94,58 +125,114 @@ impl Samples {
             }
             let left_out = options.leave_out.iter().any(|it| it.contains(&row.line));
             for (Column { values, .. }, cell) in columns.iter_mut().zip(&row.cells) {
-                let usable = !left_out && cell.value().abs() < LARGEST_VALUE;
-                values.push(if usable { cell.value() } else { f64::NAN });
+                values.push(if left_out { f64::NAN } else { cell.value() });
             }
             lines.push(row.line);
-            times.push(row.time.unwrap_or(f64::NAN));
+            times.extend(scale.map(|_| row.time.unwrap_or(f64::NAN)));
         }
-        let column = Column::new(&log.time_names.join(" "), times);
+        columns
+            .iter_mut()
+            .for_each(|column| column.values.shrink_to_fit());
+        let (column, step) = (Column::new(&log.time_names.join(" "), times), log.step);
         Ok(Self {
             file: log.header.file.clone(),
             columns,
             axes: Vec::new(),
             lines,
-            times: log.trusted_times().map(|scale| Times { column, scale }),
-            marks: log.missing_numbers.clone(),
-            warnings: log.rows.warnings(),
+            times: scale.map(|scale| Times {
+                column,
+                scale,
+                step,
+            }),
+            marks: Vec::new(),
+            notes: log.notes.clone(),
+            warnings: log.warnings(),
         })
     }
 
-    /// `asked` says of each column whether the user named it.
-    fn drop_useless(&mut self, mut asked: impl Iterator<Item = bool>, options: &CalibrateOptions) {
-        let filled = |column: &Column| column.present().count();
-        let fullest = self.columns.iter().map(filled).max().unwrap_or(0);
-        let (mut sparse, mut constant, mut counters) = (Vec::new(), Vec::new(), Vec::new());
-        self.columns.retain(|column| {
-            let ([low, high], filled) = (extent(column.present()), filled(column));
-            let is_asked = asked.next() == Some(true) && filled > 0;
-            let mut steps = column.values.windows(2).map(|pair| pair[1] - pair[0]);
-            let counts = low.fract() == 0.0
-                && high - low + 1.0 >= filled as f64
-                && steps.all(|step| step.is_nan() || step == 1.0);
-            let dropped = match () {
-                _ if is_asked => return true,
-                _ if filled == 0 || (filled as f64) < LEAST_FILLED * fullest as f64 => &mut sparse,
-                _ if options.total.is_some() && low == high => return true,
-                _ if low == high => &mut constant,
-                _ if counts => &mut counters,
-                _ => return true,
-            };
-            dropped.push(column.name.clone());
-            false
-        });
-        let dropped = [
-            ("empty or mostly so", sparse),
-            ("constant", constant),
-            ("counting the rows", counters),
-        ];
-        for (reason, names) in dropped.iter().filter(|(_, names)| !names.is_empty()) {
-            let names = listed(names);
+    fn nothing_to_learn(&self, rows: &Rows) -> Error {
+        if self.lines.is_empty() && (!rows.are_means.is_empty() || rows.step.is_none()) {
+            return self.error("there are no rows under the header");
+        }
+        let names = listed(&rows.header.names);
+        let error = self.error(format!("no column of {names} has numbers that vary"));
+        let cure = match (self.warnings.first(), rows.header.names.len()) {
+            (Some(warning), _) => warning,
+            (None, 1) => "check that cells are separated by commas, semicolons, tabs or spaces",
+            (None, _) => {
+                "if the columns that were left out hold measurements, name them with option `columns`"
+            }
+        };
+        error.with_cure(cure)
+    }
+
+    /// A column is judged against the others of its instrument, since files may differ in length.
+    fn drop_useless(&mut self, instruments: &[usize], options: &CalibrateOptions) {
+        let filled = self
+            .columns
+            .iter()
+            .map(|it| it.present().count())
+            .collect_vec();
+        let fullest = instruments.iter().zip(&filled).into_grouping_map().max();
+        let reason = |((column, &filled), instrument): ((&Column, &usize), _)| {
+            let [low, high] = extent(column.present());
+            match () {
+                _ if column.is_asked && filled > 0 => None,
+                _ if filled == 0
+                    || (filled as f64) < LEAST_FILLED * *fullest[instrument] as f64 =>
+                {
+                    Some("empty or mostly so")
+                }
+                _ if low == high => options.total.is_none().then_some("constant"),
+                _ => numbers_rows(column).then_some("counting the rows"),
+            }
+        };
+        let reasons = self
+            .columns
+            .iter()
+            .zip(&filled)
+            .zip(instruments)
+            .map(reason)
+            .collect();
+        self.drop_columns(reasons);
+    }
+
+    /// For a map that slides along the log. In one run, a column may well rise throughout.
+    pub fn drop_counters(&mut self, options: &CalibrateOptions) {
+        let judged = |it: &Column| {
+            if it.is_asked {
+                Ascent::Other
+            } else {
+                ascent(it)
+            }
+        };
+        let ascents = self.columns.iter().map(judged).collect_vec();
+        let has_others = (self.columns.iter().zip(&ascents))
+            .any(|(it, &ascent)| !it.is_estimated && ascent != Ascent::Counts);
+        let is_dropped = |ascent| ascent == Ascent::Counts && has_others && options.total.is_none();
+        let kept = ascents
+            .iter()
+            .positions(|&it| it != Ascent::Other && !is_dropped(it));
+        let names = listed(kept.map(|column| self.name(column)));
+        if !names.is_empty() {
             self.warn(format!(
-                "not used, as {reason}: {names}. option `columns` chooses columns"
+                "used as readings, though they only rise: {names}. Later values will be beyond \
+                 all that the log saw. If one is a counter or a clock, pass option `skip`"
             ));
         }
+        let reason = |&ascent| is_dropped(ascent).then_some("only counting upwards");
+        self.drop_columns(ascents.iter().map(reason).collect());
+    }
+
+    /// `reasons` has one for each column that is to go.
+    fn drop_columns(&mut self, reasons: Vec<Option<&str>>) {
+        for &reason in reasons.iter().flatten().unique() {
+            let dropped = reasons.iter().positions(|&it| it == Some(reason));
+            let names = listed(dropped.map(|column| self.name(column)));
+            self.warnings.push(not_used(&self.file, reason, &names));
+        }
+        let mut reasons = reasons.iter();
+        self.columns.retain(|_| reasons.next() == Some(&None));
     }
 
     pub fn name(&self, column: usize) -> &str {
@@ -167,7 +254,7 @@ impl Samples {
         let Some(times) = &self.times else {
             return (vec![true; self.lines.len()], Pace::default());
         };
-        let mut pace = Pace::new(times.step());
+        let mut pace = Pace::new(times.step);
         let rows = times.column.values.iter().zip(&self.lines);
         let follows =
             rows.map(|(&time, &line)| pace.follows((!time.is_nan()).then_some(time), line));
@@ -181,20 +268,4 @@ impl Samples {
     pub fn warn(&mut self, text: impl std::fmt::Display) {
         self.warnings.push(format!("{}: {text}", self.file));
     }
-}
-
-/// Each of `names` is a column's name, or else several with commas between them.
-pub(super) fn split_names(
-    names: &[String],
-    is_column: impl Fn(&str) -> bool,
-) -> impl Iterator<Item = &str> {
-    names.iter().flat_map(move |name| match is_column(name) {
-        true => vec![name.as_str()],
-        false => name.split(',').collect(),
-    })
-}
-
-fn find_columns(log: &Log, names: &[String]) -> Result<Vec<usize>, Error> {
-    let names = split_names(names, |name| log.header.has(name));
-    names.map(|name| log.header.column(name)).collect()
 }

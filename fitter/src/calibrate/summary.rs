@@ -46,6 +46,8 @@ pub struct Calibration {
     pub chosen: usize,
     /// Paragraphs on how far to trust it, on outlying rows, and on what else the log suggests.
     pub findings: Vec<String>,
+    /// What was understood of the log, a line each: its times, its series, and what is left out.
+    pub notes: Vec<String>,
     /// What the user should know about the log.
     pub warnings: Vec<String>,
 }

@@ -2,9 +2,10 @@
 
 use super::draft;
 use super::family::{Candidate, LearnedModel, Training, cost};
-use super::plan::Plan;
+use super::plan::{Plan, Point};
 use crate::{AlarmChecks, Error, Fit, FitOptions, Score};
 use mixbound_runtime::Estimate;
+use std::iter::repeat_n;
 
 /// One output's errors. With sites or samples held out in turn, an output is a component.
 #[derive(Clone)]
@@ -83,8 +84,12 @@ pub(super) fn run(
         let fit = fit(training, &tested, &model).map_err(|error| error.message().to_owned())?;
         let mut evaluator = fit.map().evaluator();
         // The draft lists sensors and targets in the plan's order, so the map does too.
+        // Sensors at one place are each given their mean.
+        let copies =
+            |it: &Point| repeat_n(*it, training.samples.columns[it.column].twins.len().max(1));
+        let inputs: Vec<_> = tested.sensors.iter().flat_map(copies).collect();
         for &case in testing {
-            let readings = training.values(&tested.sensors, case);
+            let readings = training.values(&inputs, case);
             let evaluated = evaluator.evaluate(readings.as_slice());
             let (estimates, _) = evaluated.map_err(|error| error.to_string())?;
             for (index, (estimate, point)) in estimates.iter().zip(&tested.targets).enumerate() {

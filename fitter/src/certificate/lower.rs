@@ -64,7 +64,11 @@ impl<'a> Witness<'a> {
         recovered.violations.unproved |= !pair
             .sides()
             .all(|side| obeys(&formulation.program, pair, side));
-        log::debug!("TMP0 {:?} {}", recovered.violations, obeys(&formulation.program, pair, 0) && obeys(&formulation.program, pair, 1));
+        log::debug!(
+            "TMP0 {:?} {}",
+            recovered.violations,
+            obeys(&formulation.program, pair, 0) && obeys(&formulation.program, pair, 1)
+        );
         let values = recovered
             .values
             .unwrap_or_else(|| pair.values(&formulation.values));
@@ -106,7 +110,11 @@ impl<'a> Witness<'a> {
             readings.push((reading.input, shared, miss.max(0.0)));
             unchecked[reading.input] = false;
         }
-        log::debug!("TMP {:?} {:?}", recovered.violations, readings.iter().map(|r| r.2).collect::<Vec<_>>());
+        log::debug!(
+            "TMP {:?} {:?}",
+            recovered.violations,
+            readings.iter().map(|r| r.2).collect::<Vec<_>>()
+        );
         let members = recovered.members;
         let open = (0..sites.inputs.len())
             .filter(|&site| sites.inputs[site].iter().any(|&input| unchecked[input]));

@@ -50,7 +50,9 @@ pub(crate) fn sparsest_row(
             row.error() <= enough * (1.0 + SPARSITY_PRICE) + rounding
         };
         match row {
-            Some(row) if !is_tight(&row) => best = CertifiedRow::best(best.into_iter().chain([row])),
+            Some(row) if !is_tight(&row) => {
+                best = CertifiedRow::best(best.into_iter().chain([row]))
+            }
             Some(row) if row.assumed_components().next().is_none() => return Some(row),
             // A tiny weight on another reading may yet do in place of the assumption.
             row => assuming = assuming.or(row),

@@ -42,6 +42,7 @@ pub struct Fit {
     map: Map,
     proof: Proof,
     witnesses: Vec<Option<Witnesses>>,
+    notes: Vec<String>,
     warnings: Vec<String>,
 }
 
@@ -72,6 +73,11 @@ impl Fit {
     /// Writes the proof file. If that fails, a file that was there is left whole.
     pub fn save_proof(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         write_atomically(path.as_ref(), &self.proof())
+    }
+
+    /// What was understood of the table of typical readings, a line each.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     /// What the user should know about the typical readings.
@@ -160,6 +166,7 @@ pub fn fit(problem: &Problem, options: &FitOptions) -> Result<Fit, Error> {
         map: Map::from_bytes(verified.bytes)?,
         proof,
         witnesses,
+        notes: (envelope.as_ref()).map_or_else(Vec::new, |request| request.notes.clone()),
         warnings: envelope.map_or_else(Vec::new, |request| request.warnings),
     })
 }

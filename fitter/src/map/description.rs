@@ -17,6 +17,7 @@ pub struct Map {
     pub(super) survives: usize,
     pub(super) window: Option<(usize, usize)>,
     pub(super) row_seconds: Option<f64>,
+    pub(super) average_seconds: Option<f64>,
     pub(super) confidence: Option<f64>,
     pub(super) joint_lower_bounds: Option<[f64; 2]>,
     pub(super) digest: [u8; 32],
@@ -137,6 +138,7 @@ impl Map {
                 .window
                 .map(|window| (window.frames, window.channels)),
             row_seconds: problem.row_seconds,
+            average_seconds: problem.average_seconds,
             ..Self::with_inputs(problem.inputs.iter().map(input).collect())
         }
     }
@@ -154,6 +156,7 @@ impl Map {
             survives: 0,
             window: None,
             row_seconds: None,
+            average_seconds: None,
             confidence: None,
             joint_lower_bounds: None,
             digest: [0; 32],
@@ -195,6 +198,11 @@ impl Map {
     /// The time between a log's rows, if the map was made for a log with times.
     pub(crate) fn row_seconds(&self) -> Option<f64> {
         self.row_seconds
+    }
+
+    /// The time over which the device must average each reading, if the problem gave one.
+    pub fn average_seconds(&self) -> Option<f64> {
+        self.average_seconds
     }
 
     /// The chance that a bound holds, if the problem has Gaussian noise. Otherwise they are certain.

@@ -16,6 +16,10 @@ pub(super) struct Names {
     pub row_seconds: Option<f64>,
 }
 
+/// The names of a map whose readings are means, and then the seconds that those cover. A reader that
+/// knows only `Names` ignores what follows them.
+pub(super) type NamesOfMeans = (Names, f64);
+
 #[derive(Serialize, Deserialize)]
 pub(super) struct Label {
     pub name: String,

@@ -41,6 +41,7 @@ impl Serialize for Document<'_> {
         fields.serialize_entry("survives", &map.survives)?;
         fields.serialize_entry("window", &window)?;
         fields.serialize_entry("row_seconds", &map.row_seconds)?;
+        fields.serialize_entry("average_seconds", &map.average_seconds)?;
         fields.serialize_entry("has_names", &map.has_names)?;
         fields.serialize_entry("has_relations", &map.has_relations)?;
         fields.serialize_entry("checks", &checked)?;

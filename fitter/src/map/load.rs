@@ -1,6 +1,6 @@
 //! Reads a map file on the host. The runtime's own checks come first.
 
-use super::host_sections::{Counts, Figures, Label, Names, Typical};
+use super::host_sections::{Counts, Figures, Label, Names, NamesOfMeans, Typical};
 use super::{Assumption, Map, MapCounts, MapEnvelope, MapInput, MapOutput, MapRow};
 use crate::Error;
 use crate::problem::LogCell;
@@ -69,6 +69,9 @@ fn read(bytes: &[u8]) -> Result<Map, LoadError> {
     map.is_fixed_point = counts.is_some();
     let figures = section(bytes, kind::FIGURES)?;
     let names = section(bytes, kind::NAMES)?;
+    let of_means = section::<NamesOfMeans>(bytes, kind::NAMES).unwrap_or_default();
+    let seconds = of_means.map(|(_, seconds)| seconds);
+    map.average_seconds = seconds.filter(|&seconds| seconds > 0.0 && seconds.is_finite());
     let typical = section(bytes, TYPICAL_WIDTHS)?;
     let assumptions: Vec<_> = section(bytes, kind::ASSUMPTIONS)?.unwrap_or_default();
     map.assumptions = assumptions.into_iter().map(Assumption::new).collect();

@@ -146,6 +146,9 @@ fn notes(map: &Map) -> Vec<String> {
         let (frames, channels) = (counted(frames, "frame"), counted(channels, "reading"));
         lines.push(format!("Window: {frames} of {channels}, oldest first."));
     }
+    if let Some(seconds) = map.average_seconds {
+        lines.push(format!("Each reading must be a mean over {seconds} s."));
+    }
     if map.survives > 0 {
         let sensors = counted(map.survives, "sensor");
         lines.push(format!("Fallbacks cover the loss of any {sensors}."));

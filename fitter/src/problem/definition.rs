@@ -32,6 +32,8 @@ pub struct Problem {
     pub(crate) window: Option<Window>,
     /// The time between a log's rows, where the map is fed from a log with times.
     pub(crate) row_seconds: Option<f64>,
+    /// The time over which the device must average each reading.
+    pub(crate) average_seconds: Option<f64>,
     /// Whether it has no domain, or any of a datasheet's keys. It then gets an envelope unasked.
     pub(crate) follows_readings: bool,
     /// SHA-256 of the problem's meaning: comments, spacing and redundant relations do not count.

@@ -16,6 +16,9 @@ pub(super) fn of(problem: &Problem) -> [u8; 32] {
             input.error.baseline.add_to(&mut hash);
         }
     }
+    if let Some(seconds) = problem.average_seconds {
+        ("average_seconds", seconds).add_to(&mut hash);
+    }
     hash.finalize().into()
 }
 

@@ -93,6 +93,7 @@ pub fn backtest_with(
             });
         }
     }
+    scores.notes.clone_from(&window.log.notes);
     scores.warnings = absent.into_iter().chain(window.warnings()).collect();
     if marks > 0 {
         let file = &window.log.header.file;
@@ -136,7 +137,8 @@ fn find_absent_truths(map: &Map, window: &SlidingWindow) -> Result<Option<String
     let header = &window.log.header;
     if truths.iter().all(Option::is_none) {
         let message = format!("no column holds a true value: the map needs one of {names}");
-        let cure = "add such a column, or use `mixbound predict` for estimates alone";
+        let cure = "add such a column or the file that has it, or use `mixbound predict` for \
+            estimates alone";
         return Err(header.error(message).with_cure(cure));
     }
     let warning = || {

@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::map::{Map, MapInput};
 use crate::problem::LogCell;
-use crate::table::{Log, Table, quoted};
+use crate::table::{Log, Purpose, Table, quoted};
 use itertools::Itertools;
 
 /// A cell of a row near the current one.
@@ -32,7 +32,17 @@ pub(super) fn open(map: &Map, table: &Table, with_truth: bool) -> Result<(Log, B
     let in_log = |input: &MapInput| input.cell.clone().unwrap_or_else(|| by_name(&input.name));
     let logged: Vec<_> = map.inputs().iter().map(in_log).collect();
     let names = |cells: &[LogCell]| cells.iter().map(|cell| cell.column.clone()).collect();
-    let log = table.open(&[names(&plain), names(&logged)])?;
+    let truth_cells = map
+        .outputs()
+        .iter()
+        .filter_map(|it| it.cell.as_ref())
+        .filter(|_| with_truth);
+    let log = table.open(&Purpose {
+        wanted: vec![names(&plain), names(&logged)],
+        streams: true,
+        needs_steps: map.average_seconds().is_some()
+            || logged.iter().chain(truth_cells).any(|cell| cell.row != 0),
+    })?;
 
     let is_found = |cell: &&LogCell| log.header.has(&cell.column);
     let found = |cells: &[LogCell]| cells.iter().filter(is_found).count();
@@ -50,14 +60,15 @@ pub(super) fn open(map: &Map, table: &Table, with_truth: bool) -> Result<(Log, B
         });
         Ok(CellOffset { cell, row })
     };
-    let with_examples = |error: Error| match only_rows_differ || log.has_stations {
-        true => error,
-        false => error.with_cure(format!(
-            "give a log with columns such as {}, or one column per input, such as {}",
-            quoted(&logged[0].column),
-            quoted(&plain[0].column)
-        )),
-    };
+    let with_examples =
+        |error: Error| match only_rows_differ || !log.is_plain || error.cure().is_some() {
+            true => error,
+            false => error.with_cure(format!(
+                "give a log with columns such as {}, or one column per input, such as {}",
+                quoted(&logged[0].column),
+                quoted(&plain[0].column)
+            )),
+        };
     let inputs = if is_plain { &plain } else { &logged }.iter();
     let inputs = inputs
         .map(&mut offset)

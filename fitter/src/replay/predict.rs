@@ -13,7 +13,8 @@ use std::io::{BufWriter, Write};
 /// Matches a table's columns to a map's inputs, ready to give the device's numbers for each row.
 ///
 /// The table has a column for each input, or it is a log with the columns that the map's windows
-/// run over. Rows are read as they are asked for.
+/// run over. A file is looked through once for its layout, and then rows are read as they are asked
+/// for. If the map takes means, faster rows are averaged.
 ///
 /// # Errors
 /// If the table cannot be opened, or lacks a column that the map reads.
@@ -85,11 +86,16 @@ impl Predictions<'_> {
             self.format_row(&mut line);
             out.write_all(line.as_bytes())?;
             // A logger at the other end of a pipe gets each answer before it sends the next row.
-            if self.window.log.rows.is_drained() {
+            if self.window.log.is_drained() {
                 out.flush()?;
             }
         }
         Ok(out.flush()?)
+    }
+
+    /// What was understood of the table, a line each: its times, its series, and what is left out.
+    pub fn notes(&self) -> &[String] {
+        &self.window.log.notes
     }
 
     /// What the user should know about the table, once its rows have been evaluated.

@@ -5,12 +5,19 @@ use crate::map::Map;
 use crate::table::Table;
 use crate::{Error, Problem};
 
-/// The rows that a device would accept, thinned evenly to at most `most`, and any warnings.
+/// What there is to tell the user of a table.
+#[derive(Default)]
+pub(crate) struct Remarks {
+    pub notes: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+/// The rows that a device would accept, thinned evenly to at most `most`.
 pub(crate) fn complete_readings(
     problem: &Problem,
     table: &Table,
     most: usize,
-) -> Result<(Vec<Vec<f64>>, Vec<String>), Error> {
+) -> Result<(Vec<Vec<f64>>, Remarks), Error> {
     let mut window = SlidingWindow::open(&Map::with_inputs_of(problem), table, false)?;
     let (mut kept, mut stride, mut usable, mut unusable) = (Vec::new(), 1, 0, 0);
     while window.advance()? {
@@ -40,5 +47,6 @@ pub(crate) fn complete_readings(
         let rows = usable + unusable;
         warnings.push(format!("{file}: {unusable} of {rows} rows were left out, as a reading is missing or out of range"));
     }
-    Ok((kept, warnings))
+    let notes = window.log.notes;
+    Ok((kept, Remarks { notes, warnings }))
 }

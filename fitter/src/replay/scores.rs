@@ -26,6 +26,9 @@ pub struct Backtest {
     pub missed: Vec<Miss>,
     /// With Gaussian noise, the chance that each bound holds.
     pub confidence: Option<f64>,
+    /// What was understood of the log, a line each: its times, its series, and what is left out.
+    #[serde(skip)]
+    pub notes: Vec<String>,
     /// What the user should know about the log.
     #[serde(skip)]
     pub warnings: Vec<String>,

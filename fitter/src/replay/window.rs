@@ -2,7 +2,7 @@
 
 use super::binding::{self, Binding, CellOffset};
 use crate::map::Map;
-use crate::table::{Cell, Header, Log, Pace, Row, Table, is_common_mark, quoted};
+use crate::table::{Cell, Header, Pace, Row, Rows, Table, is_common_mark, quoted};
 use crate::{Error, ErrorKind};
 use std::collections::VecDeque;
 
@@ -19,7 +19,7 @@ struct HeldRow {
 }
 
 pub(super) struct SlidingWindow {
-    pub log: Log,
+    pub log: Rows,
     pub binding: Binding,
     pace: Pace,
     /// What is added to the warning about breaks.
@@ -41,7 +41,7 @@ pub(super) struct SlidingWindow {
 
 impl SlidingWindow {
     pub fn open(map: &Map, table: &Table, with_truth: bool) -> Result<Self, Error> {
-        let (mut log, binding) = binding::open(map, table, with_truth)?;
+        let (log, binding) = binding::open(map, table, with_truth)?;
         let offsets = binding.inputs.iter().chain(binding.truths.iter().flatten());
         let rows = || offsets.clone().map(|offset| offset.row);
         let input_rows = binding.inputs.iter().map(|it| it.row.unsigned_abs());
@@ -53,6 +53,7 @@ impl SlidingWindow {
             let message = format!("the map reaches over {rows} rows, too many to hold");
             return Err(Error::new(ErrorKind::TooLarge, message));
         }
+        let log = Rows::open(log, &binding.columns, map.average_seconds(), false)?;
         let has_own_places =
             inputs_behind > 0 && map.row_seconds().is_none() && map.window().is_none();
         let pace = match (behind + ahead, map.row_seconds(), map.window()) {
@@ -60,7 +61,6 @@ impl SlidingWindow {
             (_, None, None) => log.pace(None)?.of_any_step(),
             (_, seconds, _) => log.pace(seconds)?,
         };
-        log.rows.select(binding.columns.clone());
         let spacing = |seconds| format!("; the map is for rows {seconds} s apart");
         Ok(Self {
             log,
@@ -87,7 +87,7 @@ impl SlidingWindow {
         }
         while !self.ended && self.held.len() <= self.next + self.ahead {
             let mut new = spare.take().unwrap_or_default();
-            self.ended = !self.log.rows.next(&mut new.row)?;
+            self.ended = !self.log.next(&mut new.row)?;
             if !self.ended {
                 let follows = self.pace.follows(new.row.time, new.row.line);
                 let last = self.held.back().filter(|_| follows);
@@ -138,7 +138,7 @@ impl SlidingWindow {
     }
 
     pub fn warnings(&self) -> Vec<String> {
-        let (file, mut warnings) = (&self.log.header.file, self.log.rows.warnings());
+        let (file, mut warnings) = (&self.log.header.file, self.log.warnings());
         if self.has_own_places {
             warnings.push(format!(
                 "{file}: the rows are taken to be at the problem's own times or places, which \

@@ -1,166 +1,141 @@
-//! Which columns hold a log's times, and how to read them.
+//! How to read a row's time from its cells.
 
-use super::csv_file::CsvFile;
-use super::header::{has_word, is_among, words};
-use super::layout::Kind;
-use super::number::{DecimalMark, parse_cell};
+use super::number::{DecimalMark, parse_cell, split_unit};
+use super::record::Record;
+use super::time_scale::TimeScale;
 use super::timestamp::{DAY, DateOrder, Timestamp, midnight, parse_digits, parse_time_of_day};
-use super::{LogOptions, Record};
-use crate::Error;
 
-const TIME_NAMES: &str = "time timestamp datetime date epoch unix unixtime elapsed";
-const UNITS: [(&str, f64); 5] = [
-    ("ms millis milliseconds", 0.001),
-    ("s sec secs second seconds", 1.0),
-    ("min mins minute minutes", 60.0),
-    ("h hr hrs hour hours", 3600.0),
-    ("d day days", DAY),
-];
-const PARTS: [&str; 6] = ["year", "month", "day", "hour", "minute", "second"];
-
+/// A time is a sum of fields. The first few may give a date, and the rest the time since midnight.
 #[derive(Clone, Debug)]
 pub(super) struct Clock {
-    pub columns: Vec<usize>,
-    /// How many seconds one unit of its times is, if the log shows that.
-    pub unit_seconds: Option<f64>,
-    pub spelling: Spelling,
+    pub fields: Vec<(usize, Field)>,
+    pub scale: TimeScale,
+    pub order: DateOrder,
+    pub mark: Option<DecimalMark>,
+    /// The seconds ahead of UTC of a zone that only the column's name gives.
+    pub named_zone: f64,
+    latest: Option<f64>,
 }
 
-#[derive(Clone, Debug)]
-pub(super) enum Spelling {
-    /// A date, with the time of day after it or in a second column.
-    Date(DateOrder),
-    /// No date: a step back of more than half a day is taken as midnight.
-    /// It holds the latest time.
-    TimeOfDay(f64),
-    /// Year, month, day and so on, each in a column.
-    Parts,
-    /// A date, and perhaps a time, with nothing between the digits.
-    Digits,
-    Number(Option<DecimalMark>),
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Field {
+    /// A date, perhaps with its time.
+    Date,
+    /// The same with nothing between the digits.
+    DateDigits,
+    Year,
+    Month,
+    Day,
+    DayOfYear,
+    /// With no date, a step back of more than half a day is taken as midnight.
+    TimeOfDay,
+    /// `1830` for 18:30, or `183000` if it has seconds.
+    TimeDigits {
+        has_seconds: bool,
+    },
+    /// A number that is multiplied by this.
+    Count(f64),
+    /// Text that is named like a time, in no spelling that is known.
+    Unreadable,
 }
 
 impl Clock {
-    /// The column that the user named, or else the first that holds times.
-    /// Numbers in a column named in `readings` are never taken as times.
-    pub fn find(
-        table: &CsvFile,
-        options: &LogOptions,
-        readings: &[String],
-    ) -> Result<Option<Self>, Error> {
-        let first_of = |kind| table.kinds.iter().position(|&other| other == kind);
-        let column = match &options.time {
-            Some(name) => Some(table.header.column(name)?),
-            None => first_of(Kind::Date).or(first_of(Kind::TimeOfDay)),
-        };
-        let Some(column) = column else {
-            let is_reading = |&column: &usize| {
-                let name = &table.header.names[column];
-                readings.iter().any(|it| name.eq_ignore_ascii_case(it))
-            };
-            let part = |name: &&str| table.header.column(name).ok();
-            let parts: Vec<_> = PARTS.iter().map_while(part).collect();
-            let parts = (parts.len() >= 3).then(|| Self::in_seconds(parts, Spelling::Parts));
-            let numbers = (0..table.kinds.len()).filter(|&column| counts_time(table, column));
-            let numbers = numbers.map(|column| Self::of_numbers(table, column));
-            let mut clocks = parts.into_iter().chain(numbers);
-            return Ok(clocks.find(|clock| !clock.columns.iter().any(is_reading)));
-        };
-        let dates = Spelling::Date(options.date_order.unwrap_or(DateOrder::Dmy));
-        Ok(Some(match (table.kinds[column], first_of(Kind::Date)) {
-            (Kind::Date, _) => {
-                let mut stamps = table.head_cells(column).filter_map(Timestamp::parse);
-                let has_time = stamps.any(|stamp| stamp.time_of_day.is_some());
-                let second = first_of(Kind::TimeOfDay).filter(|_| !has_time);
-                Self::in_seconds([column].into_iter().chain(second).collect(), dates)
-            }
-            (Kind::TimeOfDay, Some(date)) => Self::in_seconds(vec![date, column], dates),
-            (Kind::TimeOfDay, None) => Self::in_seconds(vec![column], Spelling::TimeOfDay(0.0)),
-            _ => Self::of_numbers(table, column),
-        }))
-    }
-
-    fn in_seconds(columns: Vec<usize>, spelling: Spelling) -> Self {
+    pub fn new(fields: Vec<(usize, Field)>, scale: TimeScale) -> Self {
         Self {
-            columns,
-            unit_seconds: Some(1.0),
-            spelling,
+            fields,
+            scale,
+            order: DateOrder::Dmy,
+            mark: None,
+            named_zone: 0.0,
+            latest: None,
         }
     }
 
-    fn of_numbers(table: &CsvFile, column: usize) -> Self {
-        let name = &table.header.names[column];
-        let named = UNITS.iter().find(|(unit, _)| has_word(name, unit));
-        let is_time = has_word(name, TIME_NAMES);
-        let dates = table.head_cells(column).filter_map(parse_digits).count();
-        if is_time && named.is_none() && 10 * dates > 9 * table.head.len() {
-            return Self::in_seconds(vec![column], Spelling::Digits);
-        }
-        let by_size = match head_numbers(table, column).next().unwrap_or(0.0) {
-            // Days since 1900, as spreadsheets count, and then the years 1990 to 2100 since 1970.
-            32_874.0..73_051.0 if is_time => Some(DAY),
-            6.3e8..4.2e9 => Some(1.0),
-            6.3e11..4.2e12 => Some(0.001),
-            _ => None,
-        };
-        Self {
-            columns: vec![column],
-            unit_seconds: named.map(|&(_, seconds)| seconds).or(by_size),
-            spelling: Spelling::Number(table.decimal_mark),
-        }
+    pub fn columns(&self) -> impl Iterator<Item = usize> {
+        self.fields.iter().map(|&(column, _)| column)
     }
 
-    /// The date and time of a row, with the order of the date still open.
+    pub fn uses(&self, column: usize) -> bool {
+        self.columns().any(|own| own == column)
+    }
+
+    pub fn starts_with(&self, field: Field) -> bool {
+        self.fields[0].1 == field
+    }
+
+    /// The date and time of a row that starts with `Field::Date`, with the date's order still open.
     pub fn timestamp(&self, record: &Record) -> Option<Timestamp> {
-        let mut stamp = Timestamp::parse(record.cell(self.columns[0]))?;
-        if let Some(&column) = self.columns.get(1) {
-            stamp.time_of_day = Some(parse_time_of_day(record.cell(column))?);
+        let mut stamp = Timestamp::parse(record.cell(self.fields[0].0))?;
+        if self.fields.len() > 1 {
+            stamp.time_of_day = Some(self.sum(&self.fields[1..], record)?);
         }
         Some(stamp)
     }
 
     pub fn read(&mut self, record: &Record) -> Option<f64> {
-        let first = record.cell(self.columns[0]);
-        match &mut self.spelling {
-            &mut Spelling::Date(order) => self.timestamp(record)?.seconds(order),
-            Spelling::TimeOfDay(latest) => {
-                let time = parse_time_of_day(first)?;
-                *latest = time + DAY * ((*latest - time) / DAY).round();
-                Some(*latest)
-            }
-            Spelling::Parts => {
-                let mut parts = [0; 6];
-                for (part, &column) in parts.iter_mut().zip(&self.columns) {
-                    *part = record.cell(column).parse().ok()?;
+        let time = match self.starts_with(Field::Date) {
+            true => self.timestamp(record)?.seconds(self.order)?,
+            false => self.sum(&self.fields, record)?,
+        };
+        if !self.starts_with(Field::TimeOfDay) {
+            return Some(time - self.named_zone);
+        }
+        let days = self
+            .latest
+            .map_or(0.0, |latest| ((latest - time) / DAY).round());
+        Some(*self.latest.insert(time + DAY * days) - self.named_zone)
+    }
+
+    fn sum(&self, fields: &[(usize, Field)], record: &Record) -> Option<f64> {
+        let (mut seconds, mut date) = (0.0, None);
+        for &(column, field) in fields {
+            let cell = record.cell(column);
+            let number = || self.number(cell);
+            let whole = || number().filter(|it| it.fract() == 0.0).map(|it| it as i32);
+            match field {
+                Field::Year => {
+                    let year = whole()?;
+                    date = Some([
+                        if (0..100).contains(&year) {
+                            year + 2000
+                        } else {
+                            year
+                        },
+                        1,
+                        1,
+                    ]);
                 }
-                let [hour, minute, second] = [parts[3], parts[4], parts[5]].map(f64::from);
-                let midnight = midnight(parts[0], parts[1], parts[2])?;
-                Some(midnight + hour * 3600.0 + minute * 60.0 + second)
+                Field::Month => date.as_mut()?[1] = whole()?,
+                Field::Day => date.as_mut()?[2] = whole()?,
+                Field::DayOfYear => seconds += (number()? - 1.0) * DAY,
+                Field::DateDigits => seconds += parse_digits(cell)?,
+                Field::TimeOfDay => seconds += parse_time_of_day(cell)?,
+                Field::TimeDigits { has_seconds } => {
+                    seconds += digits_as_time(whole()?, has_seconds)?
+                }
+                Field::Count(unit) => seconds += number()? * unit,
+                Field::Date | Field::Unreadable => return None,
             }
-            Spelling::Digits => parse_digits(first),
-            Spelling::Number(mark) => parse_cell(first, *mark).number().ok()?,
+        }
+        match date {
+            Some([year, month, day]) => Some(midnight(year, month, day)? + seconds),
+            None => Some(seconds),
         }
     }
-}
 
-fn head_numbers(table: &CsvFile, column: usize) -> impl Iterator<Item = f64> {
-    let number = |cell| parse_cell(cell, table.decimal_mark).number().ok()?;
-    table.head_cells(column).filter_map(number)
-}
-
-/// Whether a column of numbers is named like a time and rises like one.
-fn counts_time(table: &CsvFile, column: usize) -> bool {
-    let name = &table.header.names[column];
-    let first = words(name).next().unwrap_or_default();
-    let (is_plain_name, is_one_word) = (is_among(&first, TIME_NAMES), words(name).count() == 1);
-    // `T` is a temperature, and `day` or `hour` may wrap round, so these must never fall.
-    let is_doubtful_name = (first == "t" && name.starts_with('t'))
-        || is_among(&first, "ts day")
-        || (is_one_word && first.len() > 3 && UNITS.iter().any(|unit| is_among(&first, unit.0)));
-    if table.kinds[column] == Kind::Number {
-        return is_plain_name || (is_doubtful_name && head_numbers(table, column).is_sorted());
+    pub fn number(&self, cell: &str) -> Option<f64> {
+        let read = |text| parse_cell(text, self.mark).number().ok()?;
+        read(cell).or_else(|| read(split_unit(cell).0))
     }
-    // Times in a spelling that is not known must be reported, not passed over.
-    let has_digits = |cell: &str| cell.starts_with(|c: char| c.is_ascii_digit());
-    is_plain_name && (is_one_word || table.head_cells(column).next().is_some_and(has_digits))
+}
+
+pub(super) fn digits_as_time(digits: i32, has_seconds: bool) -> Option<f64> {
+    let digits = if has_seconds {
+        digits
+    } else {
+        digits.checked_mul(100)?
+    };
+    let [hour, minute, second] = [digits / 10_000, digits / 100 % 100, digits % 100];
+    ((0..=240_000).contains(&digits) && minute < 60 && second < 60)
+        .then(|| f64::from(hour * 3600 + minute * 60 + second))
 }

@@ -1,17 +1,18 @@
-//! Columns in memory as a log. Nothing about them is guessed.
+//! Columns in memory as a part of a log. Nothing about their layout is guessed.
 
 use super::cell_reader::CellReader;
 use super::number::{DecimalMark, classify};
+use super::part::{Arrangement, Entries, Entry, Part, Role, Series};
+use super::rhythm::Rhythm;
 use super::small_table::SmallTable;
-use super::{Header, Log, LogOptions, Record, Row, Rows, TimeScale, quoted, usual_step};
+use super::{Header, LogOptions, Record, TimeScale, quoted};
 use crate::Error;
 use crate::text::{counted, exact_digits};
+use itertools::Itertools;
 use std::sync::Arc;
 
 /// What messages call such a table.
 const NAME: &str = "the table";
-/// The step between rows is judged on this many, about as in a file.
-const HEAD_ROWS: usize = 200;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Columns {
@@ -58,79 +59,118 @@ impl Columns {
         })
     }
 
-    pub fn open(&self, options: &LogOptions) -> Result<Log, Error> {
+    pub fn open(&self, mut options: LogOptions, shared: &LogOptions) -> Result<Part, Error> {
         let (names, values): (Vec<_>, Vec<_>) = self.numbers_and_times().cloned().unzip();
-        let (header, unread) = (Header::new(NAME, names), 0..self.rows()?);
+        let file = options.label.clone().unwrap_or(NAME.to_owned());
+        let (header, rows) = (Header::new(&file, names), self.rows()?);
+        options.inherit_columns(shared, &header);
         if options.asks_for_stations() {
             let error = header.error("only a file can have one row per time and station");
             return Err(error.with_cure("give each station a column of its own"));
+        } else if !options.quality.is_empty() {
+            let error = header.error("only a file's rows can be dropped by option `quality`");
+            return Err(error.with_cure("put NaN in place of the poor values"));
         }
         let calendar = self.times.as_ref().map(|_| self.numbers.len());
         let named = options.time.as_ref().map(|name| header.column(name));
         let time_column = named.transpose()?.or(calendar);
-        let is_measured = |&it: &usize| Some(it) != time_column && !header.names[it].is_empty();
-        Ok(Log {
-            numeric_columns: (0..values.len()).filter(is_measured).collect(),
-            time_names: Vec::from_iter(time_column.map(|column| header.names[column].clone())),
-            time_scale: time_column.map(|_| TimeScale {
-                unit_seconds: (time_column == calendar).then_some(1.0),
-                is_calendar: time_column == calendar,
-                is_ignored: options.ignore_time,
-            }),
-            missing_numbers: options.missing_numbers(),
-            has_stations: false,
-            header: header.clone(),
-            rows: Box::new(ColumnRows {
+        let scale = match time_column == calendar {
+            true => TimeScale::of_dates(Some(0.0)),
+            false => TimeScale::default(),
+        };
+        let scale = time_column.map(|_| scale.with(&options)).transpose()?;
+        let rhythm_of = |is_present: &dyn Fn(usize) -> bool| {
+            let mut rhythm = Rhythm::default();
+            for row in (0..rows).filter(|&row| is_present(row)) {
+                rhythm.add(
+                    time_column
+                        .map(|it| values[it][row])
+                        .filter(|time| time.is_finite()),
+                );
+            }
+            rhythm
+        };
+        let series = |(column, name): (usize, &String)| Series {
+            name: name.clone(),
+            aliases: Vec::new(),
+            role: match Some(column) == time_column || name.is_empty() {
+                true => Role::Incidental,
+                false => Role::Measurement,
+            },
+            varies: !values[column]
+                .iter()
+                .filter(|value| !value.is_nan())
+                .all_equal(),
+            rhythm: rhythm_of(&|row| !values[column][row].is_nan()),
+        };
+        let time_names = Vec::from_iter(time_column.map(|column| header.names[column].clone()));
+        let (rhythm, time_name) = (rhythm_of(&|_| true), quoted(&time_names.concat()));
+        Ok(Part {
+            file,
+            series: header.names.iter().enumerate().map(series).collect(),
+            summary: rhythm.describe(scale.as_ref().map(|scale| (&*time_name, scale))),
+            time_names,
+            scale,
+            time_fault: None,
+            rhythm,
+            arrangement: Arrangement::Wide,
+            is_live: false,
+            origin_of_series: None,
+            left_out: Vec::new(),
+            warnings: Vec::new(),
+            entries: Box::new(ColumnEntries {
                 header,
                 values,
                 time_column,
-                cells: CellReader::new(options),
+                cells: CellReader::new(&options),
                 selected: Vec::new(),
-                unread,
+                unread: 0..rows,
             }),
+            options,
         })
     }
 }
 
-struct ColumnRows {
+struct ColumnEntries {
     header: Header,
     values: Vec<Arc<[f64]>>,
     time_column: Option<usize>,
     cells: CellReader,
-    selected: Vec<usize>,
+    selected: Vec<(usize, usize)>,
     unread: std::ops::Range<usize>,
 }
 
-impl Rows for ColumnRows {
-    fn usual_step(&self) -> Option<f64> {
-        usual_step(self.values[self.time_column?].chunks(HEAD_ROWS).next()?)
+impl Entries for ColumnEntries {
+    fn select(&mut self, series: Vec<(usize, usize)>) {
+        self.selected = series;
     }
 
-    fn select(&mut self, columns: Vec<usize>) {
-        self.selected = columns;
-    }
-
-    fn next(&mut self, row: &mut Row) -> Result<bool, Error> {
+    fn next(&mut self, entry: &mut Entry) -> Result<bool, Error> {
         let Some(index) = self.unread.next() else {
             return Ok(false);
         };
         let time = self.time_column.map(|column| self.values[column][index]);
-        row.line = index as u64 + 1;
-        row.time = time.filter(|time| time.is_finite());
-        row.time_cells.clear();
-        row.time_cells.extend(time.map(|time| time.to_string()));
-        row.cells.clear();
-        for &column in &self.selected {
-            // Only an infinite number is unreadable, and so needs its text for the warning.
+        entry.line = index as u64 + 1;
+        entry.time = time.filter(|time| time.is_finite());
+        entry.time_cells.clear();
+        entry.time_cells.extend(time.map(|time| time.to_string()));
+        entry.cells.clear();
+        for &(column, cell) in &self.selected {
             let value = self.values[column][index];
-            let text = if value > 0.0 { "inf" } else { "-inf" };
-            let cell = (self.cells).judge(classify(value), text, &self.header, row.line, column);
-            row.cells.push(cell);
+            let parsed = classify(value);
+            // Only a value that is unreadable needs its text, for the warning.
+            let text = parsed
+                .number()
+                .map_or_else(|_| format!("{value:e}"), |_| String::new());
+            let value = self
+                .cells
+                .judge(parsed, &text, &self.header, entry.line, column);
+            entry.cells.push((cell, value));
         }
         Ok(true)
     }
 
     fn warnings(&self) -> Vec<String> {
-        self.cells.warnings(NAME)
+        self.cells.faults.warnings(&self.header.file)
     }
 }

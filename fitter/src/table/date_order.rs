@@ -29,12 +29,23 @@ impl Interpretation {
     }
 }
 
-/// The order, with a sentence that tells the user why if it is only likely. It reads as far as it
-/// must, and leaves the table at its start.
-pub(super) fn settle(
-    table: &mut CsvFile,
-    clock: &Clock,
-) -> Result<(DateOrder, Option<String>), Error> {
+pub(super) struct Settled {
+    pub order: DateOrder,
+    /// Tells the user why, if the order is only likely.
+    pub remark: Option<String>,
+    /// If the order stays open, the error for work that depends on it.
+    pub doubt: Option<Error>,
+}
+
+/// Reads as far as it must, and leaves the table at its start.
+pub(super) fn settle(table: &mut CsvFile, clock: &Clock) -> Result<Settled, Error> {
+    let settled = |order, remark, doubt| {
+        Ok(Settled {
+            order,
+            remark,
+            doubt,
+        })
+    };
     let start = |order| Interpretation {
         order,
         latest: None,
@@ -60,7 +71,7 @@ pub(super) fn settle(
         if stamp.order.is_some() && example.is_none() && orders.len() > 1 {
             orders.truncate(1);
         }
-        example.get_or_insert_with(|| (record.line, quoted(record.cell(clock.columns[0]))));
+        example.get_or_insert_with(|| (record.line, quoted(record.cell(clock.fields[0].0))));
         for read in &mut orders {
             if let Some(time) = stamp.seconds(read.order) {
                 read.advance(time);
@@ -70,7 +81,7 @@ pub(super) fn settle(
     table.rewind()?;
     orders.sort_by(|a, b| a.travelled.total_cmp(&b.travelled));
     let ([best, rivals @ ..], Some((line, example))) = (&orders[..], example) else {
-        return Ok((DateOrder::Dmy, None));
+        return settled(DateOrder::Dmy, None, None);
     };
     let leaps = |rival: &Interpretation| {
         let same_step = rival.least_step == best.least_step || rival.order == DateOrder::Ymd;
@@ -79,17 +90,18 @@ pub(super) fn settle(
     let order = ["day, month, year", "month, day, year", "year, month, day"][best.order as usize];
     if rivals.iter().all(|rival| rival.travelled == best.travelled) {
         // No other order fits, or all rows are on one date and every order gives the same steps.
-        Ok((best.order, None))
+        settled(best.order, None, None)
     } else if rivals.iter().all(leaps) {
         let why = format!(
             "dates such as {example} are read as {order}, since any other order leaps by months; \
              option `date_order` overrides that"
         );
-        Ok((best.order, Some(why)))
+        settled(best.order, Some(why), None)
     } else {
         let message = format!("no date shows whether {example} has the day or the month first");
-        Err(table.header.error(message).at_line(line).with_cure(
+        let doubt = table.header.error(message).at_line(line).with_cure(
             "pass option `date_order` dmy, option `date_order` mdy or option `date_order` ymd",
-        ))
+        );
+        settled(best.order, None, Some(doubt))
     }
 }

@@ -126,8 +126,11 @@ impl Lines {
 
 fn refuse_binary(start: &[u8]) -> io::Result<()> {
     match start {
-        b"PK\x03\x04" | b"\xd0\xcf\x11\xe0" => Err(io::Error::other(
-            "it is a workbook or an archive; save the sheet as CSV",
+        b"PK\x03\x04" => Err(io::Error::other(
+            "it is a workbook or an archive; save the sheet as CSV, or build with the feature `xlsx`",
+        )),
+        b"\xd0\xcf\x11\xe0" => Err(io::Error::other(
+            "it is an .xls workbook, or one with a password; save the sheet as CSV or plain .xlsx",
         )),
         [0x1f, 0x8b, ..] => Err(io::Error::other("it is compressed; unpack it first")),
         _ => Ok(()),

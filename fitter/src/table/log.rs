@@ -1,106 +1,180 @@
-//! A log as one row of measurements per time, wherever it is kept.
+//! A log's columns, from one table or from several.
 
-use super::{Header, Pace};
+use super::Header;
+use super::header::folded;
+use super::join::Timeline;
+use super::part::{Arrangement, Part, Role};
+use super::rhythm::is_near;
 use crate::Error;
+use itertools::Itertools;
+use std::collections::{BTreeSet, HashMap};
 
-/// An open log.
+/// Exports of one instrument may overlap by this share of the shorter one.
+const MOST_OVERLAP: f64 = 0.1;
+
+/// An open log. Choose among its columns, and then read them as [`Rows`](super::Rows).
 pub(crate) struct Log {
     pub header: Header,
-    /// The columns that may hold measurements: all but those of times, of text, and with no name.
-    pub numeric_columns: Vec<usize>,
-    /// The names of the columns that hold the times.
-    pub time_names: Vec<String>,
-    /// What the rows' times mean, if they have any.
-    pub time_scale: Option<TimeScale>,
+    /// One for each of the header's names.
+    pub columns: Vec<LogColumn>,
     /// The numbers that the user named as marks for "no value".
     pub missing_numbers: Vec<f64>,
-    /// Whether its columns were made from a table with one row per time and station.
-    pub has_stations: bool,
-    pub rows: Box<dyn Rows>,
+    /// Whether its columns are simply those of one table.
+    pub is_plain: bool,
+    pub(super) parts: Vec<Part>,
+    pub(super) timeline: Timeline,
 }
 
-/// Choose columns with [`Rows::select`], then take rows with [`Rows::next`].
-pub(crate) trait Rows {
-    /// Makes the rows' times reliable, which can take a pass over a file. Call it before `select`.
-    fn require_times(&mut self) -> Result<(), Error> {
-        Ok(())
-    }
-
-    /// The median step between the first rows' times.
-    fn usual_step(&self) -> Option<f64>;
-
-    /// Chooses the columns that rows will hold. From here on the log is read only forwards.
-    fn select(&mut self, columns: Vec<usize>);
-
-    /// Reads the next row. False after the last.
-    fn next(&mut self, row: &mut Row) -> Result<bool, Error>;
-
-    /// Whether the next row may have to be waited for.
-    fn is_drained(&self) -> bool {
-        false
-    }
-
-    /// What the user should know about the rows read so far.
-    fn warnings(&self) -> Vec<String>;
+pub(crate) struct LogColumn {
+    /// Whether it holds measurements, not times, text or codes.
+    pub is_measured: bool,
+    /// How many numbers it has.
+    pub count: u64,
+    pub varies: bool,
+    /// Files that continue each other are of one instrument. This is the position of its first.
+    pub instrument: usize,
+    /// Each is a table's position, and that of a series in it.
+    pub(super) sources: Vec<(usize, usize)>,
 }
 
 impl Log {
-    /// What the times mean, unless the user wants the rows taken as evenly spaced.
-    pub fn trusted_times(&self) -> Option<TimeScale> {
-        self.time_scale.filter(|scale| !scale.is_ignored)
-    }
-
-    /// Judges whether rows follow each other, `row_seconds` apart or else as the first rows do.
-    pub fn pace(&mut self, row_seconds: Option<f64>) -> Result<Pace, Error> {
-        self.rows.require_times()?;
-        let Some(scale) = self.trusted_times() else {
-            return Ok(Pace::default());
+    pub(super) fn new(parts: Vec<Part>) -> Result<Self, Error> {
+        let timeline = Timeline::of(&parts)?;
+        let instruments = instruments(&parts, &timeline);
+        let columns = columns(&parts, &instruments);
+        let mut header = header(&parts, &columns);
+        let has_values = |part: &Part| {
+            part.series
+                .iter()
+                .any(|it| it.role == Role::Measurement && it.name.contains('.'))
         };
-        let given = (row_seconds.zip(scale.unit_seconds)).map(|(seconds, unit)| seconds / unit);
-        Ok(Pace::new(given.or_else(|| self.rows.usual_step())))
+        if parts
+            .iter()
+            .any(|it| it.arrangement == Arrangement::ByStation && has_values(it))
+        {
+            header.cure =
+                Some("to name columns by station alone, pick one with option `value`".into());
+        }
+        Ok(Self {
+            header,
+            columns,
+            missing_numbers: parts
+                .iter()
+                .flat_map(|it| it.options.missing_numbers())
+                .collect(),
+            is_plain: matches!(&parts[..], [only] if only.arrangement == Arrangement::Wide),
+            parts,
+            timeline,
+        })
     }
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct TimeScale {
-    /// How many seconds one unit of the times is, if the log shows that.
-    pub unit_seconds: Option<f64>,
-    /// Whether the times are dates, counted in seconds since 1970, or times of day.
-    pub is_calendar: bool,
-    /// Whether they only label the rows, and say nothing of their spacing.
-    pub is_ignored: bool,
+/// Per table, the first one that it continues: one with its series and its step, at other times.
+fn instruments(parts: &[Part], timeline: &Timeline) -> Vec<usize> {
+    let measured = |part: &Part| -> BTreeSet<_> {
+        let series = part.series.iter().filter(|it| it.role == Role::Measurement);
+        series.map(|it| folded(&it.name)).collect()
+    };
+    let names = parts.iter().map(measured).collect_vec();
+    let span = |part: usize| timeline.span(part, &parts[part].rhythm).unwrap_or_default();
+    let step = |part: usize| timeline.step(part, parts[part].rhythm.step(&parts[part].scale?));
+    let steps = (0..parts.len()).map(step).collect_vec();
+    let are_apart = |a: usize, b: usize| {
+        let ([a_from, a_to], [b_from, b_to]) = (span(a), span(b));
+        let overlap = a_to.min(b_to) - a_from.max(b_from);
+        overlap < MOST_OVERLAP * (a_to - a_from).min(b_to - b_from)
+    };
+    let mut instruments: Vec<usize> = Vec::new();
+    for part in 0..parts.len() {
+        let continues = |&first: &usize| {
+            let labels = parts[first]
+                .options
+                .label
+                .as_ref()
+                .zip(parts[part].options.label.as_ref());
+            (names[first].is_subset(&names[part]) || names[part].is_subset(&names[first]))
+                && labels.is_none_or(|(first, own)| first == own)
+                && steps[first]
+                    .zip(steps[part])
+                    .is_none_or(|(a, b)| is_near(a, b))
+                && instruments
+                    .iter()
+                    .positions(|&it| it == first)
+                    .all(|it| are_apart(it, part))
+        };
+        let firsts = (0..part).filter(|&other| instruments[other] == other);
+        let best = firsts
+            .filter(continues)
+            .min_by_key(|&first| names[first] != names[part]);
+        instruments.push(best.unwrap_or(part));
+    }
+    instruments
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Cell {
-    Number(f64),
-    Missing,
-    /// Text that is no measurement, at this line and column of the file, both from 1.
-    Unreadable {
-        line: u64,
-        column: usize,
-    },
-}
-
-impl Cell {
-    /// NaN where there is no measurement.
-    pub fn value(self) -> f64 {
-        match self {
-            Self::Number(value) => value,
-            _ => f64::NAN,
+/// A series that several files of one instrument have is one column.
+fn columns(parts: &[Part], instruments: &[usize]) -> Vec<LogColumn> {
+    let (mut columns, mut known) = (Vec::<LogColumn>::new(), HashMap::new());
+    for (position, (part, &instrument)) in parts.iter().zip(instruments).enumerate() {
+        for (index, series) in part.series.iter().enumerate() {
+            if parts.len() > 1 && part.time_names.contains(&series.name) {
+                continue;
+            }
+            let mut column = *known
+                .entry((instrument, folded(&series.name)))
+                .or_insert(columns.len());
+            let is_own = |it: &LogColumn| it.sources.iter().any(|source| source.0 == position);
+            if columns.get(column).is_none_or(is_own) {
+                column = columns.len();
+                columns.push(LogColumn {
+                    is_measured: false,
+                    count: 0,
+                    varies: false,
+                    instrument,
+                    sources: Vec::new(),
+                });
+            }
+            let column = &mut columns[column];
+            column.is_measured |= series.role == Role::Measurement;
+            column.count += series.rhythm.count;
+            column.varies |= series.varies || !column.sources.is_empty();
+            column.sources.push((position, index));
         }
     }
+    columns
 }
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Row {
-    pub line: u64,
-    /// In the unit of the log's clock.
-    pub time: Option<f64>,
-    /// The cells of the time columns, as the file has them.
-    pub time_cells: Vec<String>,
-    /// One per selected column.
-    pub cells: Vec<Cell>,
-    /// Why no cell could be read, if none could.
-    pub misfit: Option<String>,
+/// A name that two instruments have gets each one's label before it. That spelling finds any column,
+/// so a map that was learned from two files reads either alone.
+fn header(parts: &[Part], columns: &[LogColumn]) -> Header {
+    let series = |column: &LogColumn| &parts[column.sources[0].0].series[column.sources[0].1];
+    let users = columns
+        .iter()
+        .map(|it| (folded(&series(it).name), it.instrument));
+    let users = users.unique().counts_by(|(name, _)| name);
+    let labelled =
+        |column: &LogColumn, name: &str| match parts[column.instrument].options.label.as_deref() {
+            None | Some("") => name.to_owned(),
+            Some(label) => format!("{label}.{name}"),
+        };
+    let name = |column: &LogColumn| match &series(column).name {
+        name if users[&folded(name)] > 1 => labelled(column, name),
+        name => name.clone(),
+    };
+    let files = match parts {
+        [first, second] => format!("{} and {}", first.file, second.file),
+        [first, others @ ..] if !others.is_empty() => {
+            format!("{} and {} other files", first.file, others.len())
+        }
+        _ => parts.iter().map(|part| &part.file).join(""),
+    };
+    let mut header = Header::new(&files, columns.iter().map(name));
+    header.takes_labels = true;
+    for (position, column) in columns.iter().enumerate() {
+        let series = series(column);
+        for name in [&series.name].into_iter().chain(&series.aliases) {
+            header.add_alias(name, position);
+            header.add_alias(&labelled(column, name), position);
+        }
+    }
+    header
 }

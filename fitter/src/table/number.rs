@@ -19,6 +19,10 @@ pub(super) enum Parsed {
     /// Such as `<0.5`.
     BeyondLimit,
     Infinite,
+    /// Such as the largest f32, which is how some instruments say "no value".
+    Huge,
+    /// Such as `1.2 ppm` among values in ppb.
+    OtherUnit,
     /// Such as `1,234`, where the file does not show which mark it uses.
     DoubtfulMark,
     Text,
@@ -31,6 +35,8 @@ impl Parsed {
             Self::Missing => Ok(None),
             Self::BeyondLimit => Err("is a detection limit, not a measurement"),
             Self::Infinite => Err("is not a finite number"),
+            Self::Huge => Err("is too large to be a measurement"),
+            Self::OtherUnit => Err("does not have the unit of the other values"),
             Self::DoubtfulMark => Err(
                 "has a mark that could be decimal or for thousands (say which is decimal with \
                  option `decimal` point or option `decimal` comma)",
@@ -40,16 +46,33 @@ impl Parsed {
     }
 }
 
-const MISSING: &str = "na n/a n.a. #n/a nd n.d. n/d nan -nan null none missing - -- --- ?";
+const MISSING: &str =
+    "na n/a n.a. #n/a nd n.d. n/d nan -nan null none missing unavailable unknown - -- --- ?";
+
+/// No problem can state a larger number.
+const LARGEST_VALUE: f64 = 1e30;
+const LONGEST_UNIT: usize = 16;
 
 /// Numbers that loggers and archives write where they have no value.
-const COMMON_MARKS: [f64; 21] = [
-    -99.0, -99.9, -99.99, -200.0, -888.88, -999.0, -999.9, -999.99, -6999.0, -7999.0, -9999.0,
-    -9999.9, -32768.0, -99999.0, -999_999.0, 999.9, 9999.0, 9999.9, 32767.0, 65535.0, 99999.0,
+#[rustfmt::skip]
+const COMMON_MARKS: &[f64] = &[
+    // Conventions of archives and of data loggers.
+    -99.0, -99.9, -99.99, -200.0, -888.0, -888.88, -999.0, -999.9, -999.99, -6999.0, -7777.0,
+    -7999.0, -8888.0, -9999.0, -9999.9, -9999.99, -99999.0, -99999.9, -999_999.0,
+    999.9, 6999.0, 7999.0, 9999.0, 9999.9, 9999.99, 99999.0, 99999.9, 999_999.0,
+    // Thermometers that are disconnected.
+    -127.0, -273.15,
+    // The ends of integers, whole or in tenths.
+    -32768.0, -32767.0, 32767.0, 65535.0, -3276.8, 3276.7, 6553.5,
+    -2_147_483_648.0, 2_147_483_647.0, 4_294_967_295.0,
 ];
 
 pub(crate) fn is_common_mark(value: f64) -> bool {
     value.abs() >= 99.0 && COMMON_MARKS.contains(&value)
+}
+
+pub(super) fn is_missing(text: &str) -> bool {
+    is_among(text, MISSING)
 }
 
 pub(super) fn parse_cell(text: &str, mark: Option<DecimalMark>) -> Parsed {
@@ -61,7 +84,7 @@ pub(super) fn parse_cell(text: &str, mark: Option<DecimalMark>) -> Parsed {
     {
         return classify(value);
     }
-    if is_among(text, MISSING) {
+    if is_missing(text) {
         return Parsed::Missing;
     }
     if let Some(limit) = text.strip_prefix(['<', '>', '≤', '≥'])
@@ -76,7 +99,44 @@ pub(super) fn classify(value: f64) -> Parsed {
     match value {
         _ if value.is_nan() => Parsed::Missing,
         _ if value.is_infinite() => Parsed::Infinite,
+        _ if value.abs() >= LARGEST_VALUE => Parsed::Huge,
         _ => Parsed::Number(value),
+    }
+}
+
+/// The number and the unit of `22.6 ppb` or `35%`. Any other text is returned with no unit.
+pub(super) fn split_unit(text: &str) -> (&str, &str) {
+    let starts_unit = |c: char| c.is_alphabetic() || "%°‰℃".contains(c);
+    let is_exponent = |at: usize| {
+        let power = text[at..]
+            .strip_prefix(['e', 'E'])
+            .map(|it| it.trim_start_matches(['-', '+']));
+        power.is_some_and(|power| power.starts_with(|c: char| c.is_ascii_digit()))
+    };
+    let start = text
+        .char_indices()
+        .find(|&(at, c)| starts_unit(c) && !is_exponent(at));
+    let Some((start @ 1.., _)) = start else {
+        return (text, "");
+    };
+    let (number, unit) = (text[..start].trim_end(), &text[start..]);
+    let is_unit = unit.len() <= LONGEST_UNIT
+        && unit
+            .chars()
+            .all(|c| starts_unit(c) || " /^-·.123²³".contains(c))
+        && unit.split(' ').count() <= 2
+        && unit.split(' ').all(|word| word.starts_with(starts_unit))
+        && unit.bytes().filter(u8::is_ascii_digit).count() <= 1
+        && !text.starts_with("0x");
+    let is_number = || {
+        matches!(
+            parse_cell(number, None),
+            Parsed::Number(_) | Parsed::DoubtfulMark
+        )
+    };
+    match is_unit && is_number() {
+        true => (number, unit),
+        false => (text, ""),
     }
 }
 
@@ -154,6 +214,30 @@ mod tests {
             ("#DIV/0!", None, Text),
         ] {
             assert_eq!(parse_cell(text, mark), expected, "{text}");
+        }
+    }
+
+    #[test]
+    fn a_unit_is_told_from_other_text() {
+        for (text, number, unit) in [
+            ("22.6 ppb", "22.6", "ppb"),
+            ("35%", "35", "%"),
+            ("-1,5 °C", "-1,5", "°C"),
+            ("1e-3 µg/m³", "1e-3", "µg/m³"),
+            ("7 deg C", "7", "deg C"),
+        ] {
+            assert_eq!(split_unit(text), (number, unit));
+        }
+        for text in [
+            "1e5",
+            "ppb",
+            "0x1F",
+            "12 5",
+            "3 rows were lost",
+            "2G227gbh",
+            "- x",
+        ] {
+            assert_eq!(split_unit(text), (text, ""));
         }
     }
 }

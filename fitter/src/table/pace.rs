@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 /// How far a step can be from the usual one, as a share of it. Loggers' clocks jitter.
-const JITTER: f64 = 0.25;
+pub(super) const JITTER: f64 = 0.25;
 
 #[derive(Clone, Copy)]
 enum Break {
@@ -87,12 +87,4 @@ impl Pace {
             .join(", ");
         (!counts.is_empty()).then(|| format!("{file}: no window was built across {counts}"))
     }
-}
-
-/// The median of the steps forward.
-pub(crate) fn usual_step(times: &[f64]) -> Option<f64> {
-    let mut steps = times.windows(2).map(|it| it[1] - it[0]).collect_vec();
-    steps.retain(|&step| step > 0.0 && step.is_finite());
-    steps.sort_by(f64::total_cmp);
-    steps.get(steps.len().saturating_sub(1) / 2).copied()
 }

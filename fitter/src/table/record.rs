@@ -1,8 +1,10 @@
 //! Lines cut into cells.
 
+use super::dialect::Dialect;
 use super::lines::{LONGEST_LINE, Lines};
 use super::text::without_formula_guard;
 use crate::Error;
+use crate::text::counted;
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
 
 /// The most columns of a CSV file.
@@ -13,18 +15,37 @@ pub(crate) const MOST_COLUMNS: usize = 50_000;
 pub(crate) struct Record {
     /// Where it starts, from 1.
     pub line: u64,
+    /// How many cells it has and its header has, if they cannot be matched.
+    pub(super) misfit: Option<[usize; 2]>,
     text: String,
     ends: Vec<usize>,
 }
 
 impl Record {
-    pub(super) fn new(line: u64, cells: impl Iterator<Item = String>) -> Self {
+    pub(super) fn new(line: u64, cells: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         let (mut text, mut ends) = (String::new(), Vec::new());
         for cell in cells {
-            text += &cell;
+            text += cell.as_ref();
             ends.push(text.len());
         }
-        Self { line, text, ends }
+        Self {
+            line,
+            misfit: None,
+            text,
+            ends,
+        }
+    }
+
+    /// About how much memory it takes.
+    pub(super) fn bytes(&self) -> usize {
+        size_of::<Self>() + self.text.len() + size_of_val(&self.ends[..])
+    }
+
+    /// Why its cells cannot be matched to the columns, if they cannot.
+    pub(super) fn misfit_in_words(&self) -> Option<String> {
+        let [found, width] = self.misfit?;
+        let cells = counted(found, "cell");
+        Some(format!("the row has {cells} where the header has {width}"))
     }
 
     pub(super) fn width(&self) -> usize {
@@ -58,6 +79,7 @@ impl Record {
 }
 
 pub(super) struct Splitter {
+    dialect: Dialect,
     parser: Reader,
     line: String,
     text: Vec<u8>,
@@ -65,9 +87,10 @@ pub(super) struct Splitter {
 }
 
 impl Splitter {
-    pub fn new(separator: u8) -> Self {
+    pub fn new(dialect: Dialect) -> Self {
         Self {
-            parser: ReaderBuilder::new().delimiter(separator).build(),
+            dialect,
+            parser: ReaderBuilder::new().delimiter(dialect.delimiter()).build(),
             line: String::new(),
             text: Vec::new(),
             ends: vec![0; MOST_COLUMNS],
@@ -78,6 +101,7 @@ impl Splitter {
     pub fn next(&mut self, lines: &mut Lines, record: &mut Record) -> Result<bool, Error> {
         while lines.next(&mut self.line)? {
             if !is_blank(&self.line) {
+                self.dialect.respell(&mut self.line);
                 self.split(lines, record)?;
                 if record.filled_width() > 0 {
                     return Ok(true);
@@ -89,7 +113,7 @@ impl Splitter {
 
     /// Cuts the current line, and further ones while a quote is open.
     fn split(&mut self, lines: &mut Lines, record: &mut Record) -> Result<(), Error> {
-        record.line = lines.number;
+        (record.line, record.misfit) = (lines.number, None);
         let (mut length, mut width) = (0, 0);
         let fault = loop {
             self.line.push('\n');

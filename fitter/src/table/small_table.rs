@@ -1,6 +1,6 @@
 //! A small table read whole, such as a list of sites or of weights.
 
-use super::csv_file::CsvFile;
+use super::csv_file::{CsvFile, Hints};
 use super::number::{DecimalMark, parse_cell};
 use super::{Header, Record, Source, quoted};
 use crate::Error;
@@ -16,14 +16,20 @@ pub(crate) struct SmallTable {
 
 impl SmallTable {
     pub(super) fn read(source: Source) -> Result<Self, Error> {
-        let mut table = CsvFile::open(source, &[])?;
+        let mut table = CsvFile::open(source, &Hints::default()).map_err(|error| {
+            match error.message().starts_with("there is no header") {
+                // Only a log has an option that names its columns.
+                true => error.with_cure("add one above the numbers"),
+                false => error,
+            }
+        })?;
         table.lines.source.begin_last_pass();
         let (mut rows, mut record, mut size) = (Vec::new(), Record::default(), 0);
         while table.next(&mut record)? {
             size += 64 + record.cells().map(|cell| 8 + cell.len()).sum::<usize>();
             let too_large =
                 (size > MOST_BYTES).then(|| "the table passes the limit of 64 MiB".into());
-            if let Some(message) = table.misfit(&record).or(too_large) {
+            if let Some(message) = record.misfit_in_words().or(too_large) {
                 return Err(table.header.error(message).at_line(record.line));
             }
             rows.push(record.clone());

@@ -1,246 +1,231 @@
-//! Logs with one row per time and station, turned into one row per time.
+//! Tells whether a column names the series that each row is of, as in a log of stations or tags.
+//!
+//! Such a column must be told from one of states in a log of one series. Its labels share times,
+//! or come in blocks that start again, or each keep their own pace while the others come and go.
 
-use super::cell_reader::RowReader;
-use super::clock::Clock;
 use super::csv_file::CsvFile;
 use super::header::{folded, has_word};
-use super::layout::Kind;
-use super::{Cell, Header, LogOptions, Record, Row, listed, quoted};
-use crate::Error;
-use itertools::{Itertools, iproduct};
+use super::kind::{Kind, starts_as_number};
+use super::quality::is_named_like_flags;
+use super::rhythm::{Rhythm, Steps, is_near};
+use super::time_scale::TimeScale;
 use std::collections::HashMap;
 
-const MOST_STATIONS: usize = 10_000;
-const MOST_COLUMNS: usize = 100_000;
-/// A log sorted by station must be held in memory. This many cells take about 250 MB at most.
-const MOST_HELD_CELLS: usize = 10_000_000;
-/// What a held row costs beside its cells, counted in cells.
-const ROW_OVERHEAD: usize = 10;
+pub(super) const MOST_STATIONS: usize = 10_000;
+/// Each candidate costs time on every row.
+const MOST_CANDIDATES: usize = 12;
+/// Names of a column that says what was measured, and of one that says where.
+const TAG_NAMES: &str =
+    "tag tagname param parameter variable metric entity field pollutant species analyte topic";
 const STATION_NAMES: &str =
-    "station site sensor location node device channel probe variable parameter tag id";
+    "station site sensor location node device channel probe id name measurement series point key";
+/// These change in step with time or with the tag, and name no series.
+const OTHER_NAMES: &str = "status mode unit units day weekday dow week month season shift";
+pub(super) const VALUE_NAMES: &str = "value val state result reading";
 
+/// In the order in which the file first has them. Letter case does not tell two apart.
 #[derive(Default)]
-pub(super) struct Stations {
-    column: usize,
-    /// In the order in which the file first has them.
-    labels: Vec<String>,
-    /// By folded label.
+pub(super) struct Labels {
+    pub names: Vec<String>,
+    /// By the folded name, and by the first spelling.
     positions: HashMap<String, usize>,
-    /// Per station, how many rows it has.
-    counts: Vec<u64>,
-    /// The file's columns that each station has.
-    values: Vec<usize>,
-    /// Each station's rows come together, not each time's.
-    in_blocks: bool,
-    /// Per station: the file's column and the row's cell of each selected value.
-    selected: Vec<Vec<(usize, usize)>>,
-    /// The first record of the next time.
-    waiting: Option<Record>,
-    /// Latest first.
-    held: Option<Vec<Row>>,
+    latest: usize,
 }
 
-impl Stations {
-    /// Looks through the whole file if its first rows suggest stations.
-    pub fn find(
-        table: &mut CsvFile,
-        clock: &Clock,
-        options: &LogOptions,
-    ) -> Result<Option<Self>, Error> {
-        let named = options.station.as_ref().map(|it| table.header.column(it));
-        let Some(column) = (named.transpose()?).or_else(|| suggested_column(table, clock)) else {
-            return Ok(None);
+impl Labels {
+    pub fn find(&self, text: &str) -> Option<usize> {
+        if self.names.get(self.latest).is_some_and(|name| name == text) {
+            return Some(self.latest);
+        }
+        let position = self
+            .positions
+            .get(text)
+            .or_else(|| self.positions.get(&folded(text)));
+        position.copied()
+    }
+
+    pub fn find_or_add(&mut self, text: &str) -> usize {
+        self.latest = self.find(text).unwrap_or(self.names.len());
+        if self.latest == self.names.len() {
+            self.names.push(text.to_owned());
+            self.positions
+                .extend([folded(text), text.to_owned()].map(|it| (it, self.latest)));
+        }
+        self.latest
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Naming {
+    Neither,
+    Station,
+    Tag,
+}
+
+fn naming(name: &str) -> Naming {
+    match () {
+        _ if has_word(name, OTHER_NAMES) => Naming::Neither,
+        _ if has_word(name, TAG_NAMES) => Naming::Tag,
+        _ if has_word(name, STATION_NAMES) => Naming::Station,
+        _ => Naming::Neither,
+    }
+}
+
+pub(super) fn is_named_like_labels(name: &str) -> bool {
+    naming(name) > Naming::Neither
+}
+
+/// What the rows would be like if they were split by one more column.
+pub(super) struct Split {
+    pub column: usize,
+    naming: Naming,
+    is_text: bool,
+    labels: Labels,
+    /// Per label: its times, and those of its steps during which other labels came.
+    series: Vec<(Rhythm, Steps)>,
+    previous: Option<(usize, f64)>,
+    rows: u64,
+    /// How often the label changed, and how often with no change of time.
+    changes: u64,
+    shared: u64,
+    /// How far time has gone forwards and backwards at those changes.
+    leaps: [f64; 2],
+}
+
+impl Split {
+    /// The columns of text, and those of whole numbers that are named like labels.
+    pub fn candidates(table: &CsvFile, is_taken: impl Fn(usize) -> bool) -> Vec<Self> {
+        let candidate = |column: usize| {
+            let (name, kind) = (&table.header.names[column], table.kinds[column]);
+            let cells = || table.head_cells(column);
+            let is_code = is_named_like_labels(name)
+                && kind.is_numeric()
+                && !cells().any(|cell| cell.contains(['.', ',']));
+            let is_value = has_word(name, VALUE_NAMES) && cells().any(starts_as_number);
+            let is_other = is_value || has_word(name, OTHER_NAMES) || is_named_like_flags(name);
+            ((kind == Kind::Text || is_code) && !is_other && !is_taken(column)).then(|| Self {
+                column,
+                naming: naming(name),
+                is_text: kind == Kind::Text,
+                labels: Labels::default(),
+                series: Vec::new(),
+                previous: None,
+                rows: 0,
+                changes: 0,
+                shared: 0,
+                leaps: [0.0; 2],
+            })
         };
-        let values = match &options.value {
-            Some(name) => vec![table.header.column(name)?],
-            None => table.numeric_columns(&[&clock.columns[..], &[column]].concat()),
-        };
-        let mut stations = Self {
-            column,
-            values,
-            ..Self::default()
-        };
-        let is_long = stations.survey(table, clock.clone())?;
-        table.rewind()?;
-        if !is_long && !options.asks_for_stations() {
-            return Ok(None);
-        }
-        let count = stations.labels.len();
-        if count > MOST_STATIONS || count * stations.values.len() > MOST_COLUMNS {
-            return Err(table.header.too_large(format!(
-                "the log passes the limit of {MOST_STATIONS} stations or {MOST_COLUMNS} values \
-                 per time"
-            )));
-        }
-        Ok(Some(stations))
+        let mut splits: Vec<_> = (0..table.kinds.len()).filter_map(candidate).collect();
+        splits.sort_by_key(|split| std::cmp::Reverse((split.is_text, split.naming)));
+        splits.truncate(MOST_CANDIDATES);
+        splits
     }
 
-    /// Collects the labels. True if several stations share times.
-    fn survey(&mut self, table: &mut CsvFile, mut clock: Clock) -> Result<bool, Error> {
-        let (mut record, mut previous) = (Record::default(), None);
-        let (mut rows, mut changes, mut shared, mut restarts) = (0, 0, 0, 0);
-        while self.labels.len() <= MOST_STATIONS && table.next(&mut record)? {
-            let label = record.cell(self.column);
-            let Some(time) = clock.read(&record) else {
-                continue;
-            };
-            if label.is_empty() || table.misfit(&record).is_some() {
-                continue;
-            }
-            let known = self.positions.entry(folded(label));
-            let station = *known.or_insert(self.labels.len());
-            if station == self.labels.len() {
-                self.labels.push(label.to_owned());
-                self.counts.push(0);
-            }
-            self.counts[station] += 1;
-            if let Some((earlier_station, earlier)) = previous.replace((station, time))
-                && earlier_station != station
-            {
-                changes += 1;
-                shared += usize::from(time == earlier);
-                restarts += usize::from(time < earlier);
-            }
-            rows += 1;
-        }
-        // A log is sorted by station if time goes back at most changes of station. Otherwise
-        // over a third of its rows must share their time with the row before.
-        self.in_blocks = 2 * restarts > changes;
-        Ok(self.in_blocks || 3 * shared > rows)
-    }
-
-    /// Names the stations that have one row where others have many, as a misspelt name does.
-    pub fn strays(&self) -> Option<String> {
-        let once = self.counts.iter().positions(|&count| count == 1);
-        let labels = listed(once.map(|station| &self.labels[station]));
-        (!labels.is_empty() && self.counts.iter().any(|&count| count >= 5))
-            .then(|| format!("only one row is of station {labels}; check the spelling"))
-    }
-
-    /// Columns are named `station.value`, or by the station alone if each has one value.
-    pub fn header(&self, own: &Header) -> Header {
-        let name = |(label, &value): (&String, &usize)| match self.values.len() {
-            1 => label.clone(),
-            _ => format!("{label}.{}", own.names[value]),
-        };
-        let mut header = Header::new(&own.file, iproduct!(&self.labels, &self.values).map(name));
-        let cure = "to name columns by station alone, pick one with option `value`";
-        header.cure = (self.values.len() > 1).then_some(cure);
-        header
-    }
-
-    pub fn select(&mut self, columns: &[usize]) {
-        self.selected = vec![Vec::new(); self.labels.len()];
-        for (cell, column) in columns.iter().enumerate() {
-            let value = self.values[column % self.values.len()];
-            self.selected[column / self.values.len()].push((value, cell));
-        }
-    }
-
-    pub fn next(&mut self, from: &mut RowReader, row: &mut Row) -> Result<bool, Error> {
-        if self.in_blocks {
-            if self.held.is_none() {
-                self.held = Some(self.hold_all(from)?);
-            }
-            let next = self.held.as_mut().and_then(Vec::pop);
-            return Ok(next.map(|next| *row = next).is_some());
-        }
-        let mut record = self.waiting.take().unwrap_or_default();
-        if record.line == 0 && !from.table.next(&mut record)? {
-            return Ok(false);
-        }
-        from.begin(&record, row);
-        let mut seen = vec![false; self.labels.len()];
-        loop {
-            let station = self.station_of(from, &record);
-            // A station that comes twice starts a new row, which shows as a repeated time.
-            let repeats =
-                station.is_some_and(|station| std::mem::replace(&mut seen[station], true));
-            if repeats || from.time(&record) != row.time {
-                self.waiting = Some(record);
-                return Ok(true);
-            }
-            self.copy(from, &record, station, row);
-            if !from.table.next(&mut record)? {
-                return Ok(true);
-            }
-        }
-    }
-
-    fn hold_all(&self, from: &mut RowReader) -> Result<Vec<Row>, Error> {
-        let (mut rows, mut record) = (Vec::<Row>::new(), Record::default());
-        let mut by_time = HashMap::new();
-        while from.table.next(&mut record)? {
-            let Some(time) = from.time(&record) else {
-                let fault = format_args!("line {}: the time cannot be read", record.line);
-                from.cells.report(fault);
-                continue;
-            };
-            let position = *by_time.entry(time.to_bits()).or_insert(rows.len());
-            if position == rows.len() {
-                if rows.len() * (from.selected.len() + ROW_OVERHEAD) > MOST_HELD_CELLS {
-                    let message =
-                        "a log sorted by station is held in memory, and this one is too long";
-                    let error = from.table.header.too_large(message);
-                    return Err(error.with_cure("sort it by time: then it can be of any length"));
-                }
-                rows.push(Row::default());
-                from.begin(&record, &mut rows[position]);
-            }
-            let station = self.station_of(from, &record);
-            self.copy(from, &record, station, &mut rows[position]);
-        }
-        rows.sort_by(|a, b| b.time.unwrap_or(0.0).total_cmp(&a.time.unwrap_or(0.0)));
-        Ok(rows)
-    }
-
-    fn station_of(&self, from: &RowReader, record: &Record) -> Option<usize> {
-        let fits = from.table.misfit(record).is_none();
-        let station = self.positions.get(&folded(record.cell(self.column)));
-        station.copied().filter(|_| fits)
-    }
-
-    fn copy(&self, from: &mut RowReader, record: &Record, station: Option<usize>, row: &mut Row) {
-        let (line, cells) = (record.line, &mut row.cells);
-        let Some(station) = station else {
-            if from.misfit(record).is_none() {
-                (from.cells).report(format_args!("line {line}: the row names no station"));
-            }
+    pub fn add(&mut self, label: &str, time: Option<f64>) {
+        if self.series.len() > MOST_STATIONS {
             return;
-        };
-        for &(column, cell) in &self.selected[station] {
-            if cells[cell] == Cell::Missing {
-                cells[cell] = from.read(record, column);
-                continue;
-            }
-            let (label, column) = (quoted(&self.labels[station]), column + 1);
-            let fault = format!("line {line}: {label} has this time twice; neither value is used");
-            from.cells.report(fault);
-            cells[cell] = Cell::Unreadable { line, column };
         }
+        let label = self.labels.find_or_add(label);
+        self.series
+            .resize_with(self.labels.names.len(), Default::default);
+        let (rhythm, returns) = &mut self.series[label];
+        if let Some(time) = time
+            && let Some((other, before)) = self.previous.replace((label, time))
+            && other != label
+        {
+            self.changes += 1;
+            self.shared += u64::from(time == before);
+            self.leaps[usize::from(time < before)] += (time - before).abs();
+            rhythm
+                .previous
+                .into_iter()
+                .for_each(|own| returns.add((time - own).abs()));
+        }
+        rhythm.add(time);
+        self.rows += 1;
+    }
+
+    fn rhythms(&self) -> impl Iterator<Item = &Rhythm> + Clone {
+        self.series.iter().map(|(rhythm, _)| rhythm)
+    }
+
+    /// Of several that would do, the greatest is taken.
+    pub fn merit(&self) -> impl Ord + use<> {
+        let fewer_conflicts = std::cmp::Reverse(conflicts(self.rhythms()));
+        (
+            fewer_conflicts,
+            self.is_text,
+            self.naming,
+            std::cmp::Reverse(self.column),
+        )
+    }
+
+    /// Labels that seldom come twice are remarks or serial numbers.
+    fn recurs(&self) -> bool {
+        self.series.len() > 1 && 2 * self.rows >= 3 * self.series.len() as u64
+    }
+
+    /// Whether it splits a file, whose rows have `whole` as their rhythm, into series.
+    pub fn names_series(&self, whole: &Rhythm, scale: &TimeScale, has_one_value: bool) -> bool {
+        let is_named = self.naming > Naming::Neither;
+        let is_one_time = is_named && self.is_text && whole.length() == 0.0 && self.shared > 0;
+        if !self.recurs() {
+            return is_one_time;
+        }
+        let longest = self.rhythms().map(Rhythm::length).fold(0.0, f64::max);
+        let beside_longest = length(self.rhythms()) - longest;
+        let overlap = length(self.rhythms()) - whole.length();
+        let run_together = overlap > 0.0 && 2.0 * overlap >= beside_longest;
+        let is_falling = self
+            .rhythms()
+            .map(|it| it.falls as f64 - it.rises as f64)
+            .sum::<f64>()
+            > 0.0;
+        let reversals: u64 = self.rhythms().map(Rhythm::reversals).sum();
+        // With no dates, blocks that start again could be the runs between a logger's resets.
+        let are_blocks = run_together
+            && 2.0 * self.leaps[usize::from(!is_falling)] >= beside_longest
+            && 10 * reversals <= self.rows
+            && (is_named || has_one_value || scale.origin.is_some());
+        let change_often = has_one_value || 3 * self.changes > self.rows;
+        3 * self.shared > self.rows
+            || are_blocks
+            || self.come_in_turn(whole, scale, has_one_value)
+            || (is_named && self.is_text && run_together && change_often)
+            || (self.naming == Naming::Tag && self.is_text && has_one_value)
+    }
+
+    /// Whether most rows are of labels that keep their pace while others come between.
+    fn come_in_turn(&self, whole: &Rhythm, scale: &TimeScale, has_one_value: bool) -> bool {
+        let paced = self.series.iter().filter_map(|(rhythm, returns)| {
+            let step = rhythm.regular_step(scale)?;
+            (returns.count >= 3 && returns.are_mostly(step)).then_some((rhythm.count, step))
+        });
+        let (counts, steps): (Vec<u64>, Vec<f64>) = paced.unzip();
+        // States can go round at an even pace too, so that alone shows nothing.
+        let cycle = whole.step(scale).unwrap_or(0.0) * self.series.len() as f64;
+        let is_even = steps.iter().all(|&step| is_near(step, cycle));
+        counts.len() > 1
+            && 5 * counts.iter().sum::<u64>() > 4 * self.rows
+            && (!is_even || has_one_value || self.naming > Naming::Neither)
+    }
+
+    /// Whether it splits `series` further, as sites do the series of each pollutant.
+    pub fn refines<'a>(&self, series: impl Iterator<Item = &'a Rhythm> + Clone) -> bool {
+        let growth = length(self.rhythms()) / length(series.clone());
+        let before = conflicts(series);
+        let mends =
+            2 * conflicts(self.rhythms()) < before && (3 * before >= self.rows || growth > 1.8);
+        self.recurs() && growth > 1.25 && (mends || (self.naming > Naming::Neither && self.is_text))
     }
 }
 
-/// A column whose labels tell apart rows of one time, or else one that is named like stations.
-fn suggested_column(table: &CsvFile, clock: &Clock) -> Option<usize> {
-    let is_named = |&column: &usize| has_word(&table.header.names[column], STATION_NAMES);
-    let has_labels = |&column: &usize| {
-        let is_code = is_named(&column) && table.head_cells(column).all(|it| !it.contains('.'));
-        !clock.columns.contains(&column) && (table.kinds[column] == Kind::Text || is_code)
-    };
-    let distinct = |columns: &[usize]| {
-        let key = |row| Vec::from_iter(columns.iter().map(|&column| Record::cell(row, column)));
-        table.head.iter().map(key).unique().count()
-    };
-    let (rows, times) = (table.head.len(), distinct(&clock.columns));
-    // A third of the rows repeat a time, and with this column nine in ten are told apart.
-    let separates = |&column: &usize| {
-        let with_time = [&clock.columns[..], &[column]].concat();
-        3 * times <= 2 * rows && 10 * distinct(&with_time) >= 9 * rows
-    };
-    let starts_a_block = |&column: &usize| distinct(&[column]) <= 1 + rows / 10;
-    let candidates = || (0..table.kinds.len()).filter(has_labels);
-    (candidates().filter(is_named).find(separates))
-        .or_else(|| candidates().find(separates))
-        .or_else(|| candidates().filter(is_named).find(starts_a_block))
+/// How often a series' time repeats or goes back.
+fn conflicts<'a>(series: impl Iterator<Item = &'a Rhythm>) -> u64 {
+    series.map(|it| it.repeats + it.reversals()).sum()
+}
+
+fn length<'a>(series: impl Iterator<Item = &'a Rhythm>) -> f64 {
+    series.map(Rhythm::length).sum()
 }

@@ -1,7 +1,7 @@
 //! Logs as people really save them, beside the clean file.
 
 use super::timestamp::DateOrder;
-use super::{Cell, LogOptions, Row, Source, csv_log};
+use super::{Cell, LogOptions, Purpose, Row, Rows, Table};
 use crate::Error;
 
 const CLEAN: &str =
@@ -22,19 +22,28 @@ fn read_with(
     options: &LogOptions,
 ) -> Result<Read, Error> {
     let wanted: Vec<_> = names.iter().map(|&name| name.to_owned()).collect();
-    let source = Source::from_reader("log.csv", std::io::Cursor::new(bytes.into()));
-    let mut log = csv_log::open(source, options, &[wanted])?;
-    let mut pace = log.pace(None)?;
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("log.csv");
+    std::fs::write(&path, bytes.into())?;
+    let purpose = Purpose {
+        wanted: vec![wanted],
+        ..Purpose::default()
+    };
+    let log = Table::from_path(&path)
+        .with_options(options.clone())
+        .open(&purpose)?;
     let columns = names.iter().map(|name| log.header.column(name));
-    log.rows.select(columns.collect::<Result<_, _>>()?);
+    let columns: Vec<_> = columns.collect::<Result<_, _>>()?;
+    let mut log = Rows::open(log, &columns, None, false)?;
+    let mut pace = log.pace(None)?;
     let unit = log.time_scale.and_then(|scale| scale.unit_seconds);
     let (mut row, mut seconds, mut cells) = (Row::default(), Vec::new(), Vec::new());
-    while log.rows.next(&mut row)? {
+    while log.next(&mut row)? {
         pace.follows(row.time, row.line);
         seconds.push(row.time.map(|time| (time * unit.unwrap_or(1.0)).round()));
         cells.push(row.cells.clone());
     }
-    let mut warnings = log.rows.warnings();
+    let mut warnings = log.warnings();
     warnings.extend(pace.warning("log.csv"));
     Ok(Read {
         seconds,
@@ -357,13 +366,17 @@ fn a_heading_may_be_wrapped_or_in_words() {
 }
 
 #[test]
-fn times_in_an_unknown_spelling_are_reported() {
-    let found = read("time_min,a\n5 min,1\n10 min,2\n", &["a"]);
-    assert!(
-        found
-            .warnings
-            .contains("line 2, column 1: `5 min` cannot be read as a time")
-    );
+fn times_in_an_unknown_spelling_are_refused() {
+    for log in [
+        "time,a\nnoon,1\ndusk,2\n",
+        "Zeit,a\n3 Mär 24 07:00,1\n3 Mär 24 08:00,2\n",
+    ] {
+        let refusal = refusal(log, &["a"]);
+        assert!(
+            refusal.contains("line 2") && refusal.contains("cannot be read as a time"),
+            "{refusal}"
+        );
+    }
 }
 
 #[test]

@@ -12,13 +12,16 @@ const LISTED_MISSES: usize = 20;
 
 /// Replay a log through a map, and score the estimates against the truth in the log
 #[derive(clap::Args)]
-#[command(after_help = "Example:
-  mixbound backtest map.mxb last-month.csv --fail-on-miss")]
+#[command(after_help = "Examples:
+  mixbound backtest map.mxb last-month.csv --fail-on-miss
+  mixbound backtest map.mxb sensor.csv reference.csv")]
 pub struct Arguments {
     /// The map file
     map: PathBuf,
-    /// A log with the readings and the true values; `-` is standard input
-    log: PathBuf,
+    /// A log with the readings and the true values. Several files are joined by time; `-` is
+    /// standard input
+    #[arg(required = true)]
+    log: Vec<PathBuf>,
     /// Print JSON, not a table
     #[arg(long)]
     json: bool,
@@ -34,7 +37,8 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<(), Error> {
     let map = Map::from_path(&arguments.map)?;
-    let scores = backtest(&map, &arguments.reading.table(&arguments.log))?;
+    let scores = backtest(&map, &arguments.reading.table(&arguments.log)?)?;
+    scores.notes.iter().for_each(terminal::note);
     scores.warnings.iter().for_each(terminal::warn);
     let printed = terminal::print(match arguments.json {
         true => serde_json::to_string_pretty(&scores).map_err(std::io::Error::from)? + "\n",
@@ -44,7 +48,7 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
     match arguments.max_misses.or(arguments.fail_on_miss.then_some(0)) {
         Some(allowed) if scores.misses > allowed => {
             let message = format!("misses: {}, where {allowed} are allowed", scores.misses);
-            Err(Error::new(ErrorKind::CheckFailed, message).in_file(&arguments.log))
+            Err(Error::new(ErrorKind::CheckFailed, message).in_file(&arguments.log[0]))
         }
         _ => printed,
     }

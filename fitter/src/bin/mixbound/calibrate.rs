@@ -8,18 +8,20 @@ use mixbound::{calibrate_with, check_output_path, write_atomically};
 
 use crate::choice::{one_of, word};
 use crate::log_flags::LogFlags;
-use crate::terminal;
+use crate::{progress, terminal};
 
 /// Find a model in a log, and write it as a problem file
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   mixbound calibrate log.csv --past 6 --ahead 1 --total 100 -o problem.toml
   mixbound calibrate log.csv --estimate NO2 -o problem.toml
+  mixbound calibrate sensor.csv reference.csv --estimate O3 --quality 'QC Code=0' -o problem.toml
   mixbound calibrate log.csv --sites sites.csv --at 116.3,39.9 -o problem.toml
   mixbound calibrate run.csv --at 12.5 --noise 0.1 -o problem.toml")]
 pub struct Arguments {
-    /// The log, a CSV file; `-` is standard input
-    log: PathBuf,
+    /// The log: CSV or .xlsx files, joined by time if there are several; `-` is standard input
+    #[arg(required = true)]
+    log: Vec<PathBuf>,
     /// The problem file to write
     #[arg(short, long, value_name = "PROBLEM")]
     output: PathBuf,
@@ -99,7 +101,7 @@ const PART: &str = "What to learn from";
 struct Place(Vec<f64>);
 
 pub fn run(arguments: Arguments) -> Result<(), Error> {
-    let mut inputs = vec![arguments.log.as_path()];
+    let mut inputs = Vec::from_iter(arguments.log.iter().map(PathBuf::as_path));
     inputs.extend(arguments.sites.as_deref());
     check_output_path(&arguments.output, &inputs)?;
     let mut options = CalibrateOptions::default();
@@ -119,11 +121,15 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
     options.skip = arguments.skip;
     options.leave_out = arguments.leave_out;
     options.keep_marks = arguments.keep_marks;
-    let log = arguments.reading.table(&arguments.log);
-    let found = calibrate_with(&log, &options, |remark| match remark {
-        Remark::Warning(warning) => terminal::warn(warning),
-        Remark::Trying(model) => terminal::note(format_args!("trying {model}")),
-        _ => {}
+    let log = arguments.reading.table(&arguments.log)?;
+    let found = progress::show("Calibrating", |reporter| {
+        calibrate_with(&log, &options, |remark| match remark {
+            Remark::Note(note) => terminal::note(note),
+            Remark::Warning(warning) => terminal::warn(warning),
+            Remark::Trying(model) => terminal::note(format_args!("trying {model}")),
+            Remark::Progress { done, total } => reporter(done, total),
+            _ => {}
+        })
     })?;
     write_atomically(&arguments.output, found.problem_file.as_bytes())?;
     let (summary, output) = (found.summary(), arguments.output.display());

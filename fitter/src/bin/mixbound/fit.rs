@@ -97,8 +97,9 @@ fn options(arguments: &Arguments) -> Result<FitOptions, Error> {
     options.fixed_point = arguments.fixed_point;
     options.max_inputs = arguments.max_inputs;
     options.envelope = arguments.envelope;
-    options.typical =
-        (arguments.typical.as_ref()).map(|path| arguments.reading.clone().table(path));
+    if let Some(path) = arguments.typical.clone() {
+        options.typical = Some(arguments.reading.clone().table(&[path])?);
+    }
     options.strip_names = arguments.strip_names;
     options.norms = arguments.norms;
     options.witnesses = arguments.witnesses.is_some();
@@ -146,6 +147,7 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
     }
     fit.save(&arguments.output)?;
     let printed = terminal::print(fit.map().summary());
+    fit.notes().iter().for_each(terminal::note);
     fit.warnings().iter().for_each(terminal::warn);
     optimality_warnings(fit.map())
         .iter()

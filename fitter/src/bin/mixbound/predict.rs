@@ -33,8 +33,10 @@ pub struct Arguments {
 pub struct Files {
     /// The map file
     map: PathBuf,
-    /// A log, or a table with one column per input; `-` is standard input
-    csv: PathBuf,
+    /// A log, or a table with one column per input. Several files are joined by time; `-` is
+    /// standard input
+    #[arg(required = true)]
+    csv: Vec<PathBuf>,
     #[command(flatten)]
     reading: LogFlags,
 }
@@ -46,7 +48,8 @@ impl Files {
         connect: impl FnOnce() -> Result<Option<Device>, Error>,
     ) -> Result<(), Error> {
         let map = Map::from_path(&self.map)?;
-        let mut predictions = predict(&map, &self.reading.table(&self.csv))?;
+        let mut predictions = predict(&map, &self.reading.table(&self.csv)?)?;
+        predictions.notes().iter().for_each(terminal::note);
         if let Some(device) = connect()? {
             device.take_over(&mut predictions, &|text| terminal::note(text))?;
         }

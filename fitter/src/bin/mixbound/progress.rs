@@ -46,7 +46,7 @@ fn watch(activity: &str, latest: impl Fn() -> (usize, usize), goes_on: impl Fn(D
     let style = ProgressStyle::with_template("{msg} {wide_bar}").ok();
     let bar = style
         .filter(|_| io::stderr().is_terminal())
-        .map(|style| ProgressBar::new(1).with_style(style));
+        .map(|style| terminal::BARS.add(ProgressBar::new(1).with_style(style)));
     loop {
         let ((done, total), seconds) = (latest(), start.elapsed().as_secs());
         let line = match total {

@@ -2,8 +2,13 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::sync::LazyLock;
 
+use indicatif::MultiProgress;
 use mixbound::{Error, with_flags};
+
+/// The progress bars on standard error, which make way for each note.
+pub static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
 /// Writes a result to standard output, as it is.
 pub fn print(text: impl Display) -> Result<(), Error> {
@@ -15,7 +20,7 @@ pub fn print(text: impl Display) -> Result<(), Error> {
 /// Writes a line to standard error, with the library's options spelled as flags.
 pub fn note(text: impl Display) {
     // If this fails there is nobody left to tell.
-    let _ = writeln!(io::stderr(), "{}", with_flags(&text.to_string()));
+    let _ = BARS.suspend(|| writeln!(io::stderr(), "{}", with_flags(&text.to_string())));
 }
 
 /// Writes a warning to standard error.

@@ -11,6 +11,8 @@ use toml_edit::{Item, Table, Value};
 
 const COMMENT_WIDTH: usize = 96;
 const ROW_SECONDS: &str = "No window is built across rows that are further apart, or closer.";
+const AVERAGE_SECONDS: &str = "The model was learned from means over this time, so the device must \
+    average each reading over it too. `predict` and `backtest` do so.";
 const SENSORS: &str = "`range` is what the device accepts. It is far wider than the log, since a \
     new record is no error. `noise`, the largest error of a reading, is 0 unless given.";
 
@@ -27,6 +29,7 @@ pub(crate) fn problem_file(
         ("format", opening.collect()),
         ("domain", comment(&format!("Places are {}.", plan.axes))),
         ("row_seconds", comment(ROW_SECONDS)),
+        ("average_seconds", comment(AVERAGE_SECONDS)),
     ] {
         if let Some(mut key) = file.key_mut(key) {
             key.leaf_decor_mut().set_prefix(text);

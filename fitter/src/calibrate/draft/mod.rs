@@ -9,6 +9,7 @@ pub(super) use comments::problem_file;
 use super::digits::round;
 use super::family::{LearnedModel, Training};
 use super::plan::Plan;
+use super::samples::Times;
 use crate::Problem;
 use crate::builder::{ByComponent, ProblemBuilder, Relation};
 
@@ -19,6 +20,15 @@ pub(super) fn describe(training: &Training, plan: &Plan, model: &LearnedModel) -
         .nonnegative(training.facts.nonnegative);
     if let Some(seconds) = plan.row_seconds {
         problem = problem.row_seconds(round(seconds, 6));
+    }
+    let samples = training.samples;
+    if plan
+        .sensors
+        .iter()
+        .any(|point| samples.columns[point.column].is_averaged)
+        && let Some(seconds) = samples.times.as_ref().and_then(Times::step_seconds)
+    {
+        problem = problem.average_seconds(round(seconds, 6));
     }
     if let Some(sum) = training.facts.sum {
         let ones = plan.components.iter().map(|name| (name, 1.0));

@@ -2,6 +2,8 @@
 
 use super::by_component;
 use crate::builder::{Location, Mix, Sensor, Target};
+use crate::calibrate::column::Twin;
+use crate::calibrate::digits::round_up;
 use crate::calibrate::family::Training;
 use crate::calibrate::plan::{Job, Plan, Point};
 
@@ -9,9 +11,20 @@ pub(super) fn sensors(training: &Training, plan: &Plan) -> Vec<Sensor> {
     let by_place: Vec<_> = plan.sensors.chunk_by(|a, b| a.place == b.place).collect();
     let is_unbroken = (by_place.windows(2)).all(|pair| pair[1][0].row == pair[0][0].row + 1);
     let single = |point: &Point| {
-        let sensor = Sensor::new(training.samples.name(point.column), location(plan, point));
-        let sensor = sensor.measures(&*plan.components[point.component]);
-        with_errors(sensor, training, plan, &[*point])
+        let named = |name: &str| {
+            let sensor = Sensor::new(name, location(plan, point));
+            let sensor = sensor.measures(&*plan.components[point.component]);
+            with_errors(sensor, training, plan, &[*point])
+        };
+        let (column, own) = (
+            &training.samples.columns[point.column],
+            training.facts.instruments[point.column],
+        );
+        let twin = |twin: &Twin| named(&twin.name).noise(round_up(own.noise + twin.noise, 6));
+        match &column.twins[..] {
+            [] => vec![named(&column.name)],
+            twins => twins.iter().map(twin).collect(),
+        }
     };
     let over_rows = |name: String, frames: &[&[Point]]| {
         let newest = frames[frames.len() - 1];
@@ -27,7 +40,7 @@ pub(super) fn sensors(training: &Training, plan: &Plan) -> Vec<Sensor> {
     };
     match plan.job {
         Job::Sites | Job::VirtualSensor if plan.reads_one_row() => {
-            plan.sensors.iter().map(single).collect()
+            plan.sensors.iter().flat_map(single).collect()
         }
         Job::Run => (by_place.iter())
             .map(|points| over_rows(format!("sample_{}", points[0].place + 1), &[points]))

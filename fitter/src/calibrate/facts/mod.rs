@@ -58,7 +58,7 @@ impl Facts {
 
     fn check_signs(&mut self, samples: &mut Samples) -> Result<(), Error> {
         let mut columns = samples.columns.iter().zip(&self.instruments);
-        let negative = columns.find_map(|(Column { name, values }, instrument)| {
+        let negative = columns.find_map(|(Column { name, values, .. }, instrument)| {
             let row = values.iter().position(|&value| value < -instrument.noise)?;
             let (line, value) = (samples.lines[row], values[row]);
             Some(format!("line {line}: {} is {value}", quoted(name)))

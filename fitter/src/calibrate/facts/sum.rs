@@ -22,6 +22,8 @@ const STEADY_SUM: f64 = 0.05;
 const STEADY_BESIDE_PARTS: f64 = 0.15;
 /// A sum within this share of a power of ten is suggested as that, such as 100 for 99.2.
 const NEAR_POWER_OF_TEN: f64 = 0.03;
+/// About this many mixtures are enough to suggest a sum.
+const MOST_FOR_SUGGESTION: usize = 100_000;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sum {
@@ -42,16 +44,17 @@ pub(super) fn mixtures(samples: &Samples, plan: &Plan) -> Vec<Vec<usize>> {
     by_site.into_values().collect()
 }
 
-/// The sum of each whole mixture in the log, with its row, from the least to the greatest.
-fn sums(samples: &Samples, mixtures: &[Vec<usize>]) -> Vec<(f64, usize)> {
+/// The sum of each whole mixture in one row of every `stride`, with its row, from the least up.
+fn sums(samples: &Samples, mixtures: &[Vec<usize>], stride: usize) -> Vec<(f64, usize)> {
     let sum = |columns: &[usize], row: usize| {
         let values = columns.iter().map(|&it| samples.columns[it].values[row]);
         values.sum::<f64>()
     };
     let rows = (0..samples.lines.len())
+        .step_by(stride)
         .flat_map(|row| mixtures.iter().map(move |columns| (sum(columns, row), row)));
     let mut sums: Vec<_> = rows.filter(|(sum, _)| !sum.is_nan()).collect();
-    sums.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sums.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
     sums
 }
 
@@ -61,7 +64,7 @@ pub(super) fn measure_sum(
     total: f64,
     margin: f64,
 ) -> Result<Sum, Error> {
-    let sums = sums(samples, mixtures);
+    let sums = sums(samples, mixtures, 1);
     let Some(&(usual, _)) = sums.get(sums.len() / 2) else {
         return Err(samples
             .error("no row has a value in every column, so option `total` cannot be checked"));
@@ -106,7 +109,11 @@ pub(super) fn suggest_sum(
         for columns in &mut mixtures {
             columns.retain(|&column| Some(column) != left_out);
         }
-        let sums = sums(samples, &mixtures);
+        let sums = sums(
+            samples,
+            &mixtures,
+            1 + samples.lines.len() * mixtures.len() / MOST_FOR_SUGGESTION,
+        );
         // The first and the last percentile, so that a few faulty rows hide no sum.
         let edge = sums.len() / 100;
         let (low, high) = (sums.get(edge)?.0, sums[sums.len() - 1 - edge].0);

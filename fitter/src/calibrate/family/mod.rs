@@ -50,10 +50,38 @@ pub(super) enum LearnedModel {
 }
 
 /// The nonconformity scores of one component or target: the least tolerance that each case would
-/// need by itself.
+/// need by itself. Only the largest are kept, so that memory does not grow with the log.
 pub(super) struct Nonconformity {
     pub name: String,
-    pub sizes: Vec<f64>,
+    pub count: usize,
+    /// Each with its position among the cases, the largest first.
+    pub largest: Vec<(f64, usize)>,
+}
+
+impl Nonconformity {
+    pub const KEPT: usize = 11;
+
+    fn new(name: &str) -> Self {
+        let (name, largest) = (name.to_owned(), Vec::new());
+        Self {
+            name,
+            count: 0,
+            largest,
+        }
+    }
+
+    fn add(&mut self, size: f64) {
+        let rank = self.largest.partition_point(|&(other, _)| other >= size);
+        if rank < Self::KEPT && !size.is_nan() {
+            self.largest.insert(rank, (size, self.count));
+            self.largest.truncate(Self::KEPT);
+        }
+        self.count += 1;
+    }
+
+    pub fn greatest(&self) -> f64 {
+        self.largest.first().map_or(0.0, |&(size, _)| size)
+    }
 }
 
 impl Training<'_> {

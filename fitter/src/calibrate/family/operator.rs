@@ -146,23 +146,22 @@ fn limit(
 ) -> (ResidualBound, Nonconformity) {
     let weights = regression.whole.map(|weight| round(weight, 7));
     let centre = round(weights.dot(&folds.whole.mean), 9);
-    let mut sizes = Vec::new();
+    let mut needs = Nonconformity::new(training.samples.name(folds.points[subject].column));
     for (fold, unseen) in folds.folds.iter().zip(&regression.by_fold) {
         let unseen_centre = unseen.dot(&fold.rest.mean);
         for &case in fold.cases {
             let values = training.values(folds.points, case);
             let as_written = (weights.dot(&values) - centre).abs();
-            sizes.push(as_written.max((unseen.dot(&values) - unseen_centre).abs()));
+            needs.add(as_written.max((unseen.dot(&values) - unseen_centre).abs()));
         }
     }
     let bound = ResidualBound {
         subject: folds.points[subject],
         weights: weights.data.into(),
         centre,
-        tolerance: training.tolerance(sizes.iter().map(|size| size * slack)),
+        tolerance: training.tolerance([needs.greatest() * slack]),
     };
-    let name = training.samples.name(bound.subject.column).to_owned();
-    (bound, Nonconformity { name, sizes })
+    (bound, needs)
 }
 
 /// Only a map of one row needs these: in a window, each reading is checked against its neighbours.

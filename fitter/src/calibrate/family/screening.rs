@@ -186,18 +186,19 @@ pub(super) fn learn(
     plan: &Plan,
     cases: &[usize],
 ) -> Option<(LearnedModel, Vec<Nonconformity>)> {
-    let without_sizes = |name: &String| Nonconformity {
-        name: name.clone(),
-        sizes: Vec::new(),
-    };
-    let mut needs: Vec<_> = plan.components.iter().map(without_sizes).collect();
+    let mut needs: Vec<_> = plan
+        .components
+        .iter()
+        .map(|it| Nonconformity::new(it))
+        .collect();
     for group in ComponentGroup::all(plan, |component| &shapes[component])? {
         for (component, points) in &group.components {
-            let size = |&case: &usize| group.placed.size(&training.values(points, case));
-            needs[*component].sizes = cases.iter().map(size).collect();
+            for &case in cases {
+                needs[*component].add(group.placed.size(&training.values(points, case)));
+            }
         }
     }
-    let tolerance = |needs: &Nonconformity| training.tolerance(needs.sizes.iter().copied());
+    let tolerance = |needs: &Nonconformity| training.tolerance([needs.greatest()]);
     let tolerances = shapes.iter().cloned().zip(needs.iter().map(tolerance));
     Some((LearnedModel::Shaped(tolerances.collect()), needs))
 }

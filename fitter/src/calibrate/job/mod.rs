@@ -4,6 +4,7 @@ mod rows;
 mod run;
 mod site_list;
 mod sites;
+mod twins;
 
 use super::CalibrateOptions;
 use super::column::extent;

@@ -4,10 +4,9 @@ use super::{bounding_box, check_cases, check_size};
 use crate::Error;
 use crate::calibrate::CalibrateOptions;
 use crate::calibrate::plan::{Job, Plan, Point};
-use crate::calibrate::samples::{Samples, split_names};
+use crate::calibrate::samples::{Samples, Times};
 use crate::table::listed;
 use crate::text::counted;
-use itertools::Itertools;
 use std::collections::BTreeSet;
 
 const USUAL_PAST: u16 = 6;
@@ -25,6 +24,7 @@ pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<
         let message = "with option `ahead` 0 the estimated row is one that the map is given";
         return Err(Error::usage(message, cure));
     }
+    samples.drop_counters(options);
     let (estimated, read) = split_columns(samples, options)?;
     check_size(samples, (past + after) as usize * read.len())?;
 
@@ -40,8 +40,7 @@ pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<
     };
     let places: Vec<_> = rows.iter().map(|&row| vec![f64::from(row)]).collect();
     let is_windowed = rows.len() > 1;
-    let times = samples.times.as_ref();
-    let step = times.and_then(|times| Some(times.step()? * times.scale.unit_seconds?));
+    let step = samples.times.as_ref().and_then(Times::step_seconds);
     let names = listed(estimated.iter().map(|&column| samples.name(column)));
     let other_columns = is_virtual.then(|| counted(read.len(), "other column"));
     let mut plan = Plan {
@@ -58,7 +57,7 @@ pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<
         targets: points(target_row, &estimated),
         unlogged: Vec::new(),
         row_seconds: step.filter(|_| is_windowed),
-        cases: Vec::new(),
+        cases: [].into(),
     };
     let (follows, pace) = samples.continuity();
     let breaks = pace.warning(&samples.file).filter(|_| is_windowed);
@@ -77,11 +76,7 @@ fn split_columns(
     if options.estimate.is_empty() {
         return Ok((all.clone().collect(), all.collect()));
     }
-    let names = split_names(&options.estimate, |name| samples.position(name).is_some());
-    let absent = |name| samples.error(format!("{} has no values to learn from", listed([name])));
-    let find = |name| samples.position(name).ok_or_else(|| absent(name));
-    let named: Vec<_> = names.map(find).try_collect()?;
-    let (estimated, read): (Vec<_>, Vec<_>) = all.partition(|column| named.contains(column));
+    let (estimated, read): (Vec<_>, Vec<_>) = all.partition(|&it| samples.columns[it].is_estimated);
     if read.is_empty() {
         let error = samples.error("no other column is left to estimate from");
         let cure = "to estimate a column from its own past, leave out option `estimate`";

@@ -41,7 +41,7 @@ pub(super) fn choose_axes(
         });
         return Ok(true);
     }
-    let Column { name, values } = &samples.columns[0];
+    let Column { name, values, .. } = &samples.columns[0];
     let falls = values.windows(2).filter(|pair| pair[1] <= pair[0]).count();
     if rows <= LONGEST_UNEVEN && samples.columns.len() > 1 && 10 * falls < rows {
         samples.warn(format!(
@@ -140,6 +140,6 @@ pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<
         targets: Vec::new(),
         unlogged,
         row_seconds: None,
-        cases: vec![(rows - 1).wrapping_add_signed(newest as isize)],
+        cases: [(rows - 1).wrapping_add_signed(newest as isize)].into(),
     })
 }

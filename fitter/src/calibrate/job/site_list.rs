@@ -50,8 +50,8 @@ impl SiteList {
                 let message = "a latitude is at most 90; are lon and lat swapped?";
                 return Err(table.error(row, axes[1], message));
             }
-            if places.contains(&place) || names.iter().any(|other| other == row.cell(name)) {
-                let message = "an earlier site has this name or this place; remove one";
+            if names.iter().any(|other| other == row.cell(name)) {
+                let message = "an earlier site has this name; remove one";
                 return Err(table.error(row, name, message));
             }
             names.push(row.cell(name).to_owned());
@@ -83,6 +83,14 @@ impl SiteList {
     pub fn position(&self, name: &str) -> Option<usize> {
         let name = name.to_lowercase();
         self.names.iter().position(|it| it.to_lowercase() == name)
+    }
+
+    /// The first site at this one's place.
+    pub fn first_at(&self, site: usize) -> usize {
+        self.places
+            .iter()
+            .position(|place| *place == self.places[site])
+            .unwrap_or(site)
     }
 
     /// The site and the component of a column named `site` or `site.component`.

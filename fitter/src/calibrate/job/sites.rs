@@ -1,7 +1,7 @@
 //! A place with no sensor, from sites with coordinates: each column is a site.
 
 use super::site_list::SiteList;
-use super::{asked_places, bounding_box, check_cases, check_size};
+use super::{asked_places, bounding_box, check_cases, check_size, twins};
 use crate::Error;
 use crate::calibrate::CalibrateOptions;
 use crate::calibrate::column::Column;
@@ -44,7 +44,6 @@ pub(super) fn plan(
             row: 0,
         });
     }
-    points.sort_by_key(|point| (point.place, point.component));
     check_size(samples, points.len())?;
 
     let find = |name: &String| match sites.position(name) {
@@ -56,6 +55,25 @@ pub(super) fn plan(
         }
     };
     let estimated: Vec<_> = options.estimate.iter().map(find).try_collect()?;
+    for &site in &estimated {
+        let is_twin =
+            |it: &&Point| it.place != site && sites.places[it.place] == sites.places[site];
+        if let Some(twin) = points.iter().find(is_twin) {
+            return Err(twins::refuse_as_target(
+                samples,
+                &sites.names[site],
+                samples.name(twin.column),
+            ));
+        }
+    }
+    for point in points
+        .iter_mut()
+        .filter(|it| !estimated.contains(&it.place))
+    {
+        point.place = sites.first_at(point.place);
+    }
+    points.sort_by_key(|point| (point.place, point.component));
+    let points = twins::merge(samples, &points, options.margin);
     let (targets, sensors): (Vec<Point>, Vec<Point>) =
         points.iter().partition(|it| estimated.contains(&it.place));
     let is_logged = |&site: &usize| targets.iter().any(|point: &Point| point.place == site);
@@ -111,7 +129,7 @@ pub(super) fn plan(
         targets,
         unlogged,
         row_seconds: None,
-        cases: Vec::new(),
+        cases: [].into(),
     };
     plan.find_cases(samples, &vec![true; samples.lines.len()]);
     check_cases(samples, &plan, None)?;

@@ -50,6 +50,7 @@ pub(super) struct Request {
     /// A row may use only the inputs that the main one does.
     is_thinned: bool,
     given: Option<Vec<Vec<f64>>>,
+    pub notes: Vec<String>,
     pub warnings: Vec<String>,
 }
 
@@ -64,14 +65,16 @@ impl Request {
         }
         let table = options.typical.as_ref();
         let read = table.map(|table| complete_readings(problem, table, MOST_READINGS));
-        let (given, warnings) = read.transpose()?.unzip();
+        let (given, remarks) = read.transpose()?.unzip();
+        let remarks = remarks.unwrap_or_default();
         Ok(Some(Self {
             rows: options.envelope.unwrap_or(DEFAULT_ROWS),
             is_asked: options.envelope.is_some() || given.is_some(),
             least_gain: options.envelope.map_or(LEAST_GAIN, |_| LEAST_GAIN_IF_ASKED),
             is_thinned: options.max_inputs.is_some(),
             given: given.map(samples::shuffled),
-            warnings: warnings.unwrap_or_default(),
+            notes: remarks.notes,
+            warnings: remarks.warnings,
         }))
     }
 

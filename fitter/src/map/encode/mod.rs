@@ -38,7 +38,10 @@ pub(crate) fn encode(
         false => numbers::<Float>(problem, prover, accepted, map)?,
     };
     if !options.strip_names {
-        file.describe(kind::NAMES, &names(problem))?;
+        match problem.average_seconds {
+            Some(seconds) => file.describe(kind::NAMES, &(names(problem), seconds))?,
+            None => file.describe(kind::NAMES, &names(problem))?,
+        }
     }
     let typical = Typical {
         were_given: map.typical_were_given,

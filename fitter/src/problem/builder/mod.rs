@@ -45,6 +45,7 @@ pub struct ProblemBuilder {
     pub(super) unit: Option<ByComponent<String>>,
     pub(super) confidence: Option<f64>,
     pub(super) row_seconds: Option<f64>,
+    pub(super) average_seconds: Option<f64>,
 }
 
 impl ProblemBuilder {
@@ -93,6 +94,12 @@ impl ProblemBuilder {
     /// The time between a log's rows.
     pub fn row_seconds(mut self, seconds: f64) -> Self {
         self.row_seconds = Some(seconds);
+        self
+    }
+
+    /// Each reading is a mean over this time, which the device must work out.
+    pub fn average_seconds(mut self, seconds: f64) -> Self {
+        self.average_seconds = Some(seconds);
         self
     }
 }

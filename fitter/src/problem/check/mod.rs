@@ -53,6 +53,7 @@ impl Problem {
             unit: None,
             confidence: None,
             row_seconds: None,
+            average_seconds: None,
         }
     }
 
@@ -119,6 +120,7 @@ fn check(description: &ProblemBuilder, origin: &mut Origin) -> Checked<Problem> 
         || inputs.iter().any(|input| input.sensitivities.is_some());
     let gaussian = inputs.iter().any(|input| input.error.sigma > 0.0);
     let row_seconds = description.row_seconds.map(values::positive).transpose();
+    let average_seconds = description.average_seconds.map(values::positive);
     Ok(Problem {
         components: description.components.clone(),
         domain: description.domain.clone(),
@@ -132,6 +134,7 @@ fn check(description: &ProblemBuilder, origin: &mut Origin) -> Checked<Problem> 
         confidence: confidence(description)?.filter(|_| gaussian),
         window,
         row_seconds: row_seconds.under("row_seconds")?,
+        average_seconds: average_seconds.transpose().under("average_seconds")?,
         digest: [0; 32],
         origin: Arc::default(),
     })

@@ -13,6 +13,7 @@ pub const TOP: &[&str] = &[
     "unit",
     "confidence",
     "row_seconds",
+    "average_seconds",
     "model",
     "relation",
     "sensor",

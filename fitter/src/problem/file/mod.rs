@@ -96,6 +96,7 @@ fn describe(document: Node) -> Checked<ProblemBuilder> {
         targets: top.tables("target", sensor::target)?,
         unit: top.by_component("unit", Node::text)?,
         confidence: top.optional("confidence", Node::number)?,
+        average_seconds: top.optional("average_seconds", Node::number)?,
         row_seconds: top.optional("row_seconds", Node::number)?,
     })
 }

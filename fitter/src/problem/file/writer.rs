@@ -27,6 +27,7 @@ pub(crate) fn document(description: &ProblemBuilder) -> Result<DocumentMut, Erro
         ("unit", optional(&description.unit)),
         ("confidence", optional(&description.confidence)),
         ("row_seconds", optional(&description.row_seconds)),
+        ("average_seconds", optional(&description.average_seconds)),
     ]);
     top["model"] = model(description)?.into();
     top["relation"] = tables(&description.relations, relation);

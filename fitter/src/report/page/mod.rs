@@ -47,6 +47,8 @@ pub struct ReportOptions {
 pub struct Report {
     /// The whole file.
     pub html: String,
+    /// What was understood of the log, a line each.
+    pub notes: Vec<String>,
     /// What the user should know about the map and the log.
     pub warnings: Vec<String>,
 }
@@ -116,9 +118,14 @@ pub fn report(problem: &Problem, options: &ReportOptions) -> Result<Report, Erro
     let mut warnings = optimality_warnings(map);
     let opening = overview::section(problem, map, &drawn, &warnings);
     let scores = replay.as_ref().map_or_else(Html::default, Replay::section);
+    let notes = (replay.as_ref()).map_or_else(Vec::new, |replay| replay.scores.notes.clone());
     warnings.extend(replay.into_iter().flat_map(|replay| replay.scores.warnings));
     let html = page(&options.title, all(chain([opening, scores], sections)));
-    Ok(Report { html, warnings })
+    Ok(Report {
+        html,
+        notes,
+        warnings,
+    })
 }
 
 fn output_named(problem: &Problem, name: &str) -> Result<usize, Error> {
