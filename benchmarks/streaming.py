@@ -1,8 +1,12 @@
-"""Times `predict` and `backtest` on ever longer logs, beside NumPy on the whole file at once."""
+"""Times `predict` and `backtest` on ever longer logs, beside NumPy on the whole file at once.
+
+It also holds `calibrate` to four times the size of its log's values.
+"""
 
 import argparse
 import math
 import os
+import random
 import re
 import subprocess
 import sys
@@ -14,6 +18,9 @@ LENGTHS = (100_000, 1_000_000, 10_000_000)
 PEER_LENGTH = 1_000_000
 MOST_MEGABYTES = 50
 MOST_GROWTH = 1.5
+LEARNED_ROWS, LEARNED_COLUMNS = 2_000_000, 8
+MOST_TIMES_THE_VALUES = 4
+JOINED = "backtest, joined and reversed"
 PROBLEM = """
 format = 1
 components = ["a", "b", "c"]
@@ -57,6 +64,31 @@ def write_log(path: Path, length: int) -> None:
         )
 
 
+def write_pair(sensor: Path, reference: Path, length: int) -> None:
+    """`length` rows of a sensor, newest first, and a reference that is ten times as slow."""
+    with sensor.open("w", encoding="utf-8") as file:
+        file.write("time,a,b\n")
+        file.writelines(
+            f"{1_700_000_000 + n},{50 + n % 7 / 100},{40 + n % 11 / 100}\n"
+            for n in reversed(range(length))
+        )
+    with reference.open("w", encoding="utf-8") as file:
+        file.write("time,c\n")
+        file.writelines(
+            f"{1_700_000_000 + n},{30 + n % 13 / 100}\n" for n in range(0, length, 10)
+        )
+
+
+def write_walks(path: Path) -> None:
+    generator, values = random.Random(1), [0.0] * LEARNED_COLUMNS
+    with path.open("w", encoding="utf-8") as file:
+        file.write("time," + ",".join(f"c{k}" for k in range(LEARNED_COLUMNS)) + "\n")
+        for n in range(LEARNED_ROWS):
+            values = [0.99 * value + generator.random() for value in values]
+            cells = ",".join(f"{value:.3f}" for value in values)
+            file.write(f"{1_700_000_000 + 10 * n},{cells}\n")
+
+
 def measure(command: list[str | Path]) -> tuple[float, float]:
     """Processor seconds and peak megabytes. Linux only."""
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as child:
@@ -80,8 +112,8 @@ def main() -> None:
     program = parser.parse_args().program
     results: dict[tuple[str, int], tuple[float, float]] = {}
     with tempfile.TemporaryDirectory() as folder:
-        problem, fitted, log = (
-            Path(folder, name) for name in ("p.toml", "map.mxb", "log.csv")
+        problem, fitted, log, reference = (
+            Path(folder, name) for name in ("p.toml", "map.mxb", "log.csv", "ref.csv")
         )
         problem.write_text(PROBLEM)
         subprocess.run(
@@ -93,6 +125,11 @@ def main() -> None:
                 results[command, length] = measure([program, command, fitted, log])
             if length == PEER_LENGTH:
                 results["NumPy", length] = measure([sys.executable, "-c", PEER, log])
+            write_pair(log, reference, length)
+            joined: list[str | Path] = [program, "backtest", fitted, log, reference]
+            results[JOINED, length] = measure(joined)
+        write_walks(log)
+        learning = measure([program, "calibrate", log, "-o", problem])
 
     per_row = {key: seconds / key[1] for key, (seconds, _) in results.items()}
     print(
@@ -106,7 +143,12 @@ def main() -> None:
         print(
             f"| {name} | {length:,} | {seconds * 1e6:.2f} | {ratio:.2f} | {megabytes:.1f} |"
         )
-    for command in ("predict", "backtest"):
+    seconds, megabytes = learning
+    times = megabytes * 1e6 / (8 * LEARNED_ROWS * LEARNED_COLUMNS)
+    print(f"\ncalibrate: {seconds:.0f} s, {megabytes:.0f} MB, {times:.2f} × the values")
+    if times > MOST_TIMES_THE_VALUES:
+        raise SystemExit("calibrate takes too much memory")
+    for command in ("predict", "backtest", JOINED):
         growth = per_row[command, LENGTHS[-1]] / per_row[command, PEER_LENGTH]
         if results[command, LENGTHS[-1]][1] > MOST_MEGABYTES or growth > MOST_GROWTH:
             raise SystemExit(f"{command} does not stream")

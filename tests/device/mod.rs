@@ -6,7 +6,7 @@ mod emulate;
 mod example;
 mod export;
 mod fixtures;
-mod fuzzing;
+pub mod fuzzing;
 mod protocol;
 mod require;
 mod serial_port;

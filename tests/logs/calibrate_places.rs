@@ -141,6 +141,30 @@ fn one_row_per_time_and_station_gives_the_same_map() {
 }
 
 #[test]
+fn two_sensors_at_one_place_each_get_their_distance_from_the_mean_as_noise() {
+    let sandbox = with_sites("name,x,y", |place| place);
+    let sites = String::from_utf8(sandbox.read("sites.csv")).unwrap();
+    sandbox.write("sites.csv", sites + "twin,2,1\n");
+    let row = |hour: usize| {
+        let mut row = SITES.map(|site| field(hour, site)).to_vec();
+        let half_apart = [0.125, -0.25, 0.0][hour % 3];
+        row.push(row[4] + half_apart);
+        row[4] -= half_apart;
+        row
+    };
+    sandbox.write(
+        "log.csv",
+        table("s0,s1,s2,s3,s4,s5,s6,twin", (0..60).map(row)),
+    );
+    let said = learn(&sandbox, &["--sites", "sites.csv", "--at", "2.5,1.8"]);
+    assert_says(&said, "`s4`, `twin` are at one place");
+    assert_says(&said, "stray by up to 0.25");
+    assert_estimates(&sandbox, "place_1", field(59, [2.5, 1.8]), 0.3);
+    let printed = sandbox.succeed(&["predict", "map.mxb", "log.csv"]);
+    assert_eq!(column(&printed, "status"), ["ok"; 60]);
+}
+
+#[test]
 fn one_short_run_at_uneven_times() {
     let left = |minute: f64| 100.0 * (-minute / 40.0).exp();
     let rows = [0.0, 4.0, 11.0, 19.0, 32.0, 50.0, 75.0, 110.0]

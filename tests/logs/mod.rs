@@ -4,8 +4,11 @@ mod as_saved;
 mod backtest;
 mod calibrate_places;
 mod calibrate_rows;
+mod instruments;
+mod joining;
 mod predict;
 mod tutorial;
+mod workbooks;
 
 use crate::support::Sandbox;
 use serde_json::Value;

@@ -165,8 +165,10 @@ fn a_pipe_is_answered_while_it_is_open_and_may_be_closed_early() {
     input.write_all(b"7\n").unwrap();
     drop(input);
     let output = child.wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(0));
     assert_eq!(
-        (output.status.code(), &output.stderr[..]),
-        (Some(0), &b""[..])
+        String::from_utf8_lossy(&output.stderr),
+        "standard input: 199 rows with no times, taken as evenly spaced, as far as the first \
+         lines show\n  read: `level`\n"
     );
 }

@@ -220,7 +220,11 @@ impl Samples {
                  all that the log saw. If one is a counter or a clock, pass option `skip`"
             ));
         }
-        let reason = |&ascent| is_dropped(ascent).then_some("only counting upwards");
+        let why = match self.times {
+            Some(_) => "only counting upwards",
+            None => "only counting upwards (if that is the clock, pass option `time`)",
+        };
+        let reason = |&ascent| is_dropped(ascent).then_some(why);
         self.drop_columns(ascents.iter().map(reason).collect());
     }
 

@@ -70,7 +70,7 @@ pub(super) fn open(map: &Map, table: &Table, with_truth: bool) -> Result<(Log, B
             )),
         };
     let inputs = if is_plain { &plain } else { &logged }.iter();
-    let inputs = inputs
+    let inputs: Vec<CellOffset> = inputs
         .map(&mut offset)
         .try_collect()
         .map_err(with_examples)?;
@@ -80,7 +80,19 @@ pub(super) fn open(map: &Map, table: &Table, with_truth: bool) -> Result<(Log, B
         if let Some(cell) = &output.cell {
             choices.insert(usize::from(is_plain), cell.clone());
         }
-        truths.push(choices.iter().find(is_found).map(&mut offset).transpose()?);
+        // A column can have several names, and a reading is not its own truth under another.
+        let column = |cell: &LogCell| log.header.column(&cell.column).ok();
+        let is_a_reading = |cell: &LogCell| {
+            let mut read = if is_plain { &plain } else { &logged }.iter();
+            read.any(|it| {
+                it.row == cell.row && it.column != cell.column && column(it) == column(cell)
+            })
+        };
+        let found = choices
+            .iter()
+            .filter(is_found)
+            .find(|cell| !is_a_reading(cell));
+        truths.push(found.map(&mut offset).transpose()?);
     }
     let binding = Binding {
         columns,

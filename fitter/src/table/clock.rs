@@ -109,7 +109,7 @@ impl Clock {
                 Field::Day => date.as_mut()?[2] = whole()?,
                 Field::DayOfYear => seconds += (number()? - 1.0) * DAY,
                 Field::DateDigits => seconds += parse_digits(cell)?,
-                Field::TimeOfDay => seconds += parse_time_of_day(cell)?,
+                Field::TimeOfDay => seconds += parse_time_of_day(cell).or_else(|| elapsed(cell))?,
                 Field::TimeDigits { has_seconds } => {
                     seconds += digits_as_time(whole()?, has_seconds)?
                 }
@@ -127,6 +127,14 @@ impl Clock {
         let read = |text| parse_cell(text, self.mark).number().ok()?;
         read(cell).or_else(|| read(split_unit(cell).0))
     }
+}
+
+/// A time such as `25:30:00`, from a clock that counts on past one day.
+fn elapsed(text: &str) -> Option<f64> {
+    let (hours, rest) = text
+        .split_once(':')
+        .filter(|(_, rest)| rest.contains(':'))?;
+    Some(f64::from(hours.parse::<u16>().ok()?) * 3600.0 + parse_time_of_day(&format!("0:{rest}"))?)
 }
 
 pub(super) fn digits_as_time(digits: i32, has_seconds: bool) -> Option<f64> {

@@ -108,7 +108,7 @@ impl Columns {
         Ok(Part {
             file,
             series: header.names.iter().enumerate().map(series).collect(),
-            summary: rhythm.describe(scale.as_ref().map(|scale| (&*time_name, scale))),
+            summary: rhythm.describe(scale.as_ref().map(|scale| (&*time_name, scale)), true),
             time_names,
             scale,
             time_fault: None,

@@ -192,7 +192,11 @@ impl CsvFile {
                 let has_values = self.sections.arrange_by_labels(record);
                 (!has_values).then_some(&mut self.skipped.comments)
             } else if self.sections.is_header(record) {
-                self.follows_header = true;
+                // What looked like a footer was the title of this header.
+                self.held
+                    .drain(..)
+                    .for_each(|row| self.skipped.comments.add(row.line));
+                (self.held_bytes, self.follows_header) = (0, true);
                 Some(match self.sections.begin(record) {
                     true => &mut self.skipped.changed_headers,
                     false => &mut self.skipped.repeated_headers,

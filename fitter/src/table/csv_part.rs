@@ -258,9 +258,10 @@ impl Opened {
         let time_names = names(&time_columns);
         let mut summary = match &fault {
             Some(_) => survey.rhythm.describe_untimed(&time_names),
-            None => survey
-                .rhythm
-                .describe(scale.as_ref().map(|scale| (&*time_names, scale))),
+            None => survey.rhythm.describe(
+                scale.as_ref().map(|scale| (&*time_names, scale)),
+                arrangement == Arrangement::Wide,
+            ),
         };
         if let Some(sheet) = &table.lines.source.sheet {
             summary = format!("{sheet}, {summary}");

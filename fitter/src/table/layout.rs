@@ -128,7 +128,12 @@ impl Head {
         let is_text = |cell: &str| Kind::of(cell) == Kind::Text;
         let cut: Vec<_> = rows.iter().filter(|row| row.width() > 1 + unit).collect();
         // A decimal comma cuts the numbers, but not the line of names.
-        let cuts_names = cut.len() == rows.len() || cut.iter().any(|row| row.cells().any(is_text));
+        let is_one_number =
+            |row: &&Record| Kind::of(&row.cells().skip(unit).join(",")) == Kind::Number;
+        let cuts_names = cut.len() == rows.len()
+            || self.dialect.delimiter() != b','
+            || cut.iter().any(|row| row.cells().any(is_text))
+            || !cut.iter().any(is_one_number);
         if !cuts_names || cut.is_empty() || (cut.len() == 1 && rows.len() > 1) {
             return None;
         }
@@ -267,7 +272,9 @@ impl Valued {
 /// that gives its columns the most different names, which passes over titles, groups and units.
 pub(super) fn find_header(head: &[Record], expected: &[String]) -> Layout {
     let valued = Valued::of(head);
-    let width = commonest(data_rows(head).into_iter().map(Record::width)).unwrap_or(usize::MAX);
+    let data = data_rows(head);
+    let width = data.first().map_or(0, |row| row.width());
+    let filled = commonest(data.iter().map(|row| row.filled_width())).unwrap_or(usize::MAX);
     let expected: BTreeSet<_> = expected.iter().map(|name| name.to_lowercase()).collect();
     let rank = |position: usize| {
         let row = &head[position];
@@ -278,9 +285,9 @@ pub(super) fn find_header(head: &[Record], expected: &[String]) -> Layout {
             names.intersection(&expected).count(),
             over_values.filter(is_plain).unique().count(),
             valued.times(row).any(|name| has_word(name, TIME_NAMES)),
-            row.filled_width() <= width,
-            row.cells().filter(is_plain).unique().count(),
+            row.filled_width() <= filled,
             valued.count(row).0 == 0,
+            row.cells().filter(is_plain).unique().count(),
         )
     };
     // Names that are numbers, as of wavelengths or stations, look like a row of data.

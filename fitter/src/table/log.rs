@@ -87,13 +87,7 @@ fn instruments(parts: &[Part], timeline: &Timeline) -> Vec<usize> {
     let mut instruments: Vec<usize> = Vec::new();
     for part in 0..parts.len() {
         let continues = |&first: &usize| {
-            let labels = parts[first]
-                .options
-                .label
-                .as_ref()
-                .zip(parts[part].options.label.as_ref());
             (names[first].is_subset(&names[part]) || names[part].is_subset(&names[first]))
-                && labels.is_none_or(|(first, own)| first == own)
                 && steps[first]
                     .zip(steps[part])
                     .is_none_or(|(a, b)| is_near(a, b))

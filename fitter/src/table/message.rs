@@ -31,7 +31,7 @@ pub(super) struct Tally {
 
 impl Tally {
     pub fn add(&mut self, line: u64) {
-        if self.count == 0 {
+        if self.count == 0 || line < self.first_line {
             self.first_line = line;
         }
         self.count += 1;

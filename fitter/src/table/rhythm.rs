@@ -11,6 +11,8 @@ const REGULAR: f64 = 0.6;
 const ROUND_STEPS: [f64; 6] = [DAY, 3600.0, 60.0, 1.0, 0.1, 0.001];
 /// The most that this rounding changes a step, as a share of it.
 const MOST_ROUNDING: f64 = 0.02;
+/// Even steps that agree are rounded by this share: a spreadsheet's times are not exact.
+const LEAST_JITTER: f64 = 1e-4;
 
 /// A reservoir sample of at most `MOST` steps. Its seed is fixed, so a file always reads the same.
 #[derive(Clone, Debug)]
@@ -63,7 +65,7 @@ fn rounded(step: f64, jitter: f64, scale: &TimeScale) -> f64 {
     let Some(unit) = scale.unit_seconds else {
         return step;
     };
-    let slack = jitter.min(MOST_ROUNDING * step) + 1e-6 * step;
+    let slack = jitter.min(MOST_ROUNDING * step) + LEAST_JITTER * step;
     let mut round = ROUND_STEPS
         .iter()
         .map(|it| (step * unit / it).round() * it / unit);
@@ -159,14 +161,15 @@ impl Rhythm {
         )
     }
 
-    /// The rows and their times, for a note.
-    pub fn describe(&self, clock: Option<(&str, &TimeScale)>) -> String {
+    /// The rows and their times, for a note. If series take turns, the rows' step says nothing.
+    pub fn describe(&self, clock: Option<(&str, &TimeScale)>, with_step: bool) -> String {
         let rows = counted(self.count as usize, "row");
         let Some(((name, scale), span)) = clock.zip(self.span) else {
             return format!("{rows} with no times, taken as evenly spaced");
         };
         let [from, to] = span.map(|time| scale.time(time));
         let pace = match (self.regular_step(scale), self.step(scale)) {
+            _ if !with_step => String::new(),
             _ if scale.is_ignored => ", taken as evenly spaced in the file's order".to_owned(),
             (Some(step), _) => format!(", every {}", scale.step(step)),
             (None, Some(step)) => format!(", at uneven steps of about {}", scale.step(step)),

@@ -56,9 +56,10 @@ impl Sections {
         if first.all(|(column, name)| row.cell(column) == name) {
             return true;
         }
-        if row
-            .cells()
-            .any(|cell| starts_as_number(cell) && Kind::of(cell) > Kind::Quantity)
+        // Every row comes here, so the quick test is first.
+        let numbers = || row.cells().filter(|cell| starts_as_number(cell));
+        if numbers().any(|cell| !cell.bytes().any(|byte| byte.is_ascii_alphabetic()))
+            || numbers().any(|cell| Kind::of(cell) > Kind::Quantity)
         {
             return false;
         }

@@ -200,7 +200,7 @@ pub(super) fn parse_time(text: &str, after_date: bool) -> Option<(f64, Option<f6
     let (mut minute, mut second) = (0, 0.0);
     if half_of_day(rest.trim_start()).is_none() {
         let mark = rest.chars().next()?;
-        if !":.h".contains(mark) && !(after_date && "-_".contains(mark)) {
+        if !(":.h".contains(mark) || (after_date && "-_".contains(mark))) {
             return None;
         }
         // `printf` with no padding writes 9:0:0.

@@ -24,13 +24,16 @@ const CLEARLY: f64 = 0.5;
 /// A regression needs this many more rows than weights.
 const SPARE_ROWS: usize = 10;
 
+/// A cell of the rows, and its value in each period.
+type Remembered = (usize, Vec<f64>);
+
 pub(super) struct Lag {
     period: f64,
     /// The time of the first period that is remembered.
     from: Option<f64>,
     earliest: f64,
-    /// Each file's name and its cells' series, by period. The leading file is first.
-    files: Vec<(String, Vec<(usize, Vec<f64>)>)>,
+    /// Each file's name and its series. The leading file is first.
+    files: Vec<(String, Vec<Remembered>)>,
 }
 
 impl Lag {

@@ -12,6 +12,8 @@ mod matched;
 mod means;
 mod plan;
 mod sorter;
+#[cfg(test)]
+mod tests;
 mod timeline;
 
 pub(super) use plan::Plan;

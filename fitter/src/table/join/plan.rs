@@ -5,6 +5,7 @@ use crate::Error;
 use crate::table::message::{listed, quoted};
 use crate::table::pace::JITTER;
 use crate::table::part::{Arrangement, Part};
+use crate::table::rhythm::Rhythm;
 use crate::table::time_scale::{TimeScale, duration};
 use itertools::Itertools;
 
@@ -206,7 +207,9 @@ impl Plan {
                 "means are over {period}, not {asked}, as a series is that slow"
             ));
         }
-        let go_back = |part: &&Part| part.series.iter().any(|it| it.rhythm.reversals() > 0);
+        // Rows in no order at all are simply sorted.
+        let goes_back = |it: &Rhythm| it.reversals() > 0 && 10 * it.reversals() < it.count;
+        let go_back = |part: &&Part| part.series.iter().any(|it| goes_back(&it.rhythm));
         for part in parts
             .iter()
             .filter(go_back)
@@ -261,6 +264,8 @@ impl Plan {
         }
         let means = self.names_where(self.sample_steps.iter().map(Option::is_some));
         if !means.is_empty() {
+            let slow = self.names_where(self.sample_steps.iter().map(Option::is_none));
+            text.extend((!slow.is_empty()).then(|| format!(", the pace of {slow}")));
             let percent = (100.0 * self.coverage).round();
             text += &format!(", with means of {means} where {percent}% of a period is present");
             if parts.iter().all(|part| part.options.stamp.is_none()) {
