@@ -42,7 +42,8 @@ def measure(command: list[str]) -> tuple[float, float, str]:
 def fit(mixbound: str, problem: Path, scratch: Path, repeats: int, *flags: str) -> Run:
     target = str(scratch / "map.mxb")
     runs = [
-        measure([mixbound, "fit", str(problem), "-o", target, *flags]) for _ in range(repeats)
+        measure([mixbound, "fit", str(problem), "-o", target, *flags])
+        for _ in range(repeats)
     ]
     # The weights of a large map would swell this process, and with it the next child's peak.
     inspected = json.loads(
@@ -144,16 +145,13 @@ def main(mixbound: str, scratch: Path) -> None:
                 flush=True,
             )
 
-    print("\n| Array | Time | With `--typical` | Memory |")
-    print("| --- | --- | --- | --- |")
+    print("\n| Array | Time | With `--typical` |")
+    print("| --- | --- | --- |")
     for problem in sorted(DATASHEETS.glob("*.toml")):
         typical = str(DATASHEETS / f"{problem.stem}-typical.csv")
         drawn = fit(mixbound, problem, scratch, 5)
         given = fit(mixbound, problem, scratch, 5, "--typical", typical)
-        print(
-            f"| {problem.stem} | {drawn.seconds:.3f} s | {given.seconds:.3f} s "
-            f"| {max(drawn.megabytes, given.megabytes):.0f} MB |"
-        )
+        print(f"| {problem.stem} | {drawn.seconds:.3f} s | {given.seconds:.3f} s |")
 
 
 if __name__ == "__main__":

@@ -36,6 +36,8 @@ mod call {
     pub const LOAD: usize = 4;
     #[cfg(feature = "nalgebra")]
     pub const NALGEBRA: usize = 5;
+    #[cfg(feature = "window")]
+    pub const STREAM: usize = 6;
 }
 
 type Results = [u32; 4 * MOST_OUTPUTS];
@@ -87,6 +89,8 @@ fn run<N: Number>(job: &Job, results: &mut Results) -> Result<bool, EvalError> {
             let status = opaque(measured_assess)(&map(), readings, first(job, results))?;
             return Ok(status.alarm.is_some());
         }
+        #[cfg(feature = "window")]
+        call::STREAM => return stream(map(), readings, first(job, results)),
         call::LOAD => {
             black_box(measured_load::<N>(bytes()).unwrap());
         }
@@ -99,6 +103,25 @@ fn run<N: Number>(job: &Job, results: &mut Results) -> Result<bool, EvalError> {
         }
     }
     Ok(false)
+}
+
+/// Feeds the frames to a window, after one that must slide out. A frame with no reading is skipped.
+#[cfg(feature = "window")]
+fn stream<N: Number>(
+    map: Map<N>,
+    readings: &[N],
+    estimates: &mut [Estimate<N>],
+) -> Result<bool, EvalError> {
+    const MOST_INPUTS: usize = 12;
+    let mut window = mixbound_runtime::Window::<N, MOST_INPUTS>::new(map).unwrap();
+    let mut outcome = window.skip(estimates);
+    for frame in readings.chunks(map.window().unwrap().1) {
+        outcome = match frame.iter().all(|reading| reading.is_missing()) {
+            true => window.skip(estimates),
+            false => window.push(frame, estimates),
+        };
+    }
+    Ok(outcome?.unwrap().alarm.is_some())
 }
 
 type Call<N, Place, T> = fn(&Map<N>, &[N], &mut [Place]) -> Result<T, EvalError>;
