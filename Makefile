@@ -38,7 +38,7 @@ test-quick:
 # A build script that fits a map must compile nothing that only the command line needs.
 test-library-alone:
 	crates=$$(cargo tree --locked -p mixbound --no-default-features --edges normal --prefix none) && \
-	    ! echo "$$crates" | grep -E '^(clap|plotters|indicatif|serial2)'
+	    ! echo "$$crates" | grep -E '^(clap|plotters|indicatif|serial2|calamine)'
 
 test-workspace: $(PYTHON)
 	@$(REQUIRE) cc c++ ps qemu openblas arm-gcc chromium $(CORTEX_M4F) $(CORTEX_M0) $(RISCV)
