@@ -1,6 +1,6 @@
 //! A sensor's file and its reference's, joined by time.
 
-use super::instruments::{Minute, Twin, clean, lines, minutes};
+use super::twin::{Minute, Twin, clean, lines, minutes};
 use super::{assert_near, assert_says, column, json};
 use crate::support::Sandbox;
 use mixbound::{CalibrateOptions, Table};

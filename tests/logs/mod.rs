@@ -8,6 +8,7 @@ mod instruments;
 mod joining;
 mod predict;
 mod tutorial;
+mod twin;
 mod workbooks;
 
 use crate::support::Sandbox;

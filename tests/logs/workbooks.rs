@@ -1,7 +1,7 @@
 //! .xlsx workbooks, written here as the smallest archives that the format allows.
 
 use super::assert_says;
-use super::instruments::{Minute, Twin, clean, minutes};
+use super::twin::{Minute, Twin, clean, minutes};
 use crate::device::fuzzing::checks::log::workbook;
 use crate::support::Sandbox;
 

@@ -102,7 +102,8 @@ impl Opened {
                 ));
                 break;
             }
-            survey = take(&mut self.table, &[&survey.key[..], &[column]].concat())?;
+            let key = survey.key.iter().copied().chain([column]).sorted();
+            survey = take(&mut self.table, &key.collect_vec())?;
         }
         self.check(&survey, &timing, &quality)?;
         let mut part = self.into_part(survey, timing, quality, warnings)?;
@@ -230,10 +231,7 @@ impl Opened {
                 false => Arrangement::Wide,
             };
             let rhythm = &survey.rhythm;
-            if scale.is_some()
-                && 3 * rhythm.repeats > rhythm.count
-                && arrangement == Arrangement::Wide
-            {
+            if scale.is_some() && rhythm.shares_times() && arrangement == Arrangement::Wide {
                 warnings.push(format!(
                     "{} of {} rows repeat the time of the row before. If they are of several \
                      series, name the column that tells them apart with option `station`",

@@ -116,6 +116,11 @@ impl Rhythm {
         self.rises.min(self.falls)
     }
 
+    /// Whether over a third of the rows have the time of the row before.
+    pub fn shares_times(&self) -> bool {
+        3 * self.repeats > 1 + self.repeats + self.rises + self.falls
+    }
+
     pub fn is_newest_first(&self) -> bool {
         self.falls > 4 * self.rises
     }

@@ -5,6 +5,7 @@ use super::sorter::{Sorted, Sorter};
 use super::timeline::Timeline;
 use crate::Error;
 use crate::table::part::{Arrangement, Cell, Entries, Entry, Part};
+use crate::table::rhythm::is_near;
 use itertools::Itertools;
 
 /// The tables that are read side by side are searched for each entry. More than this are sorted.
@@ -34,11 +35,13 @@ struct Reader {
     direct: Option<Route>,
     /// An empty cell means only that the line is another series'.
     drops_blanks: bool,
+    /// A time that only other stations have is a row with nothing in it, and not a gap.
+    keeps_all_times: bool,
     is_read: bool,
 }
 
 impl Reader {
-    /// The next entry that has a time and a selected cell, on the common clock.
+    /// The next entry that has a time and anything to give, on the common clock.
     fn next(&mut self, part: usize, entry: &mut Entry) -> Result<bool, Error> {
         while self.entries.next(entry)? {
             if self.drops_blanks {
@@ -46,7 +49,9 @@ impl Reader {
             }
             let [factor, offset] = self.conversion;
             (entry.part, entry.time) = (part, entry.time.map(|time| time * factor + offset));
-            if entry.time.is_some_and(f64::is_finite) && !entry.cells.is_empty() {
+            if entry.time.is_some_and(f64::is_finite)
+                && (self.keeps_all_times || !entry.cells.is_empty())
+            {
                 return Ok(true);
             }
         }
@@ -100,7 +105,12 @@ impl Lanes {
                 || (count == 1 && part.rhythm.falls <= resets && 10 * resets < part.rhythm.rises);
             let direct = { routes }.all_equal_value().ok();
             let direct = direct.filter(|_| is_in_order && count <= MOST_SIDE_BY_SIDE);
+            let step = part
+                .scale
+                .and_then(|scale| part.rhythm.regular_step(&scale));
+            let is_on_rows = step.is_some_and(|step| is_near(step, slow.1));
             Reader {
+                keeps_all_times: count == 1 && is_on_rows && part.rhythm.shares_times(),
                 file: part.file,
                 entries: part.entries,
                 conversion: timeline.conversion(position),

@@ -11,6 +11,8 @@ use itertools::Itertools;
 
 /// Air agencies count an hour that has 45 of its minutes.
 const USUAL_COVERAGE: f64 = 0.75;
+/// With fewer values than this, a station's gaps could pass for a slower pace.
+const FEW_VALUES: u64 = 12;
 
 pub(in crate::table) struct Plan {
     /// False if each line of the one table is a row already.
@@ -290,17 +292,17 @@ fn rate(parts: &[Part], timeline: &Timeline, part: usize, series: usize) -> Rate
     let (table, own) = (&parts[part], &parts[part].series[series].rhythm);
     let scale = table.scale.unwrap_or_default();
     // Where all series share rows, one that often has no value still keeps the rows' pace.
-    let is_wide = table.arrangement == Arrangement::Wide;
-    let rhythm = if is_wide && own.grid_step(&scale).is_none() {
-        &table.rhythm
-    } else {
-        own
+    let follows_rows = match table.arrangement {
+        Arrangement::Wide => own.grid_step(&scale).is_none(),
+        Arrangement::Staggered => false,
+        Arrangement::ByStation => own.count < FEW_VALUES && table.rhythm.shares_times(),
     };
+    let rhythm = if follows_rows { &table.rhythm } else { own };
     let grid = rhythm.grid_step(&scale);
     Rate {
         step: timeline.step(part, grid.or_else(|| rhythm.step(&scale))),
         is_even: grid.is_some(),
-        is_crowded: 3 * rhythm.repeats > rhythm.repeats + rhythm.rises + rhythm.falls,
+        is_crowded: own.shares_times(),
     }
 }
 
