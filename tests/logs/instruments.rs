@@ -61,6 +61,11 @@ fn tags_in_blocks_are_found_beyond_the_first_lines() {
         format!("{};{};{}", it.iso(), NAMES[series], it.values[series])
     };
     twin.check(tagged("Wann;Was;Wert", &rows, true, unnamed));
+    let untagged = |it: &Minute, series: usize| format!("{},{}", it.iso(), it.values[series]);
+    twin.sandbox
+        .write("log.csv", tagged("time,value", &rows, true, untagged));
+    let (_, said) = learned(&twin.sandbox, &["log.csv"]);
+    assert_says(&said, "many rows have the time of an earlier one");
 }
 
 #[test]
@@ -180,7 +185,8 @@ fn every_spelling_of_time_keeps_its_gap() {
     rows.drain(30..100);
     let twin = Twin::new(&clean(&rows));
     type Spell = fn(&Minute) -> String;
-    let spellings: [(&str, Spell); 11] = [
+    let spellings: [(&str, Spell); 12] = [
+        ("Date,Time", |it| format!("45365,{}", it.clock)),
         ("UTCDateTime", |it| format!("2024/03/14T{}:00z", it.clock)),
         ("Timestamp", |it| format!("Thu Mar 14 {}:00 2024", it.clock)),
         ("Date,Time", |it| format!("2024-03-14,{}:00:000", it.clock)),

@@ -100,6 +100,7 @@ fn a_workbook_past_a_limit_or_broken_is_refused_under_a_cap() {
             "256 MiB as text",
         ),
         (workbook(&[long_cell.as_bytes()]), "limit of 1 MiB"),
+        (workbook(&["<a>".repeat(100).as_bytes()]), "limit of 64"),
         (workbook(&[backwards.as_bytes()]), "out of order"),
         (workbook(&[b""])[..200].to_vec(), "save the sheet as CSV"),
     ] {

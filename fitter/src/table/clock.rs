@@ -5,6 +5,9 @@ use super::record::Record;
 use super::time_scale::TimeScale;
 use super::timestamp::{DAY, DateOrder, Timestamp, midnight, parse_digits, parse_time_of_day};
 
+/// The seconds from 1970 to a spreadsheet's day 0.
+pub(super) const SPREADSHEET_ORIGIN: f64 = -25_569.0 * DAY;
+
 /// A time is a sum of fields. The first few may give a date, and the rest the time since midnight.
 #[derive(Clone, Debug)]
 pub(super) struct Clock {
@@ -23,6 +26,8 @@ pub(super) enum Field {
     Date,
     /// The same with nothing between the digits.
     DateDigits,
+    /// A spreadsheet's whole days since 1900.
+    DateSerial,
     Year,
     Month,
     Day,
@@ -109,6 +114,7 @@ impl Clock {
                 Field::Day => date.as_mut()?[2] = whole()?,
                 Field::DayOfYear => seconds += (number()? - 1.0) * DAY,
                 Field::DateDigits => seconds += parse_digits(cell)?,
+                Field::DateSerial => seconds += number()? * DAY + SPREADSHEET_ORIGIN,
                 Field::TimeOfDay => seconds += parse_time_of_day(cell).or_else(|| elapsed(cell))?,
                 Field::TimeDigits { has_seconds } => {
                     seconds += digits_as_time(whole()?, has_seconds)?

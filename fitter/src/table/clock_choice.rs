@@ -1,7 +1,7 @@
 //! Finds every clock in a file's columns, and chooses the one that times its rows.
 
 use super::LogOptions;
-use super::clock::{Clock, Field, digits_as_time};
+use super::clock::{Clock, Field, SPREADSHEET_ORIGIN, digits_as_time};
 use super::csv_file::CsvFile;
 use super::header::{TIME_NAMES, has_word, is_among, words};
 use super::kind::Kind;
@@ -32,7 +32,6 @@ const TIME_DIGITS: &str = "time hhmm hhmmss hourminute";
 /// The years 1990 to 2100, in seconds since 1970 and in a spreadsheet's days since 1900.
 const EPOCH_SECONDS: Range<f64> = 6.3e8..4.2e9;
 const SPREADSHEET_DAYS: Range<f64> = 32_874.0..73_051.0;
-const SPREADSHEET_ORIGIN: f64 = -25_569.0 * DAY;
 
 /// From the least convincing to the most.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -145,6 +144,8 @@ impl Finder<'_> {
             } else if self.holds_date_digits(column) {
                 let has_time = cells().any(|cell| cell.len() >= 12);
                 dates.push((vec![(column, Field::DateDigits)], has_time));
+            } else if self.holds_recurring_days(column) {
+                dates.push((vec![(column, Field::DateSerial)], false));
             }
         }
         dates.extend(self.date_in_parts().map(|fields| (fields, false)));
@@ -169,6 +170,15 @@ impl Finder<'_> {
         has_word(name, TIME_NAMES)
             && named_unit(name).is_none()
             && 10 * dates() > 9 * table.head.len()
+    }
+
+    /// A spreadsheet's dates, saved as numbers, beside a column that tells their rows apart.
+    fn holds_recurring_days(&self, column: usize) -> bool {
+        let is_day = |day: &f64| day.fract() == 0.0 && SPREADSHEET_DAYS.contains(day);
+        has_word(&self.table.header.names[column], "date")
+            && self.table.kinds[column] == Kind::Number
+            && self.numbers(column).iter().all(is_day)
+            && !self.table.head_cells(column).all_unique()
     }
 
     fn date_in_parts(&self) -> Option<Vec<(usize, Field)>> {

@@ -7,9 +7,10 @@ use super::csv_file::{CsvFile, Hints};
 use super::message::{listed, quoted};
 use super::part::{Arrangement, Part, Purpose, Role, by_reason};
 use super::quality::Quality;
+use super::rhythm::Rhythm;
 use super::roles::Evidence;
 use super::survey::Survey;
-use super::{LogOptions, Source, date_order};
+use super::{LogOptions, Source, TimeScale, date_order};
 use crate::Error;
 use itertools::Itertools;
 
@@ -222,7 +223,7 @@ impl Opened {
             .positions(|&role| role == Role::Measurement)
             .collect_vec();
         let names = |columns: &[usize]| listed(columns.iter().map(|&it| &header.names[it]));
-        let is_timed = |scale: &&super::TimeScale| !scale.is_ignored && fault.is_none();
+        let is_timed = |scale: &&TimeScale| !scale.is_ignored && fault.is_none();
         let mut left_out = lines_left_out(&survey, &quality.describe(header));
         let (arrangement, located, origin_of_series) = if survey.key.is_empty() {
             let scale = scale.as_ref().filter(is_timed);
@@ -230,14 +231,8 @@ impl Opened {
                 true => Arrangement::Staggered,
                 false => Arrangement::Wide,
             };
-            let rhythm = &survey.rhythm;
-            if scale.is_some() && rhythm.shares_times() && arrangement == Arrangement::Wide {
-                warnings.push(format!(
-                    "{} of {} rows repeat the time of the row before. If they are of several \
-                     series, name the column that tells them apart with option `station`",
-                    rhythm.repeats, rhythm.count
-                ));
-            }
+            let scale = scale.filter(|_| arrangement == Arrangement::Wide);
+            warnings.extend(scale.and_then(|scale| recurring_times(&survey.rhythm, scale)));
             (arrangement, evidence.series_by_column(&roles), None)
         } else {
             left_out.extend(by_reason(
@@ -299,4 +294,16 @@ fn lines_left_out(survey: &Survey, poor_quality: &str) -> Vec<String> {
     ];
     let words = tallies.map(|(tally, why)| Some(format!("{} ({why})", tally.lines()?)));
     words.into_iter().flatten().collect()
+}
+
+/// A warning if a file that is read as one series has its times several times over.
+fn recurring_times(rhythm: &Rhythm, scale: &TimeScale) -> Option<String> {
+    let covered = rhythm.regular_step(scale).unwrap_or(0.0) * (rhythm.rises + rhythm.falls) as f64;
+    let start_again =
+        scale.origin.is_some() && rhythm.reversals() > 0 && covered > 1.5 * rhythm.length();
+    (rhythm.shares_times() || start_again).then(|| {
+        "many rows have the time of an earlier one. If they are of several series, name the column \
+         that tells them apart with option `station`"
+            .to_owned()
+    })
 }

@@ -3,16 +3,19 @@
 use super::message::{listed, quoted};
 use crate::{Error, ErrorKind};
 use calamine::{DataRef, Reader, Xlsx};
+use quick_xml::events::Event;
 use std::fmt::Display;
 use std::fs::File;
-use std::io::{BufRead, BufReader, BufWriter, Seek, Write};
+use std::io::{BufReader, BufWriter, Read, Seek, Write};
 
 /// The most bytes of the file itself, of all that it unpacks to, and of the sheet as CSV.
 pub(super) const MOST_BYTES: u64 = 256 << 20;
 /// Sheets are streamed, but shared text and styles are held in memory.
 const MOST_BYTES_BESIDE_SHEETS: u64 = 32 << 20;
-/// The most bytes between two XML tags. A spreadsheet's cell holds 32,767 characters.
-const LONGEST_TEXT: usize = 1 << 20;
+/// The most bytes of a cell, or of any other piece of XML. A spreadsheet allows 32,767 characters.
+const LONGEST_CELL: u64 = 1 << 20;
+/// The parser remembers the name of each element that is open.
+const DEEPEST_XML: usize = 64;
 const MOST_PARTS: usize = 10_000;
 /// So many sheets are searched for the largest.
 const SEARCHED_SHEETS: usize = 32;
@@ -75,26 +78,60 @@ fn check_size(file: &mut File) -> Result<(), Error> {
         let is_sheet = name.contains("worksheets/sheet");
         // Pictures and the order of calculation are never read.
         let is_held = is_xml && !is_sheet && !name.ends_with("calcchain.xml");
-        let (mut part, mut text) = (BufReader::with_capacity(1 << 16, part), 0);
-        while let chunk @ [_, ..] = part.fill_buf().map_err(unreadable)? {
-            let length = chunk.len();
-            let last_tag = chunk.iter().rposition(|&byte| byte == b'<');
-            text = last_tag.map_or(text + length, |position| length - position);
-            total += length as u64;
-            beside_sheets += if is_held { length as u64 } else { 0 };
-            if total > MOST_BYTES {
-                return Err(too_large("unpacks to more than the limit of 256 MiB"));
-            } else if beside_sheets > MOST_BYTES_BESIDE_SHEETS {
-                return Err(too_large(
-                    "has more than the limit of 32 MiB of text and styles",
-                ));
-            } else if is_xml && text > LONGEST_TEXT {
-                return Err(too_large("has a cell longer than the limit of 1 MiB"));
-            }
-            part.consume(length);
+        let room = match is_held {
+            true => (MOST_BYTES - total).min(MOST_BYTES_BESIDE_SHEETS - beside_sheets),
+            false => MOST_BYTES - total,
+        };
+        let mut part = part.take(room + 1);
+        let shape = if is_xml { check_xml(&mut part) } else { Ok(()) };
+        std::io::copy(&mut part, &mut std::io::sink()).map_err(unreadable)?;
+        let length = room + 1 - part.limit();
+        total += length;
+        beside_sheets += if is_held { length } else { 0 };
+        if total > MOST_BYTES {
+            return Err(too_large("unpacks to more than the limit of 256 MiB"));
+        } else if beside_sheets > MOST_BYTES_BESIDE_SHEETS {
+            return Err(too_large(
+                "has more than the limit of 32 MiB of text and styles",
+            ));
         }
+        shape?;
     }
     Ok(())
+}
+
+/// Refuses XML that could not be streamed in little memory.
+fn check_xml(part: impl Read) -> Result<(), Error> {
+    let mut xml = quick_xml::Reader::from_reader(BufReader::new(part).take(LONGEST_CELL));
+    let (mut buffer, mut depth, mut cell_depth) = (Vec::new(), 0, None);
+    loop {
+        buffer.clear();
+        let event = xml.read_event_into(&mut buffer);
+        match event {
+            _ if xml.get_ref().limit() == 0 => {
+                return Err(too_large("has a cell longer than the limit of 1 MiB"));
+            }
+            Err(cause) => return Err(unreadable(cause)),
+            Ok(Event::Eof) => return Ok(()),
+            Ok(Event::Start(_)) if depth == DEEPEST_XML => {
+                return Err(too_large(&format!(
+                    "nests XML deeper than the limit of {DEEPEST_XML}"
+                )));
+            }
+            Ok(Event::Start(element)) => {
+                cell_depth = cell_depth.or((element.local_name().as_ref() == "c").then_some(depth));
+                depth += 1;
+            }
+            Ok(Event::End(_)) => {
+                depth = depth.saturating_sub(1);
+                cell_depth = cell_depth.filter(|&outside| outside < depth);
+            }
+            Ok(_) => {}
+        }
+        if cell_depth.is_none() {
+            xml.get_mut().set_limit(LONGEST_CELL);
+        }
+    }
 }
 
 #[derive(Default)]
