@@ -201,6 +201,20 @@ fn zones_are_applied_and_a_missing_one_is_pointed_out() {
 }
 
 #[test]
+fn a_lone_date_that_could_be_either_way_round_is_pointed_out() {
+    let on = |log: String, date: &str| log.replace("2024-03-14T", date);
+    let sandbox = with_files(
+        on(sensor("probe", 0), "01/02/2024 "),
+        on(reference("level", 0), "2024-02-01T"),
+    );
+    assert_says(
+        &assert_exact(&sandbox, "level", &[]),
+        "read as day, month, year; --date-order",
+    );
+    assert!(!assert_exact(&sandbox, "level", &["--date-order", "sensor=dmy"]).contains("warning"));
+}
+
+#[test]
 fn times_with_no_date_need_a_start() {
     let sandbox = with_files(
         sensor("probe", 0).replace("2024-03-14T", ""),

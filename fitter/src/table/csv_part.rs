@@ -126,7 +126,7 @@ impl Opened {
             clock.order = order;
         } else if clock.starts_with(Field::Date) {
             table.stops_after_head = !times_matter || options.ignore_time;
-            let settled = date_order::settle(table, &clock)?;
+            let settled = date_order::settle(table, &clock, with_zone.is_some())?;
             table.stops_after_head = false;
             (clock.order, timing.remark, timing.fault) =
                 (settled.order, settled.remark, settled.doubt);

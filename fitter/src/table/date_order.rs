@@ -37,8 +37,13 @@ pub(super) struct Settled {
     pub doubt: Option<Error>,
 }
 
-/// Reads as far as it must, and leaves the table at its start.
-pub(super) fn settle(table: &mut CsvFile, clock: &Clock) -> Result<Settled, Error> {
+/// Reads as far as it must, and leaves the table at its start. Steps between rows may not depend on
+/// the order, but the rows that a file `is_joined` to do.
+pub(super) fn settle(
+    table: &mut CsvFile,
+    clock: &Clock,
+    is_joined: bool,
+) -> Result<Settled, Error> {
     let settled = |order, remark, doubt| {
         Ok(Settled {
             order,
@@ -90,7 +95,14 @@ pub(super) fn settle(table: &mut CsvFile, clock: &Clock) -> Result<Settled, Erro
     let order = ["day, month, year", "month, day, year", "year, month, day"][best.order as usize];
     if rivals.iter().all(|rival| rival.travelled == best.travelled) {
         // No other order fits, or all rows are on one date and every order gives the same steps.
-        settled(best.order, None, None)
+        let is_open = is_joined
+            && rivals
+                .iter()
+                .any(|rival| rival.order != DateOrder::Ymd && rival.latest != best.latest);
+        let why = format!(
+            "nothing shows the order in {example}, which is read as {order}; option `date_order` overrides that"
+        );
+        settled(best.order, is_open.then_some(why), None)
     } else if rivals.iter().all(leaps) {
         let why = format!(
             "dates such as {example} are read as {order}, since any other order leaps by months; \
