@@ -5,6 +5,7 @@ use crate::map::{Map, MapInput};
 use crate::problem::LogCell;
 use crate::table::{Log, Purpose, Table, quoted};
 use itertools::Itertools;
+use std::collections::HashMap;
 
 /// A cell of a row near the current one.
 #[derive(Clone, Copy, Debug)]
@@ -74,20 +75,19 @@ pub(super) fn open(map: &Map, table: &Table, with_truth: bool) -> Result<(Log, B
         .map(&mut offset)
         .try_collect()
         .map_err(with_examples)?;
+    // A column can have several names, and a reading is not its own truth under another.
+    let place = |cell: &LogCell| (log.header.column(&cell.column).ok(), cell.row);
+    let read = if is_plain { &plain } else { &logged }.iter();
+    let read: HashMap<_, _> = read.map(|cell| (place(cell), &cell.column)).collect();
+    let is_a_reading = |cell: &LogCell| {
+        (read.get(&place(cell))).is_some_and(|name| !name.eq_ignore_ascii_case(&cell.column))
+    };
     let mut truths = Vec::new();
     for output in map.outputs().iter().filter(|_| with_truth) {
         let mut choices = vec![by_name(&output.name)];
         if let Some(cell) = &output.cell {
             choices.insert(usize::from(is_plain), cell.clone());
         }
-        // A column can have several names, and a reading is not its own truth under another.
-        let column = |cell: &LogCell| log.header.column(&cell.column).ok();
-        let is_a_reading = |cell: &LogCell| {
-            let mut read = if is_plain { &plain } else { &logged }.iter();
-            read.any(|it| {
-                it.row == cell.row && it.column != cell.column && column(it) == column(cell)
-            })
-        };
         let found = choices
             .iter()
             .filter(is_found)

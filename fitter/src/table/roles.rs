@@ -34,9 +34,10 @@ pub(super) type Located = (Series, [usize; 2]);
 impl Evidence<'_> {
     /// One per column.
     pub fn roles(&self) -> Vec<Role> {
-        let mut roles = (0..self.table.kinds.len())
-            .map(|column| self.role(column))
-            .collect_vec();
+        let names = &self.table.header.names;
+        let uses = names.iter().counts();
+        let role = |column: usize| self.role(column, uses[&names[column]] > 1);
+        let mut roles = (0..names.len()).map(role).collect_vec();
         if self.survey.key.is_empty() {
             return roles;
         }
@@ -61,7 +62,7 @@ impl Evidence<'_> {
         roles
     }
 
-    fn role(&self, column: usize) -> Role {
+    fn role(&self, column: usize, is_repeated: bool) -> Role {
         let (table, name) = (self.table, &self.table.header.names[column]);
         let numbers = self.survey.sum(column, |it| it.numbers.count);
         let texts = self.survey.sum(column, |it| it.texts);
@@ -78,7 +79,7 @@ impl Evidence<'_> {
             _ if !is_numeric && looks_like_time(table, column) => UNREADABLE_TIMES,
             _ if !is_numeric => TEXT,
             // A map finds its columns by name.
-            _ if table.header.column(name).is_err() => REPEATED,
+            _ if is_repeated => REPEATED,
             _ => return Role::Measurement,
         })
     }
