@@ -313,6 +313,11 @@ fn a_long_footer_is_named_by_its_first_line() {
         (1..900_u64).map(|it| format!("{:016x}+/\n", it.wrapping_mul(0x9e37_79b9_7f4a_7c15)));
     let said = twin.check(clean(&rows) + "\n--BEGIN--\n" + &signature.collect::<String>());
     assert_says(&said, "line 43: `--BEGIN--` is taken as a footer");
+    let time_last = lines("co,rh,lab,time", &rows, |it| {
+        format!("{},{}", it.joined(","), it.iso())
+    });
+    let said = twin.check(time_last + &",,,no warranty\n".repeat(100));
+    assert_says(&said, "line 42: `no warranty` is taken as a footer");
 }
 
 #[test]

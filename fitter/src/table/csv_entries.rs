@@ -161,7 +161,10 @@ impl Entries for CsvEntries {
             format!("{file}, {lines}: the header changes, and the rows below are read by its names")
         });
         let footer = skipped.footer.as_ref().map(|footer| {
-            let (line, text) = (footer.line, quoted(footer.cell(0)));
+            let (line, text) = (
+                footer.line,
+                quoted(footer.cells().find(|it| !it.is_empty()).unwrap_or_default()),
+            );
             format!(
                 "{file}, line {line}: {text} is taken as a footer, and left out with all below it"
             )

@@ -259,15 +259,23 @@ impl CsvFile {
         if starts_as_number(first) && (record.filled_width() > 1 || record.width() == 1) {
             return false;
         }
+        // A spreadsheet pads a footer's lines to the table's width.
+        let filled = record
+            .cells()
+            .zip(&self.kinds)
+            .filter(|(cell, _)| !cell.is_empty());
+        if let Ok((cell, kind)) = filled.exactly_one()
+            && kind.is_value()
+            && Kind::of(cell) == Kind::Text
+            && (record.width() > 1 || cell.contains(' '))
+        {
+            return true;
+        }
         match usual {
             Kind::Text => first.eq_ignore_ascii_case("total"),
-            _ if !matches!(Kind::of(first), Kind::Text) => false,
+            _ if Kind::of(first) != Kind::Text => false,
             Kind::Date | Kind::TimeOfDay => true,
-            _ => {
-                let is_alone =
-                    record.filled_width() == 1 && (first.contains(' ') || record.width() > 1);
-                is_alone || words(first).take(1).any(|it| is_among(&it, SUMMARIES))
-            }
+            _ => words(first).take(1).any(|it| is_among(&it, SUMMARIES)),
         }
     }
 }
