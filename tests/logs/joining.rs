@@ -133,7 +133,7 @@ fn a_thin_period_has_no_mean_and_a_mark_is_in_none() {
         "in 1 of the periods a series has under 75% of its samples",
     );
     assert_eq!(
-        estimates(&["--coverage", "50%"]).0,
+        estimates(&["--completeness", "50%"]).0,
         [Some(110.0), Some(155.0), None]
     );
 }
@@ -327,7 +327,7 @@ fn flags_that_cannot_apply_are_refused() {
         (&["--shift", "sensor=soon"], "such as 90s"),
         (&["--stamp", "late"], "start, middle, end"),
         (&["--average", "0s"], "above 0"),
-        (&["--coverage", "2"], "from 0 to 1"),
+        (&["--completeness", "2"], "from 0 to 1"),
         (
             &["--quality", "flag=0"],
             "no file has a column named `flag`",

@@ -44,7 +44,7 @@ pub struct LogOptions {
     /// Average over periods of this many seconds, even if no series is that slow.
     pub average: Option<f64>,
     /// The share of a period's samples that an average needs. By default it is 0.75.
-    pub coverage: Option<f64>,
+    pub completeness: Option<f64>,
 }
 
 /// Where a row's time lies in the period that its values stand for.
@@ -92,7 +92,7 @@ impl LogOptions {
         self.start = self.start.take().or_else(|| shared.start.clone());
         self.stamp = self.stamp.or(shared.stamp);
         self.average = self.average.or(shared.average);
-        self.coverage = self.coverage.or(shared.coverage);
+        self.completeness = self.completeness.or(shared.completeness);
     }
 
     /// Fills in those that name one of this header's columns.
@@ -128,8 +128,8 @@ impl LogOptions {
                 "give a time above 0",
             ),
             (
-                "coverage",
-                self.coverage.is_none_or(is_share),
+                "completeness",
+                self.completeness.is_none_or(is_share),
                 "give a share from 0 to 1",
             ),
         ];

@@ -57,7 +57,7 @@ pub struct LogFlags {
     average: Option<f64>,
     /// The share of a period's samples that a mean needs: 0.5 or 50% [default: 75%]
     #[arg(long, value_name = "SHARE", value_parser = parse_share, help_heading = JOINING)]
-    coverage: Option<f64>,
+    completeness: Option<f64>,
 }
 
 /// Puts a flag's value in the options, or says what is wrong with it.
@@ -67,8 +67,8 @@ impl LogFlags {
     /// The log in these files, to be read as the flags say.
     pub fn table(self, paths: &[PathBuf]) -> Result<Table, Error> {
         let mut shared = LogOptions::default();
-        (shared.ignore_time, shared.average, shared.coverage) =
-            (self.ignore_time, self.average, self.coverage);
+        (shared.ignore_time, shared.average, shared.completeness) =
+            (self.ignore_time, self.average, self.completeness);
         let mut own = vec![shared.clone(); paths.len()];
         for (flag, values, set) in self.by_file() {
             for text in values {

@@ -106,7 +106,7 @@ impl Means {
                     .0 += marks.count;
             }
             let expected = (plan.period.unwrap_or(0.0) / step + 0.01).floor();
-            if sum.count > 0 && sum.times as f64 >= plan.coverage * expected {
+            if sum.count > 0 && sum.times as f64 >= plan.completeness * expected {
                 row.cells[cell] = Cell::Number(sum.total / sum.count as f64);
             } else {
                 is_thin |= sum.count > 0;
@@ -128,9 +128,9 @@ impl Means {
         let thin = (self.thin.count > 0).then(|| {
             format!(
                 "in {} of the periods a series has under {}% of its samples, and counts as missing \
-                 (first at line {}). option `coverage` sets that share",
+                 (first at line {}). option `completeness` sets that share",
                 self.thin.count,
-                (100.0 * plan.coverage).round(),
+                (100.0 * plan.completeness).round(),
                 self.thin.first_line
             )
         });

@@ -10,7 +10,7 @@ use crate::table::time_scale::{TimeScale, duration};
 use itertools::Itertools;
 
 /// Air agencies count an hour that has 45 of its minutes.
-const USUAL_COVERAGE: f64 = 0.75;
+const USUAL_COMPLETENESS: f64 = 0.75;
 /// With fewer values than this, a station's gaps could pass for a slower pace.
 const FEW_VALUES: u64 = 12;
 
@@ -31,7 +31,7 @@ pub(in crate::table) struct Plan {
     pub(super) spans: Vec<Option<[f64; 2]>>,
     /// Per table, the cells that it fills.
     pub(super) cells_of: Vec<Vec<usize>>,
-    pub(super) coverage: f64,
+    pub(super) completeness: f64,
     /// The table whose line numbers the rows get, where it has a value.
     pub(super) leader: usize,
 }
@@ -89,10 +89,10 @@ impl Plan {
             instruments,
             spans: sources.iter().map(span).collect(),
             cells_of,
-            coverage: parts
+            completeness: parts
                 .iter()
-                .find_map(|it| it.options.coverage)
-                .unwrap_or(USUAL_COVERAGE),
+                .find_map(|it| it.options.completeness)
+                .unwrap_or(USUAL_COMPLETENESS),
             leader: 0,
         };
         let asked = plan.asked_period(parts, &scale, average)?;
@@ -268,7 +268,7 @@ impl Plan {
         if !means.is_empty() {
             let slow = self.names_where(self.sample_steps.iter().map(Option::is_none));
             text.extend((!slow.is_empty()).then(|| format!(", the pace of {slow}")));
-            let percent = (100.0 * self.coverage).round();
+            let percent = (100.0 * self.completeness).round();
             text += &format!(", with means of {means} where {percent}% of a period is present");
             if parts.iter().all(|part| part.options.stamp.is_none()) {
                 text += ". A stamp starts its period (option `stamp` says otherwise)";
