@@ -6,6 +6,7 @@ mod calibrate_places;
 mod calibrate_rows;
 mod instruments;
 mod joining;
+mod pairs;
 mod predict;
 mod tutorial;
 mod twin;

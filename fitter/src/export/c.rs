@@ -1,7 +1,7 @@
 //! A header for C11 and C++11.
 
 use super::identifiers::identifiers;
-use super::{Scaling, byte_lines, caveat, name_lists, scalings};
+use super::{Scaling, byte_lines, caveats, name_lists, scalings};
 use crate::{Error, Map};
 
 impl Map {
@@ -25,7 +25,7 @@ impl Map {
         Ok(format!(
             "\
 /* A map for mixbound.h, written by `mixbound export`. Do not edit. */
-{caveat}#ifndef {upper}_EXPORTED_H
+{caveats}#ifndef {upper}_EXPORTED_H
 #define {upper}_EXPORTED_H
 
 #include <stdalign.h>
@@ -40,7 +40,7 @@ alignas(4) static const uint8_t {name}_bytes[{length}] = {{
 
 #endif
 ",
-            caveat = caveat(self),
+            caveats = caveats(self),
             is_fixed_point = u8::from(self.is_fixed_point()),
             lists = lists.concat(),
             scalings = String::from_iter(scalings(self).iter().map(|one| array(name, one))),

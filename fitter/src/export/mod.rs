@@ -20,11 +20,18 @@ fn byte_lines(bytes: &[u8], indent: &str) -> String {
     bytes.chunks(BYTES_PER_LINE).map(line).collect()
 }
 
-/// A line of comment, alike in C and Rust, if the bounds are not certain.
-fn caveat(map: &crate::Map) -> String {
-    map.confidence().map_or(String::new(), |confidence| {
-        format!("/* {} */\n", only_probable("Its bounds", "", confidence))
-    })
+/// Lines of comment, alike in C and Rust, on conditions that the firmware's author could overlook.
+fn caveats(map: &crate::Map) -> String {
+    let probable = map
+        .confidence()
+        .map(|confidence| only_probable("Its bounds", "", confidence));
+    let means = map
+        .average_seconds()
+        .map(|seconds| format!("Each reading must be a mean over {seconds} s."));
+    let sentences = probable.into_iter().chain(means);
+    sentences
+        .map(|sentence| format!("/* {sentence} */\n"))
+        .collect()
 }
 
 /// The inputs' names after the word `input`, then the outputs' after `output`.

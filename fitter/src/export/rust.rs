@@ -1,7 +1,7 @@
 //! A Rust module that depends on nothing.
 
 use super::identifiers::identifiers;
-use super::{Scaling, byte_lines, caveat, name_lists, scalings};
+use super::{Scaling, byte_lines, caveats, name_lists, scalings};
 use crate::Map;
 
 impl Map {
@@ -15,7 +15,7 @@ impl Map {
         format!(
             "\
 // A map for mixbound-runtime, written by `mixbound export`. Do not edit.
-{caveat}
+{caveats}
 /// If true, open it with `FixedMap::new`, and otherwise with `FloatMap::new`.
 #[allow(dead_code)]
 pub const IS_FIXED_POINT: bool = {is_fixed_point};
@@ -31,7 +31,7 @@ pub static BYTES: &[u8] = {{
     &ALIGNED.0
 }};
 ",
-            caveat = caveat(self),
+            caveats = caveats(self),
             is_fixed_point = self.is_fixed_point(),
             lists = lists.concat(),
             scalings = String::from_iter(scalings(self).iter().map(array)),
