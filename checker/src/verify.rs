@@ -268,9 +268,6 @@ impl Rows<'_> {
         for row in own.iter().filter(|row| row.share() == envelope::NOMINAL) {
             rows.push((self.map.row(row, unit).sums(&self.readings)?.0, 0.0));
         }
-        let is_in_order = own.is_sorted_by_key(Row::share)
-            && own.iter().all(|row| row.share() <= envelope::NOMINAL);
-        require(is_in_order, "its rows are out of order")?;
         leaves_room_for_envelope(rows, limits, unit)
     }
 

@@ -120,6 +120,11 @@ pub fn table<const COLUMNS: usize>(
     rows.iter().map(line).collect()
 }
 
+/// The notice for a map whose readings are means.
+pub(crate) fn must_be_means(seconds: f64) -> String {
+    format!("Each reading must be a mean over {seconds} s.")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,7 +1,13 @@
 //! A map in exact arithmetic, with the checker's bounds: what the map file is made from.
 
+use crate::numeric::linear::sparse_dot;
 use mixbound_checker::proof::{Constraint, RowProof};
 use mixbound_checker::{End, Proved};
+
+/// The sign that makes an end larger as it gets poorer.
+pub(crate) fn outwards(end: End) -> f64 {
+    if end == End::High { 1.0 } else { -1.0 }
+}
 
 /// An affine function of the readings, and how far the checker finds that it can be from its target.
 #[derive(Clone, Debug)]
@@ -20,12 +26,7 @@ impl CertifiedRow {
 
     /// Its value at some readings, moved outwards to an end of its interval.
     pub fn end_at(&self, end: End, readings: &[f64]) -> f64 {
-        let terms = self
-            .weights()
-            .iter()
-            .map(|&(input, weight)| weight * readings[input]);
-        let outwards = if end == End::High { 1.0 } else { -1.0 };
-        self.proof.offset + terms.sum::<f64>() + outwards * self.error()
+        self.proof.offset + sparse_dot(self.weights(), readings) + outwards(end) * self.error()
     }
 
     pub fn model_error(&self) -> f64 {

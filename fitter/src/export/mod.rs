@@ -7,7 +7,7 @@ mod c;
 mod identifiers;
 mod rust;
 
-use crate::text::only_probable;
+use crate::text::{must_be_means, only_probable};
 
 const BYTES_PER_LINE: usize = 16;
 
@@ -25,9 +25,7 @@ fn caveats(map: &crate::Map) -> String {
     let probable = map
         .confidence()
         .map(|confidence| only_probable("Its bounds", "", confidence));
-    let means = map
-        .average_seconds()
-        .map(|seconds| format!("Each reading must be a mean over {seconds} s."));
+    let means = map.average_seconds().map(must_be_means);
     let sentences = probable.into_iter().chain(means);
     sentences
         .map(|sentence| format!("/* {sentence} */\n"))

@@ -2,7 +2,8 @@
 
 use super::{Map, MapOutput};
 use crate::text::{
-    bound_word, counted, figure, first_names, printable, probable_notice, table, yes_or_no,
+    bound_word, counted, figure, first_names, must_be_means, printable, probable_notice, table,
+    yes_or_no,
 };
 
 /// More names than this are counted, not listed.
@@ -146,9 +147,7 @@ fn notes(map: &Map) -> Vec<String> {
         let (frames, channels) = (counted(frames, "frame"), counted(channels, "reading"));
         lines.push(format!("Window: {frames} of {channels}, oldest first."));
     }
-    if let Some(seconds) = map.average_seconds {
-        lines.push(format!("Each reading must be a mean over {seconds} s."));
-    }
+    lines.extend(map.average_seconds.map(must_be_means));
     if map.survives > 0 {
         let sensors = counted(map.survives, "sensor");
         lines.push(format!("Fallbacks cover the loss of any {sensors}."));

@@ -8,6 +8,14 @@ pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).map(|(a, b)| a * b).sum()
 }
 
+/// The same for a vector given as pairs of an index and an entry.
+pub(crate) fn sparse_dot(terms: &[(usize, f64)], values: &[f64]) -> f64 {
+    terms
+        .iter()
+        .map(|&(index, weight)| weight * values[index])
+        .sum()
+}
+
 /// As if computed with twice the digits: the error is at most ε of the result, plus (n ε)² of the sum
 /// of the products' sizes. This is Dot2 of Ogita, Rump and Oishi.
 pub(crate) fn compensated_dot(left: &[f64], right: &[f64]) -> f64 {

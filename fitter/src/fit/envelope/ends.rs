@@ -5,23 +5,19 @@
 //! ```
 
 use crate::certificate::{
-    CertifiedRow, DualSolution, Formulation, Goal, Reading, device_rounding, sparsest_end,
+    CertifiedRow, DualSolution, Formulation, Goal, Reading, device_rounding, outwards, sparsest_end,
 };
 use crate::conic::{Expression, Outcome, Program, maximise};
 use crate::error::Error;
 use crate::fit::context::{Context, Task};
 use crate::fit::search::WorkingSet;
+use crate::numeric::linear::sparse_dot;
 use crate::problem::Problem;
 use mixbound_checker::End;
 use rayon::prelude::*;
 
 /// A proved row may be this fraction of the target's coefficients short of touching.
 const NEARLY_TOUCHING: f64 = 1e-3;
-
-/// The sign that makes an end larger as it gets poorer.
-pub(super) fn outwards(end: End) -> f64 {
-    if end == End::High { 1.0 } else { -1.0 }
-}
 
 pub(super) struct EndProgram<'a> {
     pub end: End,
@@ -38,11 +34,7 @@ pub(super) struct Tangent {
 
 impl Tangent {
     pub fn at(&self, readings: &[f64]) -> f64 {
-        let terms = self
-            .weights
-            .iter()
-            .map(|&(input, weight)| weight * readings[input]);
-        self.offset + terms.sum::<f64>()
+        self.offset + sparse_dot(&self.weights, readings)
     }
 }
 

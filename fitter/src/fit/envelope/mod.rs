@@ -18,7 +18,7 @@ use super::FitOptions;
 use super::context::{Context, Task};
 use super::fallbacks::{MAIN_SHARE, share_confidence};
 use super::search::WorkingSet;
-use crate::certificate::{CertifiedOutput, CertifiedRow, Goal};
+use crate::certificate::{CertifiedOutput, CertifiedRow, Goal, outwards};
 use crate::error::{Error, ErrorKind};
 use crate::model::Pairing;
 use crate::problem::Problem;
@@ -164,7 +164,8 @@ impl Request {
         let limits = context.problem.outputs[index].limits;
         let weights = self.weights(&tangents, readings);
         for (side, program) in programs.iter().enumerate() {
-            let outwards = |value: f64| ends::outwards(program.end) * value;
+            let sign = outwards(program.end);
+            let outwards = |value: f64| sign * value;
             let start = readings
                 .iter()
                 .map(|at| outwards(output.row.end_at(program.end, at)).min(outwards(limits[side])));
