@@ -190,6 +190,12 @@ fn envelopes() {
 }
 
 #[test]
+fn envelopes_in_absurd_units() {
+    check(ALL_KINDS, 1, &[Envelope, Scaled, WideDomain], 3);
+    check(ALL_KINDS, 1, &[Envelope, Scaled, FixedPoint], 3);
+}
+
+#[test]
 fn many_sensors() {
     check(&[Continuous, Hilbert, Lipschitz], 2, &[ManySites], 2);
 }
