@@ -7,6 +7,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// The size of a drift correction, in words. It has room to spare, so that it never has to change.
+#define MIXBOUND_DRIFT_WORDS 12
+
+// The size of a saved drift correction.
+#define MIXBOUND_SAVED_DRIFT_BYTES 16
+
 // Stands for a reading that was not taken.
 #define MIXBOUND_MISSING_COUNT (-2147483647 - 1)
 
@@ -27,6 +33,33 @@
 
 // What a call returns: `MIXBOUND_OK`, or an error. Later releases may add errors.
 typedef int32_t MixboundResult;
+
+// What references have taught about one output of a learned map. Zeros mean "not started".
+typedef struct MixboundDrift {
+  uint32_t opaque[MIXBOUND_DRIFT_WORDS];
+} MixboundDrift;
+
+// A loaded map. It points into the map's bytes, and may be copied. Zeros mean "not loaded".
+typedef struct MixboundMap {
+  size_t opaque[MIXBOUND_MAP_WORDS];
+} MixboundMap;
+
+// One output. While the model holds, the truth is from `low` to `high`.
+typedef struct MixboundEstimate {
+  // The estimate, clipped to the values that the model allows.
+  float value;
+  // The interval's low end.
+  float low;
+  // The interval's high end.
+  float high;
+  // The largest error of `value`.
+  float bound;
+} MixboundEstimate;
+
+// The same for a fixed-point map.
+typedef struct MixboundFixedDrift {
+  uint32_t opaque[MIXBOUND_DRIFT_WORDS];
+} MixboundFixedDrift;
 
 // A loaded map from `mixbound fit --fixed-point`. Zeros mean "not loaded".
 typedef struct MixboundFixedMap {
@@ -63,30 +96,13 @@ typedef struct MixboundStatus {
   bool probable;
 } MixboundStatus;
 
-// A loaded map. It points into the map's bytes, and may be copied. Zeros mean "not loaded".
-typedef struct MixboundMap {
-  size_t opaque[MIXBOUND_MAP_WORDS];
-} MixboundMap;
-
-// One output. While the model holds, the truth is from `low` to `high`.
-typedef struct MixboundEstimate {
-  // The estimate, clipped to the values that the model allows.
-  float value;
-  // The interval's low end.
-  float low;
-  // The interval's high end.
-  float high;
-  // The largest error of `value`.
-  float bound;
-} MixboundEstimate;
-
 // Success.
 #define MIXBOUND_OK 0
 
 // A pointer that must not be null is null.
 #define MIXBOUND_NULL_POINTER 1
 
-// The map was never loaded, or its load failed.
+// The map was never loaded, or its load failed. The same for starting a drift correction.
 #define MIXBOUND_NOT_LOADED 2
 
 // An error that has no code of its own.
@@ -128,9 +144,87 @@ typedef struct MixboundEstimate {
 // No point was found that lies in the intervals and obeys the relations.
 #define MIXBOUND_NO_CONSISTENT_POINT 25
 
+// The map was not learned from a log, or has no such output, so there is no drift to correct.
+#define MIXBOUND_NOT_LEARNED 30
+
+// The reference was missing, impossible or wild, and no estimate will change.
+#define MIXBOUND_REFERENCE_IGNORED 31
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+// Starts with no correction. Fails unless the map was learned from a log and has this output.
+//
+// # Safety
+// See `mixbound_load`.
+MixboundResult mixbound_drift_start(struct MixboundDrift *drift,
+                                    const struct MixboundMap *map,
+                                    size_t output);
+
+// Writes the map's `estimate`, moved by the offset and with its width scaled.
+//
+// # Safety
+// See `mixbound_load`.
+MixboundResult mixbound_drift_correct(const struct MixboundDrift *drift,
+                                      const struct MixboundEstimate *estimate,
+                                      struct MixboundEstimate *corrected);
+
+// Learns from a reference, however late. `estimate` is the map's own, from when the sample was taken.
+//
+// # Safety
+// See `mixbound_load`.
+MixboundResult mixbound_drift_update(struct MixboundDrift *drift,
+                                     const struct MixboundEstimate *estimate,
+                                     float reference);
+
+// Writes `MIXBOUND_SAVED_DRIFT_BYTES` bytes, to keep over a reset.
+//
+// # Safety
+// See `mixbound_load`.
+MixboundResult mixbound_drift_save(const struct MixboundDrift *drift, uint8_t *saved);
+
+// Takes up saved bytes. Damaged ones, and another map's or output's, change nothing.
+//
+// # Safety
+// See `mixbound_load`.
+MixboundResult mixbound_drift_restore(struct MixboundDrift *drift, const uint8_t *saved);
+
+// `mixbound_drift_start` for fixed point.
+//
+// # Safety
+// See `mixbound_load`.
+MixboundResult mixbound_fixed_drift_start(struct MixboundFixedDrift *drift,
+                                          const struct MixboundFixedMap *map,
+                                          size_t output);
+
+// `mixbound_drift_correct` for fixed point.
+//
+// # Safety
+// See `mixbound_load`.
+MixboundResult mixbound_fixed_drift_correct(const struct MixboundFixedDrift *drift,
+                                            const struct MixboundFixedEstimate *estimate,
+                                            struct MixboundFixedEstimate *corrected);
+
+// `mixbound_drift_update` for fixed point. The reference is in the output's steps.
+//
+// # Safety
+// See `mixbound_load`.
+MixboundResult mixbound_fixed_drift_update(struct MixboundFixedDrift *drift,
+                                           const struct MixboundFixedEstimate *estimate,
+                                           int32_t reference);
+
+// `mixbound_drift_save` for fixed point.
+//
+// # Safety
+// See `mixbound_load`.
+MixboundResult mixbound_fixed_drift_save(const struct MixboundFixedDrift *drift, uint8_t *saved);
+
+// `mixbound_drift_restore` for fixed point.
+//
+// # Safety
+// See `mixbound_load`.
+MixboundResult mixbound_fixed_drift_restore(struct MixboundFixedDrift *drift, const uint8_t *saved);
 
 // `mixbound_load` for fixed point.
 //

@@ -30,9 +30,9 @@ const _: () = assert!(
         && align_of::<Slot<f32>>() == align_of::<usize>()
 );
 
-type Outcome<T> = Result<T, MixboundResult>;
+pub(crate) type Outcome<T> = Result<T, MixboundResult>;
 
-fn code(call: impl FnOnce() -> Outcome<()>) -> MixboundResult {
+pub(crate) fn code(call: impl FnOnce() -> Outcome<()>) -> MixboundResult {
     call().err().unwrap_or(MIXBOUND_OK)
 }
 

@@ -2,11 +2,13 @@
 #![cfg_attr(target_os = "none", no_std)]
 #![deny(missing_docs)]
 
+mod drift;
 mod fixed;
 mod float;
 mod generic;
 mod results;
 
+pub use drift::*;
 pub use fixed::*;
 pub use float::*;
 pub use generic::MIXBOUND_MAP_WORDS;

@@ -11,7 +11,7 @@ pub type MixboundResult = i32;
 pub const MIXBOUND_OK: MixboundResult = 0;
 /// A pointer that must not be null is null.
 pub const MIXBOUND_NULL_POINTER: MixboundResult = 1;
-/// The map was never loaded, or its load failed.
+/// The map was never loaded, or its load failed. The same for starting a drift correction.
 pub const MIXBOUND_NOT_LOADED: MixboundResult = 2;
 /// An error that has no code of its own.
 pub const MIXBOUND_OTHER_ERROR: MixboundResult = 3;
@@ -39,6 +39,10 @@ pub const MIXBOUND_OUT_OF_RANGE: MixboundResult = 23;
 pub const MIXBOUND_TOO_MANY_LOST: MixboundResult = 24;
 /// No point was found that lies in the intervals and obeys the relations.
 pub const MIXBOUND_NO_CONSISTENT_POINT: MixboundResult = 25;
+/// The map was not learned from a log, or has no such output, so there is no drift to correct.
+pub const MIXBOUND_NOT_LEARNED: MixboundResult = 30;
+/// The reference was missing, impossible or wild, and no estimate will change.
+pub const MIXBOUND_REFERENCE_IGNORED: MixboundResult = 31;
 
 /// Every estimate came from the map's own weights.
 pub const MIXBOUND_SOURCE_MAIN: i32 = 0;
@@ -140,6 +144,8 @@ pub extern "C" fn mixbound_describe(result: MixboundResult) -> *const c_char {
         MIXBOUND_OUT_OF_RANGE => c"a reading is out of range",
         MIXBOUND_TOO_MANY_LOST => c"too many readings are lost",
         MIXBOUND_NO_CONSISTENT_POINT => c"no consistent point",
+        MIXBOUND_NOT_LEARNED => c"not an output of a learned map",
+        MIXBOUND_REFERENCE_IGNORED => c"the reference was ignored",
         _ => c"unknown error",
     };
     text.as_ptr()

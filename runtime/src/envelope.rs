@@ -18,13 +18,35 @@ pub(crate) fn apply<N: Number>(
     estimates: &mut [Estimate<N>],
 ) -> bool {
     // A map with no envelope pays for this test alone.
-    !contents.envelope().is_empty() && apply_rows(contents, values, estimates)
+    if contents.envelope().is_empty() {
+        return false;
+    }
+    #[cfg(feature = "derived")]
+    if !contents.factors().is_empty() {
+        return derive_and_apply(contents, values, estimates);
+    }
+    apply_rows(contents, values, &[], estimates)
+}
+
+/// A function of its own, so that only a map with derived inputs takes the stack for them.
+#[cfg(feature = "derived")]
+#[inline(never)]
+fn derive_and_apply<N: Number>(
+    contents: &Contents<'_>,
+    values: &[N],
+    estimates: &mut [Estimate<N>],
+) -> bool {
+    let mut derived = [N::MISSING; crate::format::MOST_DERIVED];
+    let readings = Readings::new(contents, values, true);
+    crate::derived::evaluate(contents.factors(), &readings, &mut derived);
+    apply_rows(contents, values, &derived, estimates)
 }
 
 #[inline(never)]
 fn apply_rows<N: Number>(
     contents: &Contents<'_>,
     values: &[N],
+    derived: &[N],
     estimates: &mut [Estimate<N>],
 ) -> bool {
     let (readings, mut rows) = (Readings::new(contents, values, true), contents.envelope());
@@ -36,7 +58,7 @@ fn apply_rows<N: Number>(
         while rows.next_subject() == Some(output)
             && let Some(row) = &rows.next()
         {
-            if let Some(sum) = readings.sparse_sum(row) {
+            if let Some(sum) = readings.sum_with_derived(row, derived) {
                 let bound = N::from_word(row.bound());
                 match row.share() {
                     envelope::LOW => low = low.at_least(sum.minus(bound)),

@@ -20,7 +20,8 @@
 //! ```
 //!
 //! If the process obeys the problem's model, and each reading is within its noise of the truth, then
-//! the truth is in `low..=high`. The device's own rounding is included.
+//! the truth is in `low..=high`. The device's own rounding is included. A map that was learned from a
+//! log promises less: see [`Map::coverage`].
 //!
 //! | To | Use |
 //! | --- | --- |
@@ -28,10 +29,12 @@
 //! | Survive lost sensors, and hear when the readings contradict the model | [`Map::assess`] |
 //! | Feed one frame of readings at a time | [`Window`] |
 //! | Do without an FPU | [`FixedMap`] |
+//! | Correct a learned map with a laboratory's results | [`Drift`] |
 //! | Get values that obey the relations | [`Map::consistent_point`] |
 //!
 //! | Feature | Adds |
 //! | --- | --- |
+//! | `derived`, on by default | Maps with derived inputs. Without it the code is smaller, and refuses them |
 //! | `defmt` | `defmt::Format` for estimates, statuses and errors |
 //! | `nalgebra` | `Map::evaluate_vector`, for nalgebra's fixed-size vectors |
 //! | `protocol` | The device's side of the serial protocol of `mixbound emulate` and `predict --port` |
@@ -39,6 +42,9 @@
 #![deny(unsafe_code, missing_docs)]
 
 mod alarm;
+#[cfg(feature = "derived")]
+mod derived;
+mod drift;
 mod envelope;
 mod error;
 mod estimate;
@@ -57,6 +63,7 @@ mod relations;
 mod vector;
 mod window;
 
+pub use drift::{Drift, Reference, SAVED_DRIFT_BYTES};
 pub use error::{EvalError, LoadError};
 pub use estimate::{Alarm, Estimate, Source, Status};
 pub use format::VERSION as FORMAT_VERSION;

@@ -1,6 +1,6 @@
 //! Opening a map, and what it says about itself.
 
-use crate::format::{Contents, index, shape};
+use crate::format::{Contents, Learned, index, shape};
 use crate::kernel::Kernel;
 use crate::{LoadError, Number};
 
@@ -84,6 +84,14 @@ impl<'a, N: Number> Map<'a, N> {
     pub fn confidence(&self) -> Option<f32> {
         let word = self.contents.shape[shape::CONFIDENCE];
         (word != [0; 4]).then(|| f32::from_le_bytes(word))
+    }
+
+    /// If the map was learned from a log, the share of rows that its intervals were asked to hold.
+    ///
+    /// Such an interval holds about that often while the process behaves as it did in the log, and
+    /// only its arithmetic is proved. This reads the whole map.
+    pub fn coverage(&self) -> Option<f32> {
+        Learned::find(self.bytes()).map(|learned| f32::from_le_bytes(learned.coverage))
     }
 
     /// The SHA-256 digest of the problem that the map was fitted to.

@@ -56,6 +56,8 @@ pub trait Arithmetic: Copy + Default + PartialOrd + core::fmt::Debug + 'static {
     fn middle_and_radius(low: Self, high: Self) -> (Self, Self);
     /// `self * share / 32768`.
     fn part(self, share: u16) -> Self;
+    /// `self * factor / 2^WIDTH_BITS`.
+    fn scaled(self, factor: i32) -> Self;
     fn ratio_exceeds(left: Ratio<Self>, right: Ratio<Self>) -> bool;
 
     /// Whether a main row with this shift can be summed in the number itself, not in `Sum`.
@@ -140,6 +142,10 @@ impl Arithmetic for f32 {
         self * (f32::from(share) / f32::from(format::WHOLE_SHARE))
     }
     #[inline]
+    fn scaled(self, factor: i32) -> Self {
+        self * (factor as f32 * (1.0 / (1 << format::WIDTH_BITS) as f32))
+    }
+    #[inline]
     fn ratio_exceeds(left: Ratio<Self>, right: Ratio<Self>) -> bool {
         left.above / left.below > right.above / right.below
     }
@@ -219,6 +225,10 @@ impl Arithmetic for i32 {
             Self::accumulate(0, self, share.into()),
             format::WHOLE_SHARE.ilog2(),
         )
+    }
+    #[inline(never)]
+    fn scaled(self, factor: i32) -> Self {
+        Self::finish(Self::accumulate(0, self, factor), format::WIDTH_BITS)
     }
     #[inline(never)]
     fn ratio_exceeds(left: Ratio<Self>, right: Ratio<Self>) -> bool {

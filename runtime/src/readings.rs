@@ -47,4 +47,17 @@ impl<'a, N: Number> Readings<'a, N> {
     pub(crate) fn sparse_sum(&self, row: &Row<'_>) -> Option<N> {
         row.sparse_sum(|input, _| self.usable(input))
     }
+
+    /// The same for a row whose indices go on past the readings, into the derived inputs.
+    #[cfg_attr(feature = "derived", inline(never))]
+    #[cfg_attr(not(feature = "derived"), inline(always))]
+    pub(crate) fn sum_with_derived(&self, row: &Row<'_>, derived: &[N]) -> Option<N> {
+        if !cfg!(feature = "derived") {
+            return self.sparse_sum(row);
+        }
+        row.sparse_sum(|index, _| match index.checked_sub(self.values.len()) {
+            None => self.usable(index),
+            Some(place) => derived.get(place).copied().filter(|it| !it.is_missing()),
+        })
+    }
 }

@@ -25,6 +25,8 @@ MOST_FLASH = 5120
 # The Cortex-M0 has no long multiply, and its sums alone take 1.5 KiB.
 MOST_FIXED_POINT_FLASH = 6656
 MOST_STACK = {"f32": 256, "i32": 320}
+# What the runtime's feature `derived` may add to those.
+DERIVED_FLASH, DERIVED_STACK = 1024, 16
 FROZEN = firmware.ROOT / "runtime" / "tests" / "frozen"
 FLOAT_ROUTINE = re.compile(r"__aeabi_(?:c?[fd]|u?[il]2[fd])|[sd]f[23]\b|__fix|__float")
 NOT_A_NUMBER, OUT_OF_RANGE = 2, 3
@@ -170,7 +172,7 @@ def frozen(name: str) -> bytes:
     return (FROZEN / f"{name}.mxb").read_bytes()
 
 
-def stacks(number_type: str) -> dict[str, int]:
+def stacks(number_type: str, derives: bool = True) -> dict[str, int]:
     """Per call, the deepest over several maps, aligned or not, with good, wrong and lost readings."""
     shares = np.tile([0.2, 0.3, 0.5], 4)
     maps: list[tuple[bytes, Numbers, int]]
@@ -196,31 +198,36 @@ def stacks(number_type: str) -> dict[str, int]:
             readings = np.append(good[:-1], last).astype(good.dtype)
             jobs.append(Job(call, data, readings, outputs, None, shift))
     deepest: dict[str, int] = {}
-    traces = cycles.trace(CORTEX_M4F, firmware.build(CORTEX_M4F) / "runner", jobs)
+    runner = firmware.build(CORTEX_M4F, derives=derives) / "runner"
+    traces = cycles.trace(CORTEX_M4F, runner, jobs)
     for job, trace in zip(jobs, traces, strict=True):
         name = Call(job.call).name.lower()
         deepest[name] = max(deepest.get(name, 0), trace.stack())
     return deepest
 
 
-def check_footprint() -> None:
+def check_footprint(derives: bool) -> None:
+    feature = f"{'with' if derives else 'without'} the feature `derived`"
     for chip, number_type, most in [
         (CORTEX_M4F, "f32", MOST_FLASH),
         (CORTEX_M0, "i32", MOST_FIXED_POINT_FLASH),
     ]:
-        flash, _ = firmware.footprint(firmware.build(chip), f"{number_type}_evaluate")
+        folder = firmware.build(chip, derives=derives)
+        flash, _ = firmware.footprint(folder, f"{number_type}_evaluate")
+        most += derives * DERIVED_FLASH
         require(
             flash < most,
-            f"{chip.name}: loading and evaluating in {number_type} take {flash} of {most} bytes of flash",
+            f"{chip.name}: loading and evaluating in {number_type} take {flash} of {most} bytes of flash {feature}",
         )
-    folder = firmware.build(CORTEX_M4F)
+    folder = firmware.build(CORTEX_M4F, derives=derives)
     for name in ("f32_everything", "i32_everything"):
         require(firmware.footprint(folder, name)[1] == 0, f"{name} takes no static RAM")
     for number_type, most in MOST_STACK.items():
-        for call, stack in stacks(number_type).items():
+        most += derives * DERIVED_STACK
+        for call, stack in stacks(number_type, derives).items():
             require(
                 stack <= most,
-                f"{call} in {number_type} takes {stack} of {most} bytes of stack",
+                f"{call} in {number_type} takes {stack} of {most} bytes of stack {feature}",
             )
 
 
@@ -260,7 +267,8 @@ def main() -> None:
         *random_float_map(np.random.default_rng(0), 3, 24), "in_assembly"
     )
     check_default_kernel(*gas_detector(1), "envelope_in_assembly")
-    check_footprint()
+    for derives in (False, True):
+        check_footprint(derives)
 
 
 if __name__ == "__main__":

@@ -8,10 +8,12 @@ test-runtime: $(PYTHON)
 	@$(REQUIRE) cc git qemu arm-gcc $(CORTEX_M4F) $(CORTEX_M0) $(RISCV)
 	$(PYTHON) tests/chips/check_runtime.py
 	$(PYTHON) tests/chips/check_envelopes.py
+	$(PYTHON) tests/chips/check_derived.py
 	cargo build --locked -p mixbound-runtime --target $(RISCV)
 
 lint-runtime:
 	@$(REQUIRE) cc clippy $(CORTEX_M4F) $(CORTEX_M0) $(RISCV)
+	cargo clippy --locked -p mixbound-runtime --no-default-features --target $(CORTEX_M4F) -- -D warnings
 	cd tests/chips && cargo clippy --locked --all-features --target $(CORTEX_M4F) -- -D warnings
 	for target in $(CORTEX_M4F) $(CORTEX_M0) $(RISCV); do \
 	    cargo clippy --locked -p mixbound-runtime --all-features --target $$target -- -D warnings || exit; \

@@ -80,19 +80,23 @@ def output_of(*command: str | Path) -> str:
 
 
 @functools.cache
-def build(chip: Chip, level: str = "3", feature: str = "") -> Path:
+def build(
+    chip: Chip, level: str = "3", feature: str = "", derives: bool = True
+) -> Path:
     """Builds at that `opt-level`, and returns the folder that holds the binaries."""
     command = ["cargo", "build", "--quiet", "--locked", "--release"]
     command += ["--target", chip.target, "--target-dir", str(ROOT / "target")]
     if feature:
         command += ["--features", feature, "--bin", "runner"]
+    if not derives:
+        command += ["--no-default-features"]
     settings = {
         "CARGO_PROFILE_RELEASE_OPT_LEVEL": level,
         "RUSTFLAGS": "-Ctarget-cpu=cortex-m4" if feature == "nalgebra" else "",
     }
     subprocess.run(command, check=True, cwd=HERE, env=os.environ | settings)
     # The next build overwrites what cargo made.
-    folder = BUILD / f"{chip.machine}-{feature or level}"
+    folder = BUILD / f"{chip.machine}-{feature or level}{'' if derives else '-small'}"
     folder.mkdir(parents=True, exist_ok=True)
     sources = (HERE / "src" / "bin").glob("runner.rs" if feature else "*.rs")
     for source in sources:

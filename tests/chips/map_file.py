@@ -14,7 +14,7 @@ Numbers = NDArray[Any]
 
 PANEL = BLOCK = 8
 SHAPE, RANGES, OUTPUTS, DENSE, SPARSE, FALLBACKS, CHECKS = range(7)
-ENVELOPE = 12
+ENVELOPE, DERIVED = 12, 13
 OPTIONAL = {FALLBACKS, CHECKS, ENVELOPE}
 LOW, HIGH, NOMINAL = range(3)
 
@@ -108,6 +108,29 @@ class TaggedRow:
         return tag + sparse_row(self.row.weights, self.row.offset)
 
 
+@dataclass
+class Factor:
+    """A clamped row over the readings and the earlier derived inputs."""
+
+    row: Row
+    limits: Numbers
+
+    def to_bytes(self, has_partner: bool) -> bytes:
+        head = struct.pack("<I8sI", has_partner, self.limits.tobytes(), self.row.shift)
+        return head + sparse_row(self.row.weights, self.row.offset)
+
+
+def derived_value(factors: list[Factor], operands: Numbers) -> Any:
+    first, *second = (
+        min(max(it.row.sum(operands), it.limits[0]), it.limits[1]) for it in factors
+    )
+    if not second:
+        return max(first, 0 - first)
+    if operands.dtype == np.float32:
+        return np.float32(0) + first * second[0]
+    return int(first) * int(second[0]) >> 30
+
+
 def clipped(total: Any, bound: Any, limits: Numbers) -> tuple[Numbers, bool]:
     """An estimate, and whether the sum's interval misses the limits altogether."""
     least, most = limits
@@ -167,6 +190,8 @@ class Map:
     fallbacks: list[TaggedRow] = field(default_factory=list)
     checks: list[TaggedRow] = field(default_factory=list)
     survives: int = 0
+    # One factor for a magnitude, or two for a product.
+    derived: list[list[Factor]] = field(default_factory=list)
     window: tuple[int, int] = (0, 0)
 
     @property
@@ -196,7 +221,25 @@ class Map:
             for kind, own in tagged.items()
             if own
         }
+        if self.derived:
+            rows[DERIVED] = b"".join(
+                factor.to_bytes(place + 1 < len(factors))
+                for factors in self.derived
+                for place, factor in enumerate(factors)
+            )
         return container(sections | rows)
+
+    def with_derived(
+        self, readings: Numbers, lost: Sequence[int] = ()
+    ) -> tuple[Numbers, list[int]]:
+        """The readings and then the derived inputs, and which of them all are lost."""
+        operands, all_lost = readings, list(lost)
+        for factors in self.derived:
+            if any(it.row.weights[all_lost].any() for it in factors):
+                all_lost.append(len(operands))
+            value = readings.dtype.type(derived_value(factors, operands))
+            operands = np.append(operands, value)
+        return operands, all_lost
 
     def panels(self) -> bytes:
         outputs, inputs = self.weights.shape
@@ -234,8 +277,12 @@ class Map:
 
         def usable(rows: list[TaggedRow], output: int | None = None) -> list[TaggedRow]:
             own = (it for it in rows if output in (None, it.subject))
-            return [it for it in own if not it.row.weights[list(lost)].any()]
+            return [
+                it for it in own if all_lost.isdisjoint(it.row.weights.nonzero()[0])
+            ]
 
+        operands, indices = self.with_derived(readings, lost)
+        all_lost = set(indices)
         estimates, alarm = [], False
         for output, total in enumerate(self.sums(readings)):
             limits = self.limits[output]
@@ -252,7 +299,7 @@ class Map:
             estimates.append(estimate)
         for output in [] if alarm else {it.subject for it in self.envelope}:
             if numbers := narrowed(
-                estimates[output], usable(self.envelope, output), readings
+                estimates[output], usable(self.envelope, output), operands
             ):
                 estimates[output][:] = numbers
             else:
@@ -321,9 +368,10 @@ def add_envelope(
 
     At these readings most ends fall inside the main interval, and a few cross.
     """
+    operands, _ = map.with_derived(readings)
     for output, (centre, *_, bound) in enumerate(map.estimates(readings)):
         for role in roles[output]:
             reach = random.uniform(*[(-1.1, 0.3), (-0.3, 1.1), (-1.2, 1.2)][role])
-            row = random_row(random, map, readings, centre + reach * bound, zeros)
+            row = random_row(random, map, operands, centre + reach * bound, zeros)
             own_bound = bound.dtype.type(0 if role == NOMINAL else bound / 8)
             map.envelope.append(TaggedRow(output, role, own_bound, row))

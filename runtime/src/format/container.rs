@@ -19,13 +19,15 @@ pub mod kind {
     pub const FALLBACKS: u8 = 5;
     pub const CHECKS: u8 = 6;
     pub const RELATIONS: u8 = 7;
-    /// The sections from this number up to `ENVELOPE` are for the host. The runtime reads the rest.
+    /// The sections from this number up to `ENVELOPE`, and those after `LEARNED`, are for the host.
     pub const FIRST_OF_HOST: u8 = 8;
     pub const COUNTS: u8 = 8;
     pub const FIGURES: u8 = 9;
     pub const NAMES: u8 = 10;
     pub const ASSUMPTIONS: u8 = 11;
     pub const ENVELOPE: u8 = 12;
+    pub const DERIVED: u8 = 13;
+    pub const LEARNED: u8 = 14;
 }
 
 /// One element of the postcard sequence that is the file's body.

@@ -2,14 +2,19 @@
 
 use super::rows::{TAG_WORDS, take_sparse};
 use super::{
-    BLOCK, Output, PANEL, Range, Row, TaggedRows, Word, dense_row_words, envelope, index, kind,
-    read_sections, shape,
+    BLOCK, Factors, MOST_DERIVED, Output, PANEL, Range, Row, TaggedRows, Word, dense_row_words,
+    envelope, index, kind, read_sections, shape,
 };
 use crate::LoadError;
 use core::hint::black_box;
 
 /// The payloads that the runtime reads, by [`slot`]. That of an absent section is empty.
-type Sections<'a> = [&'a [Word]; slot(kind::ENVELOPE) + 1];
+type Sections<'a> = [&'a [Word]; slot(LAST_KIND) + 1];
+
+const LAST_KIND: u8 = match cfg!(feature = "derived") {
+    true => kind::DERIVED,
+    false => kind::ENVELOPE,
+};
 
 /// Numbers the runtime's sections without a gap, which saves stack. The host's come out too large.
 #[inline(always)]
@@ -36,6 +41,8 @@ pub struct Contents<'a> {
     checks: &'a [Word],
     relations: &'a [Word],
     envelope: &'a [Word],
+    #[cfg(feature = "derived")]
+    derived: &'a [Word],
 }
 
 impl<'a> Contents<'a> {
@@ -58,6 +65,8 @@ impl<'a> Contents<'a> {
             checks: section(kind::CHECKS),
             relations: section(kind::RELATIONS),
             envelope: section(kind::ENVELOPE),
+            #[cfg(feature = "derived")]
+            derived: section(kind::DERIVED),
         })
     }
 
@@ -91,6 +100,15 @@ impl<'a> Contents<'a> {
     #[inline]
     pub fn envelope(&self) -> TaggedRows<'a> {
         TaggedRows(self.envelope)
+    }
+
+    /// What the derived inputs are made of. Only the envelope's rows have weights on those.
+    #[inline]
+    pub fn factors(&self) -> Factors<'a> {
+        #[cfg(feature = "derived")]
+        return Factors(self.derived);
+        #[cfg(not(feature = "derived"))]
+        Factors(&[])
     }
 }
 
@@ -165,6 +183,8 @@ fn checked_shape<'a>(sections: &Sections<'a>) -> Option<&'a [Word; shape::WORDS]
     let sparse = section(kind::SPARSE);
     let dense_rows = if sparse.is_empty() { outputs } else { 0 };
     let windowed = index(shape[shape::FRAMES]).checked_mul(index(shape[shape::CHANNELS]))?;
+    let derives = (sections.get(slot(kind::DERIVED))).is_some_and(|words| !words.is_empty());
+    let with_derived = inputs + usize::from(derives) * MOST_DERIVED;
     let is_sound = inputs == index(shape[shape::INPUTS])
         && outputs == index(shape[shape::OUTPUTS])
         && inputs > 0
@@ -175,7 +195,7 @@ fn checked_shape<'a>(sections: &Sections<'a>) -> Option<&'a [Word; shape::WORDS]
         && count_rows(section(kind::FALLBACKS), outputs, inputs) != UNSOUND
         && count_rows(section(kind::CHECKS), inputs, inputs) != UNSOUND
         && count_rows(section(kind::RELATIONS), outputs, outputs) != UNSOUND
-        && count_rows(section(kind::ENVELOPE), outputs, inputs) != UNSOUND
+        && count_rows(section(kind::ENVELOPE), outputs, with_derived) != UNSOUND
         && is_in_order(TaggedRows(section(kind::ENVELOPE)));
     is_sound.then_some(shape)
 }

@@ -5,11 +5,15 @@
 
 mod container;
 mod contents;
+mod derived;
+mod learned;
 mod records;
 mod rows;
 
 pub use container::*;
 pub use contents::{Contents, MainRows};
+pub use derived::*;
+pub use learned::*;
 pub use records::*;
 pub use rows::*;
 

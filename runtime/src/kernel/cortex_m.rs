@@ -72,14 +72,18 @@ impl Kernel<f32> for Plan {
         checked: Checked,
     ) -> bool {
         let rows = map.contents.envelope().0;
-        // The assembly checks no range, so every reading must have passed already.
-        let suits = !rows.is_empty() && map.kernel.suits_assembly && checked == Checked::All;
+        // The assembly knows no derived input, and checks no range: every reading must have passed.
+        let suits = !rows.is_empty()
+            && map.kernel.suits_assembly
+            && checked == Checked::All
+            && map.contents.factors().is_empty();
         if !suits || map.check_lengths(readings.len(), estimates.len()).is_err() {
             return envelope::apply(&map.contents, readings, estimates);
         }
         let Range { start, end } = rows.as_ptr_range();
         // SAFETY: there are rows, and `prepare` has seen that they are aligned. `Contents` has checked
-        // that they fill their section, and that each subject and index is within those lengths.
+        // that they fill their section and, as nothing is derived, that each subject and index is
+        // within those lengths.
         unsafe { envelope_in_assembly(start, readings.as_ptr(), estimates.as_mut_ptr(), end) }
     }
 

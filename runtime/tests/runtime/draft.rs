@@ -58,7 +58,7 @@ pub fn row<N: Stored>(subject: u32, weights: &[N], offset: N, bound: N) -> Row<N
 }
 
 impl<N: Stored> Row<N> {
-    fn sparse(&self) -> Vec<u32> {
+    pub fn sparse(&self) -> Vec<u32> {
         let terms = (0..).zip(&self.weights).filter(|term| term.1.bits() != 0);
         let terms: Vec<u32> = terms
             .flat_map(|(index, weight)| [index, weight.bits()])

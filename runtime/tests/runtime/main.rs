@@ -1,7 +1,10 @@
 //! The runtime on the host. tests/chips runs it on the emulated chips.
 
 mod alarm;
+#[cfg(feature = "derived")]
+mod derived;
 mod draft;
+mod drift;
 mod envelope;
 mod evaluation;
 mod fallbacks;

@@ -5,7 +5,7 @@
 #![no_std]
 
 use core::hint::black_box;
-use mixbound_runtime::{Estimate, Map, Number, Window};
+use mixbound_runtime::{Drift, Estimate, Map, Number, Window};
 
 /// Loads a map and evaluates it.
 pub fn evaluate<N: Number>() {
@@ -34,6 +34,11 @@ pub fn everything<N: Number>() {
     let _ = black_box(map.assess(readings, estimates));
     let _ = black_box(map.consistent_point(estimates, black_box(&mut [])));
     black_box((map.digest(), map.bound(black_box(0))));
+    if let Some(mut drift) = black_box(Drift::new(&map, black_box(0))) {
+        let estimate = drift.correct(black_box(Estimate::default()));
+        black_box(drift.update(estimate, black_box(N::MISSING)));
+        black_box((drift.restore(&black_box(drift.save())), drift));
+    }
     if let Some(mut window) = Window::<N, 24>::new(map) {
         let _ = black_box(black_box(&mut window).push(readings, estimates));
         let _ = black_box(black_box(&mut window).skip(estimates));
