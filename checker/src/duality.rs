@@ -28,8 +28,8 @@ use std::sync::Arc;
 pub struct Checker {
     pub(crate) problem: Arc<Problem>,
     pub(crate) limits: Limits,
-    /// Per input, the readings that the device accepts.
-    accepted: Vec<Interval>,
+    /// Per input, the readings that the device accepts. Then what each derived input can be.
+    pub(crate) accepted: Vec<Interval>,
     pub(crate) assumptions: Vec<Assumption>,
     /// Those of a finite model.
     pub(crate) places: BTreeSet<Region>,
@@ -97,8 +97,8 @@ impl Functional {
 /// The values that a functional can take, or just the end that it claims. Only the checker makes one.
 #[derive(Clone, Copy, Debug)]
 pub struct Proved {
-    values: Interval,
-    residual: f64,
+    pub(crate) values: Interval,
+    pub(crate) residual: f64,
 }
 
 impl Proved {
@@ -159,6 +159,13 @@ impl Checker {
         functional: &Functional,
         certificate: &Certificate,
     ) -> Result<Proved, Refusal> {
+        require(
+            certificate.deviations >= 0.0,
+            "the proof's deviations are negative",
+        )?;
+        if let Some(formula) = certificate.formula {
+            return self.prove_by_formula(functional, formula);
+        }
         let is_placed = Region::of_domain(&self.problem.domain).contains(&certificate.origin);
         let needs_origin = matches!(self.problem.model, Model::Lipschitz { .. });
         require(
@@ -168,10 +175,6 @@ impl Checker {
         require(
             certificate.cuts.iter().all(|cuts| cuts.is_sorted()),
             "the proof's cuts do not rise",
-        )?;
-        require(
-            certificate.deviations >= 0.0,
-            "the proof's deviations are negative",
         )?;
         match certificate.precision {
             Precision::Double => self.prove_in::<Interval>(functional, certificate),

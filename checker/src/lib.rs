@@ -14,7 +14,8 @@
 //! | `limits`, `constraints` | That every allowed process and reading obeys each constraint |
 //! | `model`, `elimination` | How large a linear functional can be over the model |
 //! | `duality` | How those add up to a row's error in exact arithmetic |
-//! | [`rounding`] | What the device's arithmetic adds |
+//! | `formula` | The same for a row that rests on a formula |
+//! | [`rounding`], [`derived`] | What the device's arithmetic adds |
 //! | [`stored`], `verify` | That each number in the map covers all that |
 //!
 //! Programs call `mixbound::verify`. This crate's items serve the fitter of the same version, and
@@ -24,8 +25,10 @@
 
 pub mod arithmetic;
 mod constraints;
+pub mod derived;
 mod duality;
 mod elimination;
+mod formula;
 mod limits;
 pub mod model;
 pub mod problem;

@@ -22,6 +22,43 @@ pub struct Problem {
     pub confidence: Option<f64>,
     /// The number of frames, and of readings in each.
     pub window: Option<(usize, usize)>,
+    /// Their indices follow those of the inputs.
+    pub derived: Vec<Derived>,
+    pub formulas: Vec<Formula>,
+    /// If it was learned from a log, the share of rows that it was to hold.
+    pub coverage: Option<f64>,
+}
+
+/// A weighted sum of the readings and the derived inputs.
+#[derive(Clone, Debug, Default)]
+pub struct Affine {
+    /// Rising indices, each with a weight that is not zero.
+    pub weights: Vec<(usize, f64)>,
+    pub offset: f64,
+}
+
+/// A sum that is clamped to its limits. Either may be infinite.
+#[derive(Clone, Debug)]
+pub struct Factor {
+    pub sum: Affine,
+    pub limits: [f64; 2],
+}
+
+/// The magnitude of one factor, or the product of two. They use no later derived input.
+#[derive(Clone, Debug)]
+pub struct Derived {
+    pub name: String,
+    pub factors: Vec<Factor>,
+}
+
+/// `|output − estimate| ≤ tolerance`, whenever the readings behind those two are in their ranges.
+#[derive(Clone, Debug)]
+pub struct Formula {
+    pub output: usize,
+    pub estimate: Affine,
+    pub tolerance: Affine,
+    /// The fitter uses it only for lost readings. It holds like any other.
+    pub is_fallback: bool,
 }
 
 /// How each component f can vary. Lists go by component.

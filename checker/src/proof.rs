@@ -78,6 +78,9 @@ pub struct Certificate {
     /// How many standard deviations of Gaussian noise are covered.
     pub deviations: f64,
     pub precision: Precision,
+    /// The row rests on this formula of the problem, and on no constraint.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub formula: Option<usize>,
 }
 
 /// The arithmetic in which a certificate is evaluated. Each is rigorous.

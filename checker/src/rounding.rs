@@ -15,10 +15,10 @@ use crate::proof::RowProof;
 use crate::{Proved, Refusal, require};
 
 /// What an f32 operation can lose to underflow, even on a chip that flushes tiny numbers to zero.
-const UNDERFLOW: f64 = f32::MIN_POSITIVE as f64;
+pub(crate) const UNDERFLOW: f64 = f32::MIN_POSITIVE as f64;
 /// `i32::MIN` and `i32::MAX` stand for "missing" and "no limit", so other numbers stay inside this.
 pub const LARGEST_INTEGER: f64 = (i32::MAX - 1) as f64;
-const OVERFLOW: &str = "its arithmetic could overflow";
+pub(crate) const OVERFLOW: &str = "its arithmetic could overflow";
 
 /// The numbers that a row's result is in.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,7 +49,7 @@ impl Unit {
     }
 }
 
-/// A number that a row multiplies: a reading, or in a relation the end of another interval.
+/// A number that a row multiplies: a reading, a derived input, or in a relation the end of another interval.
 #[derive(Clone, Copy, Debug)]
 pub struct Operand {
     /// The numbers that the device can use for it.
@@ -129,6 +129,8 @@ impl StoredRow {
     pub fn sums(&self, operands: &[Operand]) -> Result<(Interval, Interval), Refusal> {
         let is_rising = self.weights.is_sorted_by(|a, b| a.0 < b.0);
         require(is_rising, "its indices do not rise")?;
+        let is_known = self.weights.iter().all(|term| term.0 < operands.len());
+        require(is_known, "it has a weight on an unknown derived input")?;
         let is_sound = self
             .weights
             .iter()
@@ -145,25 +147,24 @@ impl StoredRow {
         }
     }
 
-    /// `proved` is of the row's target less the exact weights' sum, and `truths` hold that target.
-    pub fn errors(
+    /// The sums that the device can compute, and in the user's units what they exceed the exact sum by.
+    pub(crate) fn against(
         &self,
-        exact: &RowProof,
-        proved: &Proved,
+        weights: &[(usize, f64)],
+        offset: f64,
         operands: &[Operand],
-        truths: Interval,
-    ) -> Result<Errors, Refusal> {
+    ) -> Result<(Interval, Interval), Refusal> {
         let indices =
             |weights: &[(usize, f64)]| weights.iter().map(|term| term.0).collect::<Vec<_>>();
         require(
-            indices(&self.weights) == indices(&exact.weights),
-            "it has weights on other numbers than its proof has",
+            indices(&self.weights) == indices(weights),
+            "it has weights on other numbers than its proof or its problem has",
         )?;
         let (sums, lost) = self.sums(operands)?;
 
         let step = Interval::from(self.unit.step());
-        let mut stored_less_exact = step.times(self.offset) - exact.offset.into();
-        for (&(index, stored), &(_, weight)) in self.weights.iter().zip(&exact.weights) {
+        let mut stored_less_exact = step.times(self.offset) - offset.into();
+        for (&(index, stored), &(_, weight)) in self.weights.iter().zip(weights) {
             let (
                 Operand {
                     numbers,
@@ -177,8 +178,21 @@ impl StoredRow {
             let at_zero = weight * Interval::from(counts.offset).widened(resolution);
             stored_less_exact = stored_less_exact + change * numbers - at_zero;
         }
+        Ok((sums, stored_less_exact + lost * step))
+    }
+
+    /// `proved` is of the row's target less the exact weights' sum, and `truths` hold that target.
+    pub fn errors(
+        &self,
+        exact: &RowProof,
+        proved: &Proved,
+        operands: &[Operand],
+        truths: Interval,
+    ) -> Result<Errors, Refusal> {
+        let (sums, excess) = self.against(&exact.weights, exact.offset, operands)?;
+        let step = Interval::from(self.unit.step());
         let model = proved.model_error(exact.offset);
-        let mut rounding = (stored_less_exact + lost * step).widened(proved.residual());
+        let mut rounding = excess.widened(proved.residual());
         // Rounding is monotone, so an end matters only next to the truth. In f32 it is rounded once
         // as `sum ± bound`, and once more if it is printed in the fewest digits.
         let reachable = ((sums * step).widened(model) - rounding).magnitude();
@@ -285,7 +299,7 @@ pub fn leaves_room_for_envelope(
 }
 
 /// The most that rounding to the nearest f32 moves a number no larger than `magnitude`.
-fn half_ulp(magnitude: f64) -> f64 {
+pub(crate) fn half_ulp(magnitude: f64) -> f64 {
     const EXPONENT_BITS: u64 = 0x7ff << 52;
     // A power of two is exact, and everything below it has the finer spacing.
     let below = magnitude.max(UNDERFLOW).next_down();

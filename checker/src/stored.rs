@@ -1,6 +1,7 @@
 //! A map file's numbers, read through the runtime's own view of it.
 
 use crate::arithmetic::{Interval, Number};
+use crate::derived::StoredFactor;
 use crate::problem::Counts;
 use crate::proof::Assumption;
 use crate::rounding::{StoredRow, Unit};
@@ -11,6 +12,8 @@ use serde::{Deserialize, Serialize};
 
 /// The kind of the section that says how wide intervals usually are. It makes no claim.
 pub const TYPICAL_WIDTHS: u8 = 15;
+/// The kind of the section that names the derived inputs, and the last that this release knows.
+pub const DERIVED_NAMES: u8 = 16;
 
 /// The section of figures, which only a host reads. A field added here would break every stored map.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -60,7 +63,8 @@ impl<'a> StoredMap<'a> {
         let contents = Contents::read(bytes).map_err(text)?;
         let mut is_known = true;
         let visit = format::read_sections(bytes, |section| {
-            is_known &= section.kind <= kind::ENVELOPE || section.kind == TYPICAL_WIDTHS;
+            is_known &= section.kind <= DERIVED_NAMES
+                && (section.kind != kind::DERIVED || section.required);
             Ok(())
         });
         require(
@@ -117,16 +121,42 @@ impl<'a> StoredMap<'a> {
 
     pub fn unit(&self, output: usize) -> Unit {
         let [.., [_, _, low, high]] = self.contents.outputs[output];
+        self.unit_with(i16::from_le_bytes([low, high]))
+    }
+
+    pub fn unit_with(&self, exponent: i16) -> Unit {
         match self.counts {
             None => Unit::Float,
-            Some(_) => Unit::Fixed(i16::from_le_bytes([low, high])),
+            Some(_) => Unit::Fixed(exponent),
         }
+    }
+
+    /// The factors of each derived input, paired as the device pairs them.
+    pub fn derived(&self) -> Result<Vec<Vec<StoredFactor>>, Refusal> {
+        let (mut factors, mut derived) = (self.contents.factors(), Vec::new());
+        while let Some(first) = factors.next() {
+            let mut own = vec![first];
+            if first.has_partner {
+                own.push(factors.next().ok_or("a product has only one factor")?);
+            }
+            let stored = own.iter().map(|factor| {
+                let unit = self.unit_with(factor.row.share().cast_signed());
+                let limits = self.ends(*factor.limits, unit)?;
+                let row = self.row(&factor.row, unit);
+                Ok(StoredFactor { row, limits })
+            });
+            derived.push(stored.collect::<Result<_, Refusal>>()?);
+        }
+        Ok(derived)
     }
 
     /// An output's `least` and `most`, in its unit.
     pub fn limits(&self, output: usize) -> Result<Interval, Refusal> {
         let [_, least, most, _] = self.contents.outputs[output];
-        let unit = self.unit(output);
+        self.ends([least, most], self.unit(output))
+    }
+
+    fn ends(&self, [least, most]: [Word; 2], unit: Unit) -> Result<Interval, Refusal> {
         let end = |word: Word, no_limit: f64| {
             let none = if unit == Unit::Float {
                 no_limit

@@ -9,7 +9,7 @@ use crate::proof::{Assumption, Proof, RowProof};
 use crate::rounding::{Errors, Operand, Unit, interval_ends, leaves_room_for_envelope};
 use crate::stored::StoredMap;
 use crate::{Refusal, require};
-use mixbound_runtime::format::{Row, envelope, shape};
+use mixbound_runtime::format::{Learned, MOST_DERIVED, Row, envelope, shape};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -36,6 +36,15 @@ pub fn verify(problem: &Arc<Problem>, bytes: &[u8], proof: &Proof) -> Result<Ver
     for (index, input) in problem.inputs.iter().enumerate() {
         let checked = check_range(input, &map, index, &limits);
         readings.push(checked.map_err(about(&format!("the range of `{}`", input.name)))?);
+    }
+    let stored = map.derived().map_err(about("the derived inputs"))?;
+    require(
+        stored.len() == problem.derived.len() && stored.len() <= MOST_DERIVED,
+        "the map has other derived inputs than the problem",
+    )?;
+    for (derived, stored) in problem.derived.iter().zip(&stored) {
+        let operand = derived.operand(stored, &readings);
+        readings.push(operand.map_err(about(&format!("the derived input `{}`", derived.name)))?);
     }
     let accepted = readings.iter().map(Operand::values).collect();
     let checker = Checker::new(problem.clone(), limits, accepted, map.assumptions.clone());
@@ -121,6 +130,11 @@ fn check_shape(problem: &Problem, map: &StoredMap, proof: &Proof) -> Result<(), 
         word(shape::CONFIDENCE) == confidence.to_bits(),
         "its confidence is not the problem's",
     )?;
+    let coverage = Learned::find(contents.file).map(|it| f32::from_le_bytes(it.coverage));
+    require(
+        coverage == problem.coverage.map(|share| share as f32),
+        "it is not marked as learned just as the problem is",
+    )?;
     let rows = [
         contents.fallbacks(),
         contents.checks(),
@@ -196,6 +210,7 @@ type Listed<'a> = (Row<'a>, &'a RowProof, Option<[f64; 2]>, Option<End>);
 struct Rows<'a> {
     checker: &'a Checker,
     map: &'a StoredMap<'a>,
+    /// Followed by the derived inputs.
     readings: Vec<Operand>,
 }
 
@@ -276,10 +291,7 @@ impl Rows<'_> {
         let is_rare = self.checker.problem.confidence.is_none()
             || proof.certificate.deviations >= ALARM_DEVIATIONS;
         require(is_rare, "Gaussian noise would pass it too often")?;
-        let unit = self
-            .map
-            .counts(row.subject)
-            .map_or(Unit::Float, |_| Unit::Fixed(proof.exponent));
+        let unit = self.map.unit_with(proof.exponent);
         let functional = Functional::error_of(Vec::new(), &proof.weights);
         let (errors, bound) = self.check_row(
             row,

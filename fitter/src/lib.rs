@@ -63,9 +63,11 @@ pub use files::{check_output_path, write_atomically};
 pub use fit::{AlarmChecks, Audited, Fit, FitOptions, Method, Witnesses, audit, fit};
 pub use fit::{Layout, PlaceOptions, Placement, audit_table, place};
 pub use map::{Assumption, Evaluator, Map, MapCounts, MapEnvelope, MapInput, MapOutput, MapRow};
+pub use map::{MapDerived, MapFactor};
 pub use mixbound_runtime as runtime;
-pub use problem::{Problem, builder};
+pub use problem::{HeldOut, Learned, Problem, builder};
 pub use replay::{Backtest, Miss, OutputScore, Score, Scored, backtest, backtest_with};
+pub use replay::{BacktestOptions, backtest_with_options};
 pub use replay::{Prediction, Predictions, predict};
 #[cfg(feature = "report")]
 pub use report::{Report, ReportOptions, report};

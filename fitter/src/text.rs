@@ -85,6 +85,11 @@ pub fn figure(number: f64, digits: i32, round: fn(f64) -> f64) -> String {
     }
 }
 
+/// A share in percent, to so many digits.
+pub fn percent(share: f64, digits: i32) -> String {
+    figure(100.0 * share, digits, f64::round) + "%"
+}
+
 /// All the digits that `number` needs to be read back, with an exponent if it is tiny or huge.
 pub fn exact_digits(number: f64) -> String {
     match number.abs() {

@@ -76,15 +76,23 @@ pub fn verify(problem: &Problem, map: &Map, proof: &[u8]) -> Result<Verdict, Err
         Error::new(ErrorKind::CheckFailed, format!("not proved: {refusal}"))
             .with_cure("check that the problem, the map and the proof belong together. If they do, do not use this map: fit it again")
     })?;
-    let checked = format!(
-        "The map is true of the problem. Checked, with the device's rounding: {}, {}, {}, {}, {}, {}, and the limits.",
+    let mut checked = format!(
+        "The map is true of the problem. Checked, with the device's rounding: {}, {}, {}, {}, {}, {}, {}and the limits.",
         counted(proof.outputs.len(), "bound"),
         counted(proof.fallbacks.len(), "fallback"),
         counted(proof.envelope.len(), "envelope row"),
         counted(proof.checks.len(), "alarm threshold"),
         counted(proof.relations.len(), "relation row"),
         counted(map.inputs().len(), "range"),
+        match map.derived().len() {
+            0 => String::new(),
+            count => counted(count, "derived input") + ", ",
+        },
     );
+    if let Some(learned) = &problem.learned {
+        checked +=
+            &format!("\n{learned} What is checked is the arithmetic from the model to the map.");
+    }
     Ok(Verdict {
         checked,
         assumptions: assumptions(problem, map),
@@ -99,6 +107,9 @@ fn trusted(problem: &Problem, map: &Map) -> Vec<String> {
         "That the device computes as the map file's specification says.".to_owned(),
         "The lower bounds and typical widths. They say how good the map is, and no interval rests on them.".to_owned(),
     ];
+    if problem.learned.is_some() {
+        lines[2] = "The figures from held-out rows, and drift correction.".to_owned();
+    }
     let inputs = problem.inputs.iter().map(|input| &input.quantity);
     let mut terms = inputs
         .chain(problem.outputs.iter().map(|output| &output.quantity))

@@ -34,7 +34,7 @@ impl Trial {
     pub fn overall(&self) -> Score {
         let scores = || self.0.iter().map(|output| &output.score);
         let mean = |of: fn(&Score) -> f64| scores().map(of).sum::<f64>() / self.0.len() as f64;
-        let mut overall = Score::new(mean(|score| score.bound));
+        let mut overall = Score::new(mean(|score| score.bound), 0.0);
         overall.rmse = mean(|score| score.rmse);
         overall.max_error = mean(|score| score.max_error);
         overall.count = scores().map(|score| score.count).sum();
@@ -63,7 +63,7 @@ pub(super) fn run(
 ) -> Result<Trial, String> {
     let plan = &candidate.plan;
     let untried = OutputTrial {
-        score: Score::new(f64::NAN),
+        score: Score::new(f64::NAN, 0.0),
         sum_of_bounds: 0.0,
         excess: 1.0,
     };

@@ -60,6 +60,7 @@ impl CertifiedRow {
 #[derive(Clone, Debug)]
 pub(crate) struct CertifiedOutput {
     pub row: CertifiedRow,
+    /// NaN if none is claimed.
     pub lower_bound: f64,
     /// To be tried in this order: the first that needs no lost input is the best for that loss.
     pub fallbacks: Vec<CertifiedRow>,

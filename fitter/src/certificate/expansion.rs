@@ -38,6 +38,9 @@ pub(crate) fn expand(problem: &Problem) -> Result<expanded::Problem, Error> {
         inputs: problem.inputs.iter().map(input).collect(),
         outputs: outputs.collect(),
         confidence: problem.confidence,
+        derived: problem.derived.clone(),
+        formulas: problem.formulas.clone(),
+        coverage: problem.learned.as_ref().map(|learned| learned.coverage),
         window: problem
             .window
             .map(|window| (window.frames, window.channels)),

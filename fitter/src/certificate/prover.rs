@@ -136,7 +136,7 @@ impl Prover {
         weights: Vec<(usize, f64)>,
         mut certificate: Certificate,
     ) -> Option<CertifiedRow> {
-        if !self.has_gaussian_noise(&functional.readings) {
+        if certificate.formula.is_some() || !self.has_gaussian_noise(&functional.readings) {
             certificate.deviations = FREE_DEVIATIONS;
         }
         let proved = self.checker.prove(functional, &certificate).ok()?;
@@ -154,9 +154,9 @@ impl Prover {
     }
 
     pub fn has_gaussian_noise(&self, weights: &[(usize, f64)]) -> bool {
-        weights
-            .iter()
-            .any(|weight| self.checker.problem().inputs[weight.0].error.sigma > 0.0)
+        let inputs = &self.checker.problem().inputs;
+        let mut read = weights.iter().filter_map(|weight| inputs.get(weight.0));
+        read.any(|input| input.error.sigma > 0.0)
     }
 
     /// The middle of what the relations and limits allow of an output, if they set both ends.

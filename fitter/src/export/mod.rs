@@ -26,7 +26,8 @@ fn caveats(map: &crate::Map) -> String {
         .confidence()
         .map(|confidence| only_probable("Its bounds", "", confidence));
     let means = map.average_seconds().map(must_be_means);
-    let sentences = probable.into_iter().chain(means);
+    let learned = map.learned().map(ToString::to_string);
+    let sentences = learned.into_iter().chain(probable).chain(means);
     sentences
         .map(|sentence| format!("/* {sentence} */\n"))
         .collect()

@@ -8,7 +8,7 @@ use super::weights_file::read_weights;
 use crate::certificate::{CertifiedRow, Goal};
 use crate::error::Error;
 use crate::map::Assumption;
-use crate::problem::Problem;
+use crate::problem::{Learned, Problem};
 use crate::table::Table;
 use std::collections::BTreeSet;
 
@@ -32,6 +32,8 @@ pub struct Audited {
     pub confidence: Option<f64>,
     /// What `error` needs beyond the problem's own assumptions. Seldom anything.
     pub assumptions: Vec<Assumption>,
+    /// Present if the model was learned from a log. The errors then hold only as far as it does.
+    pub learned: Option<Learned>,
 }
 
 /// Bounds the error of `offset + Σ weight · reading` as an estimate of one output.
@@ -76,6 +78,7 @@ fn audit_row(
     offset: f64,
 ) -> Result<Audited, Error> {
     let problem = context.problem;
+    super::formulas::refuse(problem, "an audit")?;
     let optimal = search(context, &context.task(Goal::output(output)))?.map(|found| found.row);
     let optimal = optimal.or_else(|obstacle| {
         context
@@ -114,6 +117,7 @@ fn audit_row(
         best_offset,
         error_with_best_offset: error_with(best_offset),
         optimal_error: optimal.model_error(),
+        learned: problem.learned.clone(),
         confidence: problem.confidence,
         assumptions: assumed
             .into_iter()

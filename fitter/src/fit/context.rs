@@ -3,7 +3,7 @@
 use super::groups::{Groups, involved};
 use crate::certificate::{CertifiedRow, ErrorTerms, Goal, Prover, Sites, expand, prove_limits};
 use crate::error::{Error, ErrorKind};
-use crate::map::{Accepted, accepted_readings};
+use crate::map::{Accepted, accepted_readings, operands};
 use crate::model::geometry::{self, Place};
 use crate::model::{Locality, SearchableModel, magnitudes, model_set};
 use crate::numeric::special::normal_quantile;
@@ -104,10 +104,8 @@ impl<'a> Context<'a> {
             .enumerate()
             .map(assumption)
             .collect();
-        let readings = accepted
-            .iter()
-            .map(|accepted| accepted.operand().values())
-            .collect();
+        let operands = operands(&expanded, &accepted, fixed_point)?.all;
+        let readings = operands.iter().map(|operand| operand.values()).collect();
         let checker = Checker::new(expanded.into(), limits, readings, assumptions.clone());
         let local_model = |locality| {
             let set = model_set(problem, locality);

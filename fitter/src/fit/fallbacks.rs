@@ -21,8 +21,10 @@ pub(super) fn add_all(
     advance: &(dyn Fn() + Sync),
 ) -> Result<(), Error> {
     for (index, output) in outputs.iter_mut().enumerate() {
-        output.fallbacks = of_output(context, index, &output.row, options)?;
-        share_confidence(context, index, output);
+        if !context.problem.has_formula(index) {
+            output.fallbacks = of_output(context, index, &output.row, options)?;
+            share_confidence(context, index, output);
+        }
         advance();
     }
     Ok(())
@@ -112,7 +114,11 @@ fn of_output(
             break;
         }
     }
+    Ok(reachable(main, rows))
+}
 
+/// The rows that the device can come to, in the order in which to try them.
+pub(super) fn reachable(main: &CertifiedRow, mut rows: Vec<CertifiedRow>) -> Vec<CertifiedRow> {
     rows.sort_by(|a, b| a.error().total_cmp(&b.error()));
     let mut kept: Vec<CertifiedRow> = Vec::new();
     for row in rows {
@@ -130,7 +136,7 @@ fn of_output(
             kept.push(row);
         }
     }
-    Ok(kept)
+    kept
 }
 
 /// The ways in which one failure takes out an input: alone, with the rest of its place or frame,

@@ -5,6 +5,7 @@ mod checks;
 mod context;
 mod envelope;
 mod fallbacks;
+mod formulas;
 mod groups;
 #[cfg(feature = "sdp")]
 mod moments;
@@ -80,7 +81,7 @@ impl Fit {
         &self.notes
     }
 
-    /// What the user should know about the typical readings.
+    /// What the user should know about the typical readings and the fallbacks.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -96,6 +97,7 @@ impl Fit {
 ///
 /// The work is spread over rayon's threads, and the result does not depend on their number.
 pub fn fit(problem: &Problem, options: &FitOptions) -> Result<Fit, Error> {
+    formulas::check_options(problem, options)?;
     let context = Context::new(problem, options.fixed_point, options.time_limit)?;
     let predicted = checks::predicted_inputs(problem, options.alarm);
     let mut envelope = envelope::Request::of(problem, options)?;
@@ -119,7 +121,7 @@ pub fn fit(problem: &Problem, options: &FitOptions) -> Result<Fit, Error> {
     };
 
     let (mut outputs, witnesses): (Vec<CertifiedOutput>, _) = match options.method {
-        Method::Refined => outputs::fit_all(&context, options.witnesses, &advance)?,
+        Method::Refined => outputs::fit_all(&context, options, &advance)?,
         #[cfg(feature = "sdp")]
         Method::Moments { level, grid } => moments::fit_all(&context, level, grid, options.witnesses, &advance)?,
         #[cfg(not(feature = "sdp"))]
@@ -141,6 +143,9 @@ pub fn fit(problem: &Problem, options: &FitOptions) -> Result<Fit, Error> {
     if let Some(request) = &mut envelope {
         request.add_all(&context, &mut outputs, &advance)?;
     }
+    let (notes, mut warnings) =
+        envelope.map_or_else(Default::default, |it| (it.notes, it.warnings));
+    warnings.extend(formulas::unprotected(problem, &outputs, options));
     let certified = CertifiedMap {
         typical_were_given: options.typical.is_some(),
         survives: options.survive,
@@ -166,8 +171,8 @@ pub fn fit(problem: &Problem, options: &FitOptions) -> Result<Fit, Error> {
         map: Map::from_bytes(verified.bytes)?,
         proof,
         witnesses,
-        notes: (envelope.as_ref()).map_or_else(Vec::new, |request| request.notes.clone()),
-        warnings: envelope.map_or_else(Vec::new, |request| request.warnings),
+        notes,
+        warnings,
     })
 }
 

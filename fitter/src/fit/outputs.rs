@@ -2,7 +2,7 @@
 
 use super::context::Context;
 use super::search::{Found, Obstacle, WorkingSet, search_from};
-use super::{Witnesses, in_parallel, witnesses};
+use super::{FitOptions, Witnesses, formulas, in_parallel, witnesses};
 use crate::certificate::{CertifiedOutput, CertifiedRow, Goal};
 use crate::error::{Error, ErrorKind};
 use crate::problem::{Model, Problem};
@@ -15,13 +15,19 @@ pub(super) type Fitted = (CertifiedOutput, Option<Witnesses>);
 
 pub(super) fn fit_all(
     context: &Context,
-    keep_witnesses: bool,
+    options: &FitOptions,
     advance: &(dyn Fn() + Sync),
 ) -> Result<Vec<Fitted>, Error> {
     let runs = in_parallel(&runs(context.problem), |run| {
         let mut previous: Option<Found> = None;
         let mut fitted = Vec::new();
         for &output in run {
+            if context.problem.has_formula(output) {
+                let certified = formulas::output(context, output, options.survive > 0)?;
+                fitted.push((output, (certified, None)));
+                advance();
+                continue;
+            }
             let task = context.task(Goal::output(output));
             let working_set = match &previous {
                 Some(previous) => WorkingSet::following(
@@ -46,7 +52,7 @@ pub(super) fn fit_all(
             };
             let lower_bound = previous.as_ref().map_or(0.0, |found| found.lower_bound);
             let witnesses = match &previous {
-                Some(found) if keep_witnesses => witnesses::readable(context, &task, found)?,
+                Some(found) if options.witnesses => witnesses::readable(context, &task, found)?,
                 _ => None,
             };
             fitted.push((output, (CertifiedOutput::new(row, lower_bound), witnesses)));

@@ -56,6 +56,7 @@ pub struct Layout {
 
 /// Searches for the best `budget` or fewer places.
 pub fn place(problem: &Problem, budget: usize, options: &PlaceOptions) -> Result<Placement, Error> {
+    super::formulas::refuse(problem, "placing sensors")?;
     let context = Context::new(problem, false, options.time_limit)?;
     let mut first_inputs = std::collections::BTreeMap::new();
     for (number, input) in problem.inputs.iter().enumerate() {

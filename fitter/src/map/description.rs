@@ -1,7 +1,7 @@
 //! A map file on the host, and what it says.
 
 use super::Assumption;
-use crate::problem::{Input, LogCell, Problem};
+use crate::problem::{Input, Learned, LogCell, Problem};
 
 /// A map file that has passed its checks. Values are in the problem's units.
 #[derive(Clone, Debug)]
@@ -9,6 +9,8 @@ pub struct Map {
     pub(super) bytes: Vec<u8>,
     pub(super) inputs: Vec<MapInput>,
     pub(super) outputs: Vec<MapOutput>,
+    pub(super) derived: Vec<MapDerived>,
+    pub(super) learned: Option<Learned>,
     pub(super) checked_inputs: Vec<usize>,
     pub(super) is_fixed_point: bool,
     pub(super) is_dense: bool,
@@ -54,6 +56,28 @@ pub struct MapCounts {
     pub range: [i32; 2],
 }
 
+/// A number that the device works out from its readings, for an envelope's rows to weigh.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MapDerived {
+    /// `derived_0`, `derived_1` and so on, if the names were stripped.
+    pub name: String,
+    /// It is the magnitude of one, or the product of two.
+    pub factors: Vec<MapFactor>,
+}
+
+/// A weighted sum, clamped to its limits.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MapFactor {
+    /// Each after the index of an input, or of an earlier derived input.
+    pub weights: Vec<(usize, f64)>,
+    /// The sum when all of those are zero.
+    pub offset: f64,
+    /// An end may be infinite.
+    pub limits: [f64; 2],
+}
+
 /// One estimate that a map gives.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -64,7 +88,8 @@ pub struct MapOutput {
     pub unit: Option<String>,
     /// The weights and the bound when no reading is lost.
     pub row: MapRow,
-    /// No method has a smaller worst-case error. `None` if the file lacks the figure.
+    /// Under the problem's model, no method has a smaller worst-case error. That says nothing of
+    /// the real process if the model was learned. `None` for a formula, or if the file lacks it.
     pub lower_bound: Option<f64>,
     /// The values that the model allows. An end may be infinite.
     pub limits: [f64; 2],
@@ -97,7 +122,8 @@ pub struct MapEnvelope {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct MapRow {
-    /// The weights that are not zero, each after its input's index.
+    /// The weights that are not zero, each after its input's index. In an envelope, the indices of
+    /// the derived inputs follow those of the inputs.
     pub weights: Vec<(usize, f64)>,
     /// The value when every reading is zero.
     pub offset: f64,
@@ -148,6 +174,8 @@ impl Map {
             bytes: Vec::new(),
             inputs,
             outputs: Vec::new(),
+            derived: Vec::new(),
+            learned: None,
             checked_inputs: Vec::new(),
             is_fixed_point: false,
             is_dense: false,
@@ -178,6 +206,16 @@ impl Map {
     /// The outputs, in the order in which the device gives them.
     pub fn outputs(&self) -> &[MapOutput] {
         &self.outputs
+    }
+
+    /// The derived inputs, in the order in which the device works them out.
+    pub fn derived(&self) -> &[MapDerived] {
+        &self.derived
+    }
+
+    /// Present if the model was learned from a log. Only the map's arithmetic is then proved.
+    pub fn learned(&self) -> Option<&Learned> {
+        self.learned.as_ref()
     }
 
     /// Whether the device takes and gives integers, not f32.

@@ -1,6 +1,6 @@
 //! A map as JSON. Outside programs read these fields, so none may be renamed or removed.
 
-use super::{Map, MapInput, MapOutput, MapRow};
+use super::{Map, MapDerived, MapFactor, MapInput, MapOutput, MapRow};
 use crate::problem::LogCell;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Value, json};
@@ -38,6 +38,7 @@ impl Serialize for Document<'_> {
         fields.serialize_entry("storage", if map.is_dense { "dense" } else { "sparse" })?;
         fields.serialize_entry("digest", &map.digest_in_hex())?;
         fields.serialize_entry("confidence", &map.confidence)?;
+        fields.serialize_entry("learned", &map.learned)?;
         fields.serialize_entry("survives", &map.survives)?;
         fields.serialize_entry("window", &window)?;
         fields.serialize_entry("row_seconds", &map.row_seconds)?;
@@ -53,6 +54,10 @@ impl Serialize for Document<'_> {
         );
         fields.serialize_entry("assumptions", &assumptions.collect::<Vec<_>>())?;
         fields.serialize_entry("inputs", &map.inputs.iter().map(input).collect::<Vec<_>>())?;
+        fields.serialize_entry(
+            "derived",
+            &Value::from_iter(map.derived.iter().map(derived)),
+        )?;
         fields.serialize_entry("outputs", &Outputs(map))?;
         fields.end()
     }
@@ -76,6 +81,14 @@ fn input(input: &MapInput) -> Value {
         "counts": counts,
         "log": input.cell.as_ref().map(cell),
     })
+}
+
+fn derived(derived: &MapDerived) -> Value {
+    let factor = |factor: &MapFactor| {
+        let (inputs, weights): (Vec<usize>, Vec<f64>) = factor.weights.iter().copied().unzip();
+        json!({"inputs": inputs, "weights": weights, "offset": factor.offset, "limits": factor.limits})
+    };
+    json!({"name": derived.name, "factors": Value::from_iter(derived.factors.iter().map(factor))})
 }
 
 fn output(map: &Map, output: &MapOutput) -> Value {

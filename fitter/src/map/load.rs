@@ -1,10 +1,14 @@
 //! Reads a map file on the host. The runtime's own checks come first.
 
 use super::host_sections::{Counts, Figures, Label, Names, NamesOfMeans, Typical};
-use super::{Assumption, Map, MapCounts, MapEnvelope, MapInput, MapOutput, MapRow};
+use super::{
+    Assumption, Map, MapCounts, MapDerived, MapEnvelope, MapFactor, MapInput, MapOutput, MapRow,
+};
 use crate::Error;
-use crate::problem::LogCell;
-use mixbound_checker::stored::{TYPICAL_WIDTHS, host_section as section, is_padded_with_zeros};
+use crate::problem::{HeldOut, Learned, LogCell};
+use mixbound_checker::stored::{
+    DERIVED_NAMES, TYPICAL_WIDTHS, host_section as section, is_padded_with_zeros,
+};
 use mixbound_runtime::format::{self, Contents, Row, Word, envelope, kind, shape};
 use mixbound_runtime::{FixedMap, FloatMap, LoadError, Number};
 use std::io::Read;
@@ -75,7 +79,14 @@ fn read(bytes: &[u8]) -> Result<Map, LoadError> {
     let typical = section(bytes, TYPICAL_WIDTHS)?;
     let assumptions: Vec<_> = section(bytes, kind::ASSUMPTIONS)?.unwrap_or_default();
     map.assumptions = assumptions.into_iter().map(Assumption::new).collect();
-    add_outputs(&mut map, &contents)
+    let mut scalings =
+        Vec::from_iter(map.inputs.iter().map(|input| {
+            (input.counts).map_or([1.0, 0.0], |counts| [counts.scale, counts.offset])
+        }));
+    let derived_names = section(bytes, DERIVED_NAMES)?.unwrap_or_default();
+    add_derived(&mut map, &contents, &mut scalings, derived_names)
+        .and_then(|()| add_outputs(&mut map, &contents, &scalings))
+        .and_then(|()| add_learned(&mut map, bytes))
         .filter(|()| is_padded_with_zeros(&contents))
         .and_then(|()| figures.map_or(Some(()), |figures| add_figures(&mut map, figures)))
         .and_then(|()| names.map_or(Some(()), |names| add_names(&mut map, names)))
@@ -96,8 +107,7 @@ fn outline<N: Number>(
         has_relations: contents.relations().next().is_some(),
         survives: map.survives(),
         window: map.window(),
-        // Through its shortest digits, so that 0.95 stays 0.95.
-        confidence: map.confidence().and_then(|it| it.to_string().parse().ok()),
+        confidence: map.confidence().map(shortest),
         digest: map.digest(),
         ..Map::with_inputs(inputs)
     }
@@ -132,21 +142,93 @@ fn input(index: usize, &[low, span]: &format::Range, counts: Option<&Counts>) ->
     })
 }
 
-fn add_outputs(map: &mut Map, contents: &Contents<'_>) -> Option<()> {
+/// Through its shortest digits, so that 0.95 stays 0.95.
+fn shortest(number: f32) -> f64 {
+    number.to_string().parse().unwrap_or(number.into())
+}
+
+/// Per input and derived input, the scale and the offset that give the value of the device's number.
+type Scalings = Vec<[f64; 2]>;
+
+fn add_derived(
+    map: &mut Map,
+    contents: &Contents<'_>,
+    scalings: &mut Scalings,
+    names: Vec<String>,
+) -> Option<()> {
+    let (mut stored, mut names) = (contents.factors(), names.into_iter());
+    while let Some(first) = stored.next() {
+        let second = if first.has_partner {
+            Some(stored.next()?)
+        } else {
+            None
+        };
+        let mut bits = second.map_or(0, |_| format::PRODUCT_SHIFT as i32);
+        let mut factors = Vec::new();
+        for factor in [first].into_iter().chain(second) {
+            let exponent = map.is_fixed_point.then(|| factor.row.share().cast_signed());
+            bits += i32::from(exponent.unwrap_or(0));
+            let row = real_row(factor.row, exponent, scalings)?;
+            mark_used(&mut map.inputs, &row);
+            factors.push(MapFactor {
+                weights: row.weights,
+                offset: row.offset,
+                limits: real_limits(*factor.limits, exponent)?,
+            });
+        }
+        scalings.push([libm::ldexp(1.0, bits * i32::from(map.is_fixed_point)), 0.0]);
+        let name = (names.next()).unwrap_or_else(|| format!("derived_{}", map.derived.len()));
+        map.derived.push(MapDerived { name, factors });
+    }
+    (stored.is_empty() && map.derived.len() <= format::MOST_DERIVED).then_some(())
+}
+
+fn add_learned(map: &mut Map, bytes: &[u8]) -> Option<()> {
+    let Some(stored) = format::Learned::find(bytes) else {
+        return Some(());
+    };
+    let float = |word: Word| shortest(f32::from_le_bytes(word));
+    let known = |size: f64| (size > 0.0).then_some(size);
+    let of_output = |(&[rmse, missed, half_width], output): (&[Word; 3], &MapOutput)| HeldOut {
+        missed: float(missed),
+        rmse: known(shortest(real(rmse, output.exponent) as f32)),
+        half_width: known(float(half_width)),
+    };
+    let learned = map.learned.insert(Learned {
+        coverage: float(stored.coverage),
+        held_out: u32::from_le_bytes(stored.held_out).into(),
+        outputs: (stored.outputs.iter().zip(&map.outputs).map(of_output)).collect(),
+    });
+    let is_share = learned.coverage > 0.0 && learned.coverage <= 1.0;
+    (is_share && stored.outputs.len() == map.outputs.len()).then_some(())
+}
+
+fn mark_used(inputs: &mut [MapInput], row: &MapRow) {
+    for &(index, _) in &row.weights {
+        inputs
+            .get_mut(index)
+            .into_iter()
+            .for_each(|input| input.used = true);
+    }
+}
+
+fn real_limits(words: [Word; 2], exponent: Option<i16>) -> Option<[f64; 2]> {
+    let limits = words.map(|end| match (exponent, i32::from_le_bytes(end)) {
+        (Some(_), i32::MIN) => f64::NEG_INFINITY,
+        (Some(_), i32::MAX) => f64::INFINITY,
+        _ => real(end, exponent),
+    });
+    (limits[0] <= limits[1]).then_some(limits)
+}
+
+fn add_outputs(map: &mut Map, contents: &Contents<'_>, scalings: &Scalings) -> Option<()> {
     for (row, &[_, least, most, scaling]) in contents.rows().zip(contents.outputs) {
         let exponent = i16::from_le_bytes([scaling[2], scaling[3]]);
         let exponent = map.is_fixed_point.then_some(exponent);
-        let limits = [least, most].map(|end| match (exponent, i32::from_le_bytes(end)) {
-            (Some(_), i32::MIN) => f64::NEG_INFINITY,
-            (Some(_), i32::MAX) => f64::INFINITY,
-            _ => real(end, exponent),
-        });
-        (limits[0] <= limits[1]).then_some(())?;
+        let limits = real_limits([least, most], exponent)?;
         let name = format!("output_{}", row.subject);
-        let row = real_row(row, exponent, &map.inputs)?;
-        for &(input, _) in &row.weights {
-            map.inputs[input].used = true;
-        }
+        let row = real_row(row, exponent, scalings)?;
+        mark_used(&mut map.inputs, &row);
         map.outputs.push(MapOutput {
             name,
             unit: None,
@@ -163,15 +245,13 @@ fn add_outputs(map: &mut Map, contents: &Contents<'_>) -> Option<()> {
     }
     for row in contents.fallbacks() {
         let output = map.outputs.get_mut(row.subject)?;
-        let row = real_row(row, output.exponent, &map.inputs)?;
+        let row = real_row(row, output.exponent, scalings)?;
         output.fallbacks.push(row);
     }
     for row in contents.envelope() {
         let (output, role) = (map.outputs.get_mut(row.subject)?, row.share());
-        let row = real_row(row, output.exponent, &map.inputs)?;
-        row.weights
-            .iter()
-            .for_each(|&(input, _)| map.inputs[input].used = true);
+        let row = real_row(row, output.exponent, scalings)?;
+        mark_used(&mut map.inputs, &row);
         match role {
             envelope::LOW => output.envelope.low.push(row),
             envelope::HIGH => output.envelope.high.push(row),
@@ -189,14 +269,15 @@ pub(super) fn real(word: Word, exponent: Option<i16>) -> f64 {
     }
 }
 
-fn real_row(row: Row<'_>, exponent: Option<i16>, inputs: &[MapInput]) -> Option<MapRow> {
+fn real_row(row: Row<'_>, exponent: Option<i16>, scalings: &Scalings) -> Option<MapRow> {
     let mut offset = real(row.offset(), exponent);
     let mut weights = Vec::new();
     for (input, weight) in row.terms() {
         let mut weight = real(weight, exponent);
-        if let Some(counts) = inputs.get(input)?.counts {
-            weight /= counts.scale * f64::from(1_u32.checked_shl(row.shift())?);
-            offset -= weight * counts.offset;
+        let [scale, zero] = *scalings.get(input)?;
+        if exponent.is_some() {
+            weight /= scale * f64::from(1_u32.checked_shl(row.shift())?);
+            offset -= weight * zero;
         }
         weights.push((input, weight));
     }
@@ -216,6 +297,7 @@ fn add_figures(map: &mut Map, figures: Figures) -> Option<()> {
     for output in &mut map.outputs {
         let row = &mut output.row;
         [row.model_error, row.rounding_error, output.lower_bound] = outputs.next()?.map(Some);
+        output.lower_bound.take_if(|bound| bound.is_nan());
         for row in &mut output.fallbacks {
             [row.model_error, row.rounding_error] = fallbacks.next()?.map(Some);
         }

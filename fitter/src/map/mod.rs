@@ -2,6 +2,7 @@
 
 mod assumption;
 mod description;
+mod drift;
 mod encode;
 mod evaluator;
 mod host_sections;
@@ -12,9 +13,11 @@ mod summary;
 
 pub use assumption::Assumption;
 pub use description::{Map, MapCounts, MapEnvelope, MapInput, MapOutput, MapRow};
+pub use description::{MapDerived, MapFactor};
+pub(crate) use drift::Correction;
 pub(crate) use encode::{EncodeOptions, encode};
 pub use evaluator::Evaluator;
-pub(crate) use rounding::{Accepted, accepted_readings};
+pub(crate) use rounding::{Accepted, accepted_readings, operands};
 
 #[cfg(test)]
 mod tests;

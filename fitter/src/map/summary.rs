@@ -1,9 +1,10 @@
 //! A map as tables for people to read.
 
 use super::{Map, MapOutput};
+use crate::problem::{HeldOut, Learned};
 use crate::text::{
-    bound_word, counted, figure, first_names, must_be_means, printable, probable_notice, table,
-    yes_or_no,
+    bound_word, counted, figure, first_names, must_be_means, percent, printable, probable_notice,
+    table, yes_or_no,
 };
 
 /// More names than this are counted, not listed.
@@ -24,10 +25,55 @@ impl Map {
             "fallbacks",
             "widest fallback",
         ];
-        let mut text = table(header, self.outputs.iter().map(output_row)) + "\n";
+        let mut text = match &self.learned {
+            Some(learned) => self.learned_summary(learned),
+            None => table(header, self.outputs.iter().map(output_row)),
+        } + "\n";
         text += &self.typical_summary();
         text.extend(notes(self).iter().map(|line| printable(line) + "\n"));
         text
+    }
+
+    /// It has no lower bounds: they are of the learned model, and say nothing of the process.
+    fn learned_summary(&self, learned: &Learned) -> String {
+        let size = |size: Option<f64>| size.map(|it| figure(it, 4, f64::round)).unwrap_or_default();
+        let row = |(output, held_out): (&MapOutput, &HeldOut)| {
+            let [
+                name,
+                bound,
+                unit,
+                _,
+                rounding,
+                _,
+                _,
+                inputs,
+                fallbacks,
+                widest,
+            ] = output_row(output);
+            // A formula's worst case is at readings far beyond the log. Its ends carry the rounding.
+            let (bound, rounding) = match (output.lower_bound, output.envelope.high.first()) {
+                (None, Some(end)) => (String::new(), figure(end.bound, 2, f64::ceil)),
+                _ => (bound, rounding),
+            };
+            let (half_width, rmse) = (size(held_out.half_width), size(held_out.rmse));
+            let missed = percent(held_out.missed, 2);
+            [
+                name, bound, unit, half_width, rmse, missed, rounding, inputs, fallbacks, widest,
+            ]
+        };
+        let header = [
+            "output",
+            "learned bound",
+            "unit",
+            "held out: half-width",
+            "RMSE",
+            "missed",
+            "rounding",
+            "inputs",
+            "fallbacks",
+            "widest fallback",
+        ];
+        table(header, self.outputs.iter().zip(&learned.outputs).map(row))
     }
 
     /// How wide the intervals usually are. Empty if the fitter did not measure that.
@@ -133,9 +179,18 @@ fn notes(map: &Map) -> Vec<String> {
         if is_fixed { "fixed point" } else { "f32" },
         if map.is_dense { "dense" } else { "sparse" },
     )];
+    lines.extend(map.learned.iter().map(ToString::to_string));
+    if !map.derived.is_empty() {
+        let names = Vec::from_iter(map.derived.iter().map(|derived| &*derived.name));
+        let names = first_names(&names, LISTED_NAMES, "");
+        lines.push(format!(
+            "Intervals follow the readings, through the derived inputs {names}."
+        ));
+    }
     lines.extend(map.confidence.map(probable_notice));
     lines.extend(map.assumptions.iter().map(ToString::to_string));
     let joint_bounds = map.joint_bounds().into_iter().flatten();
+    let joint_bounds = joint_bounds.filter(|_| map.learned.is_none());
     for (norm, [bound, lower]) in ["l1", "l2"].iter().zip(joint_bounds) {
         lines.push(format!(
             "All outputs together, {norm} norm: bound {}, lower bound {}.",

@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use mixbound_checker::problem::{
-    Counts, Quantity, ReadingError, Region, Relation, SharedOffset, Term,
+    Affine, Counts, Derived, Factor, Formula, Quantity, ReadingError, Region, Relation,
+    SharedOffset, Term,
 };
 
 use super::fault::Fault;
-use super::{Model, Origin};
+use super::{Learned, Model, Origin};
 use crate::{Error, ErrorKind};
 
 /// A problem that has passed every check: the model, the sensors and the targets.
@@ -27,6 +28,10 @@ pub struct Problem {
     pub(crate) component_limits: Vec<[f64; 2]>,
     pub(crate) inputs: Vec<Input>,
     pub(crate) outputs: Vec<Output>,
+    /// Their indices follow those of the inputs.
+    pub(crate) derived: Vec<Derived>,
+    pub(crate) formulas: Vec<Formula>,
+    pub(crate) learned: Option<Learned>,
     /// The chance that a bound holds. Present exactly when some input has Gaussian noise.
     pub(crate) confidence: Option<f64>,
     pub(crate) window: Option<Window>,
@@ -57,6 +62,11 @@ impl Problem {
     pub fn source_files(&self) -> Vec<&Path> {
         let files = self.origin.path.iter().chain(&self.origin.site_files);
         files.map(PathBuf::as_path).collect()
+    }
+
+    /// Such an output's rows come from its formulas, and not from a search of the model.
+    pub(crate) fn has_formula(&self, output: usize) -> bool {
+        self.formulas.iter().any(|formula| formula.output == output)
     }
 
     pub(crate) fn has_limits(&self) -> bool {

@@ -2,6 +2,7 @@
 
 use sha2::{Digest, Sha256};
 
+use super::{Affine, Derived, Factor, Formula, HeldOut, Learned};
 use super::{Basis, Input, Kernel, LogCell, Model, Operator, Output, Polyline, Problem};
 use super::{Quantity, ReadingError, Relation, SharedOffset, Term, Trend};
 
@@ -18,6 +19,15 @@ pub(super) fn of(problem: &Problem) -> [u8; 32] {
     }
     if let Some(seconds) = problem.average_seconds {
         ("average_seconds", seconds).add_to(&mut hash);
+    }
+    if !problem.follows_readings && problem.has_limits() && !problem.is_just_nonnegative() {
+        ("nonnegative", &problem.stated_limits).add_to(&mut hash);
+    }
+    if !problem.formulas.is_empty() {
+        ("formulas", (&problem.derived, &problem.formulas)).add_to(&mut hash);
+    }
+    if let Some(learned) = &problem.learned {
+        ("learned", learned).add_to(&mut hash);
     }
     hash.finalize().into()
 }
@@ -63,6 +73,12 @@ hash_by_parts! {
     quantity: Quantity => [quantity.terms],
     term: Term => [term.region.low, term.region.high, term.weights],
     cell: LogCell => [cell.column, f64::from(cell.row)],
+    sum: Affine => [sum.weights, sum.offset],
+    factor: Factor => [factor.sum, factor.limits],
+    derived: Derived => [derived.name, derived.factors],
+    formula: Formula => [formula.output, formula.estimate, formula.tolerance, formula.is_fallback],
+    learned: Learned => [learned.coverage, learned.held_out as f64, learned.outputs],
+    output: HeldOut => [output.missed, output.rmse, output.half_width],
     text: String => [text.as_str()],
 }
 

@@ -2,6 +2,7 @@
 
 use super::fault::{Checked, Fault};
 use crate::ErrorKind;
+use mixbound_runtime::format::MOST_DERIVED;
 
 /// How many of something a problem may have.
 #[derive(Clone, Copy)]
@@ -31,6 +32,9 @@ pub(super) const MAP_WEIGHTS: Limit = limit(25_000_000, "inputs times outputs");
 pub(super) const TERMS: Limit = limit(1_000, "terms in a sum");
 pub(super) const TERM_WEIGHTS: Limit =
     limit(5_000_000, "terms of inputs or outputs times components");
+pub(super) const DERIVED: Limit = limit(MOST_DERIVED, "derived inputs");
+pub(super) const FORMULAS: Limit = limit(5_000, "formulas");
+pub(super) const HELD_OUT: Limit = limit(1_000_000_000, "held-out rows");
 pub(super) const LOG_ROWS: Limit = limit(100_000, "rows from the newest reading");
 
 /// Products of two such numbers still fit the device's floats or the fitter's.

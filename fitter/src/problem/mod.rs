@@ -10,6 +10,7 @@ mod definition;
 mod digest;
 mod fault;
 mod file;
+mod learned;
 mod limits;
 
 pub(crate) use assumptions::*;
@@ -18,6 +19,7 @@ pub use definition::Problem;
 pub(crate) use definition::*;
 pub(crate) use fault::Origin;
 pub(crate) use file::{kernel_name, writer};
+pub use learned::{HeldOut, Learned};
 
 #[cfg(test)]
 mod tests;

@@ -2,6 +2,7 @@
 
 use super::binding::CellOffset;
 use super::outcome::RowOutcome;
+use super::references::References;
 use super::scores::{Backtest, Miss};
 use super::window::SlidingWindow;
 use crate::Error;
@@ -28,6 +29,15 @@ pub struct Scored {
     pub estimate: Estimate<f64>,
 }
 
+/// Settings for [`backtest_with_options`]. Start from the default, and change fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct BacktestOptions {
+    /// Correct a learned map's drift as a device would, with one true value in so many rows as a
+    /// reference. A value is scored before it is used.
+    pub reference_every: Option<u32>,
+}
+
 /// Replays a log through a map, and scores the estimates against the true values in the log.
 ///
 /// # Errors
@@ -40,14 +50,42 @@ pub fn backtest(map: &Map, log: &Table) -> Result<Backtest, Error> {
 pub fn backtest_with(
     map: &Map,
     log: &Table,
+    watch: impl FnMut(&Scored),
+) -> Result<Backtest, Error> {
+    backtest_with_options(map, log, &BacktestOptions::default(), watch)
+}
+
+/// Does as [`backtest_with`], with settings.
+///
+/// # Errors
+/// Those of [`backtest`], and if references are asked for and the map was not learned.
+pub fn backtest_with_options(
+    map: &Map,
+    log: &Table,
+    options: &BacktestOptions,
     mut watch: impl FnMut(&Scored),
 ) -> Result<Backtest, Error> {
+    replay(map, log, options, |scored, _| watch(scored))
+}
+
+/// `watch` is also shown the readings.
+pub(crate) fn replay(
+    map: &Map,
+    log: &Table,
+    options: &BacktestOptions,
+    mut watch: impl FnMut(&Scored, &[f64]),
+) -> Result<Backtest, Error> {
+    let references = options
+        .reference_every
+        .map(|every| References::all(map, every));
+    let mut references = references.transpose()?;
     let mut window = SlidingWindow::open(map, log, true)?;
     let is_calendar = window.log.time_scale.is_some_and(|it| it.is_calendar);
     let absent = find_absent_truths(map, &window)?;
     let (mut evaluator, mut outcome, mut scores) =
         (map.evaluator(), RowOutcome::new(map), Backtest::new(map));
     let mut last_values = Vec::from_iter(map.outputs().iter().map(|it| LastValue::new(map, it)));
+    scores.reference_every = options.reference_every;
     let mut marks = 0u64;
     while window.advance()? {
         outcome.evaluate(map, &window, &mut evaluator)?;
@@ -56,7 +94,11 @@ pub fn backtest_with(
             let Some((row, truth)) = offset.and_then(|offset| truth_at(&window, offset)) else {
                 continue;
             };
-            let estimate = outcome.estimates[output];
+            let mut estimate = outcome.estimates[output];
+            if let Some(references) = references.as_mut().filter(|_| outcome.status.is_some()) {
+                let ahead = offset.map_or(0, |offset| offset.row.max(0) as u64);
+                estimate = references[output].correct(scores.rows, ahead, estimate, truth);
+            }
             let is_inside =
                 outcome.status.is_some() && (estimate.low..=estimate.high).contains(&truth);
             if is_common_mark(truth) && !is_inside {
@@ -83,14 +125,15 @@ pub fn backtest_with(
                     alarm,
                 });
             }
-            watch(&Scored {
+            let scored = Scored {
                 output,
                 line: row.line,
                 time: row.time,
                 is_calendar,
                 truth,
                 estimate,
-            });
+            };
+            watch(&scored, &outcome.readings);
         }
     }
     scores.notes.clone_from(&window.log.notes);

@@ -6,10 +6,14 @@ mod decimal;
 mod outcome;
 mod predict;
 mod readings;
+mod references;
 mod scores;
 mod window;
 
-pub use backtest::{Scored, backtest, backtest_with};
+#[cfg(feature = "report")]
+#[cfg(feature = "report")]
+pub(crate) use backtest::replay;
+pub use backtest::{BacktestOptions, Scored, backtest, backtest_with, backtest_with_options};
 pub(crate) use outcome::RowEvaluator;
 pub use predict::{Prediction, Predictions, predict};
 pub(crate) use readings::complete_readings;

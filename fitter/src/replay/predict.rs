@@ -19,10 +19,12 @@ use std::io::{BufWriter, Write};
 /// # Errors
 /// If the table cannot be opened, or lacks a column that the map reads.
 pub fn predict<'a>(map: &'a Map, table: &Table) -> Result<Predictions<'a>, Error> {
+    let mut window = SlidingWindow::open(map, table, false)?;
+    (window.log.notes).extend(map.learned().map(ToString::to_string));
     Ok(Predictions {
         map,
         evaluator: Box::new(map.evaluator()),
-        window: SlidingWindow::open(map, table, false)?,
+        window,
         outcome: RowOutcome::new(map),
         rows: 0,
         rows_without_estimates: 0,
@@ -94,6 +96,7 @@ impl Predictions<'_> {
     }
 
     /// What was understood of the table, a line each: its times, its series, and what is left out.
+    /// For a learned map, a last line says so.
     pub fn notes(&self) -> &[String] {
         &self.window.log.notes
     }

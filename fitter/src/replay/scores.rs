@@ -1,6 +1,7 @@
 //! What a backtest found.
 
 use crate::map::Map;
+use crate::problem::Learned;
 use mixbound_runtime::{Estimate, Status};
 use serde::Serialize;
 
@@ -26,6 +27,15 @@ pub struct Backtest {
     pub missed: Vec<Miss>,
     /// With Gaussian noise, the chance that each bound holds.
     pub confidence: Option<f64>,
+    /// Present if the map was learned from a log.
+    pub learned: Option<Learned>,
+    /// The share of true values that the map says it may miss: 0 unless it has a coverage or a confidence.
+    pub stated_miss_rate: f64,
+    /// If drift was corrected, one true value in so many rows was a reference.
+    pub reference_every: Option<u32>,
+    /// With derived inputs, the map's own bounds are for readings far beyond any log.
+    #[serde(skip)]
+    pub(crate) has_derived_inputs: bool,
     /// What was understood of the log, a line each: its times, its series, and what is left out.
     #[serde(skip)]
     pub notes: Vec<String>,
@@ -61,8 +71,18 @@ pub struct Score {
     pub bound: f64,
     /// How many true values lay outside their intervals.
     pub misses: u64,
+    /// Their share.
+    pub miss_rate: f64,
+    /// Half of the intervals' mean width.
+    pub mean_half_width: f64,
+    /// The mean of an interval's width plus 2 / α times how far the truth lay outside it, where α is
+    /// the stated miss rate. Less is better. With α = 0, one miss makes it infinite.
+    pub interval_score: f64,
     #[serde(skip)]
-    squares: f64,
+    stated_miss_rate: f64,
+    /// Of the squared errors, the widths, and the distances outside.
+    #[serde(skip)]
+    sums: [f64; 3],
 }
 
 /// A true value outside its interval.
@@ -88,30 +108,52 @@ pub struct Miss {
 }
 
 impl Score {
-    pub(crate) fn new(bound: f64) -> Self {
+    pub(crate) fn new(bound: f64, stated_miss_rate: f64) -> Self {
         Self {
             count: 0,
             rmse: f64::NAN,
             max_error: f64::NAN,
             bound,
             misses: 0,
-            squares: 0.0,
+            miss_rate: f64::NAN,
+            mean_half_width: f64::NAN,
+            interval_score: f64::NAN,
+            stated_miss_rate,
+            sums: [0.0; 3],
         }
     }
 
     /// Counts one estimate, and says whether it missed.
     pub(crate) fn add(&mut self, estimate: &Estimate<f64>, truth: f64) -> bool {
-        let is_miss = !(estimate.low..=estimate.high).contains(&truth);
-        self.add_error(estimate.value - truth, is_miss);
-        is_miss
+        let outside = (estimate.low - truth).max(truth - estimate.high);
+        self.add_error(
+            estimate.value - truth,
+            estimate.high - estimate.low,
+            outside,
+        )
     }
 
-    fn add_error(&mut self, error: f64, is_miss: bool) {
+    /// `outside` is negative for a truth inside its interval.
+    fn add_error(&mut self, error: f64, width: f64, outside: f64) -> bool {
         self.count += 1;
-        self.squares += error * error;
-        self.rmse = (self.squares / self.count as f64).sqrt();
+        self.misses += u64::from(outside > 0.0);
         self.max_error = self.max_error.max(error.abs());
-        self.misses += u64::from(is_miss);
+        for (sum, part) in self
+            .sums
+            .iter_mut()
+            .zip([error * error, width, outside.max(0.0)])
+        {
+            *sum += part;
+        }
+        let [squares, width, beyond] = self.sums.map(|sum| sum / self.count as f64);
+        self.rmse = squares.sqrt();
+        self.miss_rate = self.misses as f64 / self.count as f64;
+        self.mean_half_width = 0.5 * width;
+        self.interval_score = match self.misses {
+            0 => width,
+            _ => width + 2.0 / self.stated_miss_rate * beyond,
+        };
+        outside > 0.0
     }
 }
 
@@ -119,8 +161,9 @@ impl OutputScore {
     pub(super) fn add(&mut self, estimate: &Estimate<f64>, truth: f64, last_value: Option<f64>) {
         self.errors.add(estimate, truth);
         if let Some(error) = last_value.map(|last| last - truth) {
-            let is_miss = error.abs() > self.hold_last.bound;
-            self.hold_last.add_error(error, is_miss);
+            let bound = self.hold_last.bound;
+            self.hold_last
+                .add_error(error, 2.0 * bound, error.abs() - bound);
         }
     }
 }
@@ -130,14 +173,20 @@ impl Backtest {
     pub const MOST_KEPT: usize = 1000;
 
     pub(super) fn new(map: &Map) -> Self {
+        let stated = map.learned().map(|it| it.coverage).or(map.confidence());
+        // In so many digits that 0.95 leaves 0.05.
+        let rate = ((1.0 - stated.unwrap_or(1.0)) * 1e12).round() / 1e12;
         let outputs = map.outputs().iter().map(|output| OutputScore {
             name: output.name.clone(),
-            errors: Score::new(output.row.bound),
-            hold_last: Score::new(output.row.bound),
+            errors: Score::new(output.row.bound, rate),
+            hold_last: Score::new(output.row.bound, rate),
         });
         Self {
             outputs: outputs.collect(),
             confidence: map.confidence(),
+            learned: map.learned().cloned(),
+            stated_miss_rate: rate,
+            has_derived_inputs: !map.derived().is_empty(),
             ..Self::default()
         }
     }

@@ -9,6 +9,17 @@ use crate::{Map, Problem};
 /// One sentence for each assumption.
 pub(crate) fn assumptions(problem: &Problem, map: &Map) -> Vec<String> {
     let mut lines = model(problem);
+    let by_formula = problem
+        .formulas
+        .iter()
+        .map(|formula| formula.output)
+        .unique();
+    let names = by_formula
+        .map(|output| &problem.outputs[output].name)
+        .join(", ");
+    if !names.is_empty() {
+        lines.push(format!("The truth is within the tolerance of each formula, while the readings that it uses are in range ({names})."));
+    }
     if problem.is_just_nonnegative() {
         lines.push("No component is ever negative.".to_owned());
     } else if problem.has_limits() {
@@ -100,7 +111,7 @@ fn model(problem: &Problem) -> Vec<String> {
             "Each component changes no faster than its rate ({}).",
             each(rate)
         )],
-        Model::Operator { .. } if problem.domain.is_empty() => Vec::new(),
+        Model::Operator { operators, .. } if operators.is_empty() => Vec::new(),
         Model::Operator { places, .. } => vec![format!(
             "The values at the model's {} places stay within its operators' tolerances.",
             places.len()

@@ -32,8 +32,10 @@ pub(super) fn shortfall(map: &Map, output: &MapOutput) -> Option<f64> {
 }
 
 /// One sentence for each output whose whole bound may be far from optimal, the furthest first.
+///
+/// A learned map gets none, as nothing is claimed of how near to optimal it is.
 pub fn optimality_warnings(map: &Map) -> Vec<String> {
-    let outputs = map.outputs().iter();
+    let outputs = map.outputs().iter().filter(|_| map.learned().is_none());
     let mut short: Vec<_> = outputs
         .filter_map(|output| Some((shortfall(map, output)?, output)))
         .collect();

@@ -3,9 +3,11 @@
 use itertools::Itertools;
 
 use crate::fit::{Audited, Layout, Placement};
-use crate::problem::Problem;
+use crate::problem::{Learned, Problem};
 use crate::replay::{Backtest, Miss, OutputScore};
-use crate::text::{GAUSSIAN_NOISE, figure, only_probable, probable_notice, table, yes_or_no};
+use crate::text::{
+    GAUSSIAN_NOISE, figure, only_probable, percent, probable_notice, table, yes_or_no,
+};
 
 /// A better offset is mentioned if it leaves less than this share of the error.
 const WORTH_TELLING: f64 = 0.99;
@@ -46,10 +48,17 @@ pub fn audit_summary(audited: &[Audited]) -> String {
     let assumptions = audited.iter().flat_map(|audited| &audited.assumptions);
     let lines = assumptions.map(|assumption| format!("{assumption}\n"));
     text.extend(lines.sorted().dedup());
+    if let Some(learned) = audited.iter().find_map(|audited| audited.learned.as_ref()) {
+        text += &of_learned_model(learned);
+    }
     if let Some(confidence) = audited.iter().find_map(|audited| audited.confidence) {
         text += &(only_probable("They", GAUSSIAN_NOISE, confidence) + "\n");
     }
     text
+}
+
+fn of_learned_model(learned: &Learned) -> String {
+    format!("These figures are of a learned model, not of the process. {learned}\n")
 }
 
 impl Placement {
@@ -90,6 +99,7 @@ impl Placement {
         if let Some(confidence) = self.confidence {
             text += &(probable_notice(confidence) + "\n");
         }
+        text.extend(problem.learned.as_ref().map(of_learned_model));
         text
     }
 }
@@ -112,6 +122,13 @@ impl Backtest {
             true => "-".to_owned(),
             false => figure(size, 4, f64::round),
         };
+        let of_bound = |text: String| {
+            if self.has_derived_inputs {
+                String::new()
+            } else {
+                text
+            }
+        };
         let row = |score: &OutputScore| {
             let (errors, held) = (&score.errors, &score.hold_last);
             [
@@ -119,15 +136,24 @@ impl Backtest {
                 errors.count.to_string(),
                 error(errors.rmse),
                 error(errors.max_error),
-                figure(errors.bound, 4, f64::ceil),
+                of_bound(figure(errors.bound, 4, f64::ceil)),
                 errors.misses.to_string(),
                 error(held.rmse),
                 error(held.max_error),
-                held.misses.to_string(),
+                of_bound(held.misses.to_string()),
             ]
         };
         let mut text = table(heading, self.outputs.iter().map(row));
-        text += "\n\"held\" is holding the last known value, against the same bound.\n";
+        text += &format!(
+            "\n{}\n\"held\" is holding the last known value{}.\n",
+            self.summary_of_intervals(),
+            of_bound(", against the same bound".to_owned())
+        );
+        text.extend(self.learned.iter().map(|learned| format!("{learned}\n")));
+        if let Some(every) = self.reference_every {
+            text +=
+                &format!("Drift was corrected with one true value in {every} as a reference.\n");
+        }
         if let Some(confidence) = self.confidence {
             text += &(only_probable("The bounds", "", confidence) + "\n");
         }
@@ -138,12 +164,40 @@ impl Backtest {
         text + &self.summary_of_misses(listed_misses)
     }
 
+    fn summary_of_intervals(&self) -> String {
+        let row = |OutputScore { name, errors, .. }: &OutputScore| {
+            let score = match errors.interval_score {
+                f64::INFINITY => "infinite".to_owned(),
+                score => figure(score, 4, f64::round),
+            };
+            [
+                name.clone(),
+                figure(errors.mean_half_width, 4, f64::round),
+                score,
+                percent(errors.miss_rate, 2),
+                percent(self.stated_miss_rate, 6),
+            ]
+        };
+        let heading = [
+            "output",
+            "mean half-width",
+            "interval score",
+            "missed",
+            "stated",
+        ];
+        let scored = self.outputs.iter().filter(|output| output.errors.count > 0);
+        table(heading, scored.map(row))
+    }
+
     fn summary_of_misses(&self, listed: usize) -> String {
         let scored: u64 = self.outputs.iter().map(|output| output.errors.count).sum();
         if self.misses == 0 {
             return format!("All {scored} true values lay in their intervals.\n");
         }
         let meaning = match self.confidence {
+            _ if self.learned.is_some() => {
+                "Far more than the stated share means drift, or conditions that the first log lacked."
+            }
             Some(_) => "Gaussian noise explains a few. Any more, and the process left the model.",
             None => "In those rows the process or a sensor did what the model rules out.",
         };

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use mixbound::{Backtest, Error, ErrorKind, Map, backtest};
+use mixbound::{Backtest, BacktestOptions, Error, ErrorKind, Map, backtest_with_options};
 
 use crate::log_flags::LogFlags;
 use crate::terminal;
@@ -14,7 +14,8 @@ const LISTED_MISSES: usize = 20;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   mixbound backtest map.mxb last-month.csv --fail-on-miss
-  mixbound backtest map.mxb sensor.csv reference.csv")]
+  mixbound backtest map.mxb sensor.csv reference.csv
+  mixbound backtest map.mxb later.csv --reference-every 24")]
 pub struct Arguments {
     /// The map file
     map: PathBuf,
@@ -25,6 +26,9 @@ pub struct Arguments {
     /// Print JSON, not a table
     #[arg(long)]
     json: bool,
+    /// Correct a learned map's drift as a device would, with one true value in N rows as a reference
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    reference_every: Option<u32>,
     /// Exit with 1 if any true value lies outside its interval
     #[arg(long)]
     fail_on_miss: bool,
@@ -37,7 +41,10 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<(), Error> {
     let map = Map::from_path(&arguments.map)?;
-    let scores = backtest(&map, &arguments.reading.table(&arguments.log)?)?;
+    let mut options = BacktestOptions::default();
+    options.reference_every = arguments.reference_every;
+    let log = arguments.reading.table(&arguments.log)?;
+    let scores = backtest_with_options(&map, &log, &options, |_| {})?;
     scores.notes.iter().for_each(terminal::note);
     scores.warnings.iter().for_each(terminal::warn);
     let printed = terminal::print(match arguments.json {

@@ -60,7 +60,8 @@ impl Request {
         let is_wanted = options
             .envelope
             .map_or(problem.follows_readings, |rows| rows > 0);
-        if !is_wanted && options.typical.is_none() {
+        let needs_search = (0..problem.outputs.len()).any(|output| !problem.has_formula(output));
+        if !needs_search || (!is_wanted && options.typical.is_none()) {
             return Ok(None);
         }
         let table = options.typical.as_ref();
@@ -96,10 +97,13 @@ impl Request {
                 drawn.into_iter().map(|sample| sample.readings).collect()
             }
         };
-        let (mut tried, mut contradicted) = (0, 0);
+        let (mut tried, mut contradicted, mut without) = (0, 0, 0);
         for (index, output) in outputs.iter_mut().enumerate() {
-            let [solved, without_solution] = self.add(context, index, output, &readings)?;
-            (tried, contradicted) = (tried + solved, contradicted + without_solution);
+            if !context.problem.has_formula(index) {
+                let [solved, without_solution] = self.add(context, index, output, &readings)?;
+                (tried, contradicted) = (tried + solved, contradicted + without_solution);
+                without += usize::from(output.typical.is_none());
+            }
             advance();
         }
         if self.given.is_some() && contradicted > 0 {
@@ -111,10 +115,6 @@ impl Request {
             let percent = (100.0 * contradicted as f64 / tried as f64).ceil();
             self.warnings.push(format!("about {percent}% of the typical readings contradict the model: check the limits, the sensitivities and the noise"));
         }
-        let without = outputs
-            .iter()
-            .filter(|output| output.typical.is_none())
-            .count();
         if without > 0 {
             let cure = match self.is_asked {
                 true => "give option `typical`, or use fewer sensors and means",

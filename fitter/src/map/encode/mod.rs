@@ -1,18 +1,19 @@
 //! From a certified map to the bytes of its file. They leave here only through the checker.
 
+mod learned;
 mod relations;
 mod writer;
 
 use super::Accepted;
 use super::host_sections::{Counts, Figures, Label, Names, Typical};
-use super::rounding::{Fixed, Float, RoundedOutput, Rounding, overflow};
+use super::rounding::{Fixed, Float, Operands, RoundedOutput, Rounding, overflow};
 use crate::certificate::{CertifiedMap, CertifiedOutput, Prover, output_identities};
 use crate::problem::LogCell;
 use crate::{Error, ErrorKind, Problem};
 use mixbound_checker::arithmetic::Interval;
 use mixbound_checker::proof::{self, Assumption, Proof, RowProof};
 use mixbound_checker::rounding::Operand;
-use mixbound_checker::stored::TYPICAL_WIDTHS;
+use mixbound_checker::stored::{DERIVED_NAMES, TYPICAL_WIDTHS};
 use mixbound_checker::{End, Verified};
 use mixbound_runtime::format::{Word, envelope, kind, shape};
 use std::collections::BTreeSet;
@@ -42,6 +43,10 @@ pub(crate) fn encode(
             Some(seconds) => file.describe(kind::NAMES, &(names(problem), seconds))?,
             None => file.describe(kind::NAMES, &names(problem))?,
         }
+        if !problem.derived.is_empty() {
+            let names: Vec<_> = problem.derived.iter().map(|it| &it.name).collect();
+            file.describe(DERIVED_NAMES, &names)?;
+        }
     }
     let typical = Typical {
         were_given: map.typical_were_given,
@@ -68,7 +73,10 @@ fn numbers<R: Rounding>(
     accepted: &[Accepted],
     map: &CertifiedMap,
 ) -> Result<(File, Proof), Error> {
-    let inputs: Vec<Operand> = accepted.iter().map(Accepted::operand).collect();
+    let Operands {
+        all: inputs,
+        factors,
+    } = Operands::of::<R>(prover.checker.problem(), accepted)?;
     let mut proof = Proof {
         mixbound_proof: proof::VERSION,
         limits: prover.limit_proofs.clone(),
@@ -133,12 +141,18 @@ fn numbers<R: Rounding>(
             .flat_map(range_words::<R>)
             .collect::<Vec<_>>(),
     );
-    file.outputs::<R>(&outputs, inputs.len());
+    file.outputs::<R>(&outputs, accepted.len());
     file.offer(kind::CHECKS, &checks);
     file.offer(kind::RELATIONS, &relations);
     file.offer(kind::ENVELOPE, &envelope);
+    if !factors.is_empty() {
+        file.require(kind::DERIVED, &writer::derived::<R>(&factors));
+    }
+    if let Some(learned) = &problem.learned {
+        file.offer(kind::LEARNED, &learned::words::<R>(learned, &outputs));
+    }
     if R::CODE == Fixed::CODE {
-        let counts = inputs
+        let counts = inputs[..accepted.len()]
             .iter()
             .map(|input| [input.counts.scale, input.counts.offset]);
         file.describe(kind::COUNTS, &counts.collect::<Counts>())?;
@@ -189,11 +203,8 @@ fn figures(map: &CertifiedMap, rounded: &[RoundedOutput]) -> Figures {
     let outputs = map.outputs.iter().zip(rounded).map(|(output, rounded)| {
         let errors = rounded.rows[0].errors;
         // A lower bound counts the device's resolution, which a model error does not.
-        [
-            errors.model,
-            errors.rounding,
-            output.lower_bound.min(errors.model),
-        ]
+        let lower_bound = output.lower_bound.clamp(f64::NEG_INFINITY, errors.model);
+        [errors.model, errors.rounding, lower_bound]
     });
     let fallbacks = rounded
         .iter()

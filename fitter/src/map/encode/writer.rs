@@ -2,7 +2,8 @@
 
 use crate::map::rounding::{RoundedOutput, RoundedRow, Rounding};
 use crate::{Error, ErrorKind};
-use mixbound_checker::rounding::Unit;
+use mixbound_checker::derived::StoredFactor;
+use mixbound_checker::rounding::{StoredRow, Unit};
 use mixbound_runtime::format::{self, BLOCK, PANEL, Section, Word, kind};
 use serde::Serialize;
 
@@ -58,7 +59,8 @@ impl File {
         let dense_words = rows.len() * format::dense_row_words(inputs);
         // The fastest dense kernel needs a whole block of readings.
         if inputs < BLOCK || SPARSE_COST * (weights as f64) < dense_words as f64 {
-            rows.iter().for_each(|row| sparse_row::<R>(&mut words, row));
+            rows.iter()
+                .for_each(|row| sparse_row::<R>(&mut words, &row.stored));
             self.require(kind::SPARSE, &words);
         } else {
             rows.chunks(PANEL)
@@ -141,9 +143,9 @@ fn panel<R: Rounding>(words: &mut Vec<Word>, rows: &[&RoundedRow], inputs: usize
     }
 }
 
-fn sparse_row<R: Rounding>(words: &mut Vec<Word>, row: &RoundedRow) {
-    let weights = &row.stored.weights;
-    words.extend([word(weights.len()), R::word(row.stored.offset)]);
+fn sparse_row<R: Rounding>(words: &mut Vec<Word>, row: &StoredRow) {
+    let weights = &row.weights;
+    words.extend([word(weights.len()), R::word(row.offset)]);
     words.extend(
         weights
             .iter()
@@ -162,5 +164,22 @@ pub(super) fn tagged_row<R: Rounding>(
         R::word(row.bound),
         halves(row.stored.shift, share),
     ]);
-    sparse_row::<R>(words, row);
+    sparse_row::<R>(words, &row.stored);
+}
+
+/// The section of derived inputs, from each one's factors.
+pub(super) fn derived<R: Rounding>(derived: &[Vec<StoredFactor>]) -> Vec<Word> {
+    let mut words = Vec::new();
+    for factors in derived {
+        for (place, StoredFactor { row, limits }) in factors.iter().enumerate() {
+            words.extend([
+                word(usize::from(place + 1 < factors.len())),
+                R::word(limits.low),
+                R::word(limits.high),
+                halves(row.shift, exponent(row.unit).cast_unsigned()),
+            ]);
+            sparse_row::<R>(&mut words, row);
+        }
+    }
+    words
 }

@@ -6,7 +6,8 @@ use crate::certificate::CertifiedRow;
 use crate::numeric::linear::largest_magnitude as largest;
 use crate::problem::Counts;
 use mixbound_checker::arithmetic::Interval;
-use mixbound_checker::problem::Input;
+use mixbound_checker::derived::StoredFactor;
+use mixbound_checker::problem::{Factor, Input};
 use mixbound_checker::rounding::{LARGEST_INTEGER, Operand, StoredRow, Unit};
 use mixbound_runtime::format::{self, Word};
 
@@ -61,7 +62,7 @@ impl Rounding for Fixed {
         truths: Interval,
         operands: &[Operand],
     ) -> Option<(Unit, Interval)> {
-        let by_rows = largest(rows.iter().map(|row| magnitude(row, operands)));
+        let by_rows = largest(rows.iter().map(|row| magnitude(Sum::of(row), operands)));
         let near_limits = [truths.low.abs(), truths.high.abs()]
             .into_iter()
             .filter(|&limit| limit <= FAR_LIMIT * by_rows);
@@ -90,20 +91,66 @@ impl Rounding for Fixed {
     ) -> Option<RoundedRow> {
         let with_shift = |shift: u16| {
             with_bound(
-                store(row, unit, shift, operands),
+                store(Sum::of(row), unit, shift, operands),
                 row,
                 truths,
                 operands,
                 f64::ceil,
             )
         };
-        let wide = with_shift(finest_shift(row, unit.step(), operands))?;
+        let wide = with_shift(finest_shift(Sum::of(row), unit.step(), operands))?;
         let narrow = is_main.then(|| with_shift(0)).flatten();
         Some(
             narrow
                 .filter(|narrow| narrow.errors.bound <= wide.errors.bound * (1.0 + NARROW_COST))
                 .unwrap_or(wide),
         )
+    }
+
+    fn factor(factor: &Factor, is_of_product: bool, operands: &[Operand]) -> StoredFactor {
+        let sum = Sum {
+            weights: &factor.sum.weights,
+            offset: factor.sum.offset,
+            error: 0.0,
+        };
+        let limits = factor.limits.into_iter().filter(|end| end.is_finite());
+        let size = largest(limits).max(magnitude(sum, operands));
+        // Rows weigh a derived input beside the readings, so it should be about as fine as they are.
+        // A product has given up bits by then.
+        let bits = if is_of_product {
+            OUTPUT_BITS
+        } else {
+            READING_BITS
+        };
+        let unit = Unit::Fixed((bits_for(size) - bits) as i16);
+        let [low, high] = factor.limits.map(|end| (end / unit.step()).round());
+        StoredFactor {
+            row: store(
+                sum,
+                unit,
+                finest_shift(sum, unit.step(), operands),
+                operands,
+            ),
+            limits: Interval::new(low, high),
+        }
+    }
+}
+
+/// A row in exact arithmetic, and how far its interval reaches.
+#[derive(Clone, Copy)]
+struct Sum<'a> {
+    weights: &'a [(usize, f64)],
+    offset: f64,
+    error: f64,
+}
+
+impl<'a> Sum<'a> {
+    fn of(row: &'a CertifiedRow) -> Self {
+        Self {
+            weights: row.weights(),
+            offset: row.proof.offset,
+            error: row.error(),
+        }
     }
 }
 
@@ -129,17 +176,17 @@ fn power_of_two(exponent: i32) -> f64 {
 }
 
 /// The row's value when every count is zero.
-fn value_at_zero(row: &CertifiedRow, operands: &[Operand]) -> f64 {
+fn value_at_zero(row: Sum, operands: &[Operand]) -> f64 {
     let terms = row
-        .weights()
+        .weights
         .iter()
         .map(|&(index, weight)| weight * operands[index].counts.offset);
-    terms.fold(row.proof.offset, |sum, term| sum + term)
+    terms.fold(row.offset, |sum, term| sum + term)
 }
 
 /// In real units: about how large the offset, a partial sum or an interval's end can get.
-fn magnitude(row: &CertifiedRow, operands: &[Operand]) -> f64 {
-    let terms = row.weights().iter().map(|&(index, weight)| {
+fn magnitude(row: Sum, operands: &[Operand]) -> f64 {
+    let terms = row.weights.iter().map(|&(index, weight)| {
         let Operand {
             numbers,
             counts,
@@ -147,13 +194,13 @@ fn magnitude(row: &CertifiedRow, operands: &[Operand]) -> f64 {
         } = operands[index];
         weight.abs() * (counts.scale.abs() * numbers.magnitude().max(1.0) + resolution)
     });
-    value_at_zero(row, operands).abs() + terms.sum::<f64>() + row.error()
+    value_at_zero(row, operands).abs() + terms.sum::<f64>() + row.error
 }
 
 /// The largest shift at which the weights fit in 32 bits, and their sum in 64.
-fn finest_shift(row: &CertifiedRow, step: f64, operands: &[Operand]) -> u16 {
+fn finest_shift(row: Sum, step: f64, operands: &[Operand]) -> u16 {
     let weights = row
-        .weights()
+        .weights
         .iter()
         .map(|&(index, weight)| weight * operands[index].counts.scale / step);
     let for_weights = OUTPUT_BITS - bits_for(largest(weights));
@@ -161,12 +208,12 @@ fn finest_shift(row: &CertifiedRow, step: f64, operands: &[Operand]) -> u16 {
     for_weights.min(for_sum).clamp(0, 31) as u16
 }
 
-fn store(row: &CertifiedRow, unit: Unit, shift: u16, operands: &[Operand]) -> StoredRow {
+fn store(row: Sum, unit: Unit, shift: u16, operands: &[Operand]) -> StoredRow {
     let (step, fine) = (unit.step(), power_of_two(shift.into()));
     // In steps. The shift rounds down, by half a step on average.
     let mut offset = value_at_zero(row, operands) / step + if shift > 0 { 0.5 } else { 0.0 };
-    let mut weights = Vec::with_capacity(row.weights().len());
-    for &(index, weight) in row.weights() {
+    let mut weights = Vec::with_capacity(row.weights.len());
+    for &(index, weight) in row.weights {
         let Operand {
             numbers, counts, ..
         } = operands[index];

@@ -3,7 +3,8 @@
 use super::{Accepted, RoundedRow, Rounding, with_bound};
 use crate::certificate::CertifiedRow;
 use mixbound_checker::arithmetic::Interval;
-use mixbound_checker::problem::Input;
+use mixbound_checker::derived::StoredFactor;
+use mixbound_checker::problem::{Factor, Input};
 use mixbound_checker::rounding::{Operand, StoredRow, Unit};
 use mixbound_runtime::format::{self, Word};
 
@@ -56,24 +57,35 @@ impl Rounding for Float {
 
     fn row(
         row: &CertifiedRow,
-        unit: Unit,
+        _: Unit,
         truths: Interval,
         operands: &[Operand],
         _: bool,
     ) -> Option<RoundedRow> {
-        let normal =
-            |exact: f64| f64::from((exact.abs() as f32).max(f32::MIN_POSITIVE)).copysign(exact);
-        let stored = StoredRow {
-            weights: row
-                .weights()
-                .iter()
-                .map(|&(index, weight)| (index, normal(weight)))
-                .collect(),
-            offset: nearest_normal(row.proof.offset).into(),
-            shift: 0,
-            unit,
-        };
+        let stored = store(row.weights(), row.proof.offset);
         with_bound(stored, row, truths, operands, |bound| above(bound).into())
+    }
+
+    fn factor(factor: &Factor, _: bool, _: &[Operand]) -> StoredFactor {
+        let [low, high] = factor.limits.map(|end| nearest_normal(end).into());
+        StoredFactor {
+            row: store(&factor.sum.weights, factor.sum.offset),
+            limits: Interval::new(low, high),
+        }
+    }
+}
+
+fn store(weights: &[(usize, f64)], offset: f64) -> StoredRow {
+    let normal =
+        |exact: f64| f64::from((exact.abs() as f32).max(f32::MIN_POSITIVE)).copysign(exact);
+    let weights = weights
+        .iter()
+        .map(|&(index, weight)| (index, normal(weight)));
+    StoredRow {
+        weights: weights.collect(),
+        offset: nearest_normal(offset).into(),
+        shift: 0,
+        unit: Unit::Float,
     }
 }
 

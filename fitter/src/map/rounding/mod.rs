@@ -1,8 +1,11 @@
 //! Chooses the device's numbers for each range and row. What they cost is the checker's to say.
 
+mod derived;
 mod fixed;
 mod float;
 
+pub(super) use derived::Operands;
+pub(crate) use derived::operands;
 pub(super) use fixed::{Fixed, nearest_count};
 pub(super) use float::Float;
 
@@ -11,7 +14,8 @@ use crate::certificate::CertifiedRow;
 use crate::problem::Counts;
 use mixbound_checker::Limits;
 use mixbound_checker::arithmetic::Interval;
-use mixbound_checker::problem::{Input, Problem};
+use mixbound_checker::derived::StoredFactor;
+use mixbound_checker::problem::{Factor, Input, Problem};
 use mixbound_checker::rounding::{
     Errors, Operand, StoredRow, Unit, interval_ends, leaves_room_for_envelope,
 };
@@ -81,6 +85,9 @@ pub(super) trait Rounding {
         operands: &[Operand],
         is_main: bool,
     ) -> Option<RoundedRow>;
+
+    /// One factor of a derived input, in a unit of its own. The checker finds any overflow.
+    fn factor(factor: &Factor, is_of_product: bool, operands: &[Operand]) -> StoredFactor;
 
     /// Rows that share a unit and are clipped to the same limits. Those after the first
     /// `two_sided` are an envelope.

@@ -15,12 +15,14 @@
 //! # Ok::<(), mixbound::Error>(())
 //! ```
 
+mod formula;
 mod location;
 mod model;
 mod sensor;
 mod values;
 
 pub use super::assumptions::{KernelKind, Norm};
+pub use formula::{Derived, Factor, Formula, Learned};
 pub use location::{Location, Term};
 pub(super) use location::{Spread, Where};
 pub(super) use model::{Band, BasisChoice, Space, ToleranceFactor};
@@ -38,10 +40,15 @@ pub struct ProblemBuilder {
     pub(super) domain: Vec<[f64; 2]>,
     pub(super) model: Model,
     pub(super) nonnegative: bool,
+    /// Those that are so where not all are.
+    pub(super) nonnegative_components: Vec<String>,
     pub(super) limits: Option<ByComponent<[f64; 2]>>,
     pub(super) relations: Vec<Relation>,
     pub(super) sensors: Vec<Sensor>,
     pub(super) targets: Vec<Target>,
+    pub(super) derived: Vec<Derived>,
+    pub(super) formulas: Vec<Formula>,
+    pub(super) learned: Option<Learned>,
     pub(super) unit: Option<ByComponent<String>>,
     pub(super) confidence: Option<f64>,
     pub(super) row_seconds: Option<f64>,
@@ -52,6 +59,15 @@ impl ProblemBuilder {
     /// Whether no component is ever below zero.
     pub fn nonnegative(mut self, nonnegative: bool) -> Self {
         self.nonnegative = nonnegative;
+        self
+    }
+
+    /// These components are never below zero. The problem file lists them under `nonnegative`.
+    pub fn nonnegative_components(
+        mut self,
+        names: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        self.nonnegative_components = names.into_iter().map(Into::into).collect();
         self
     }
 
@@ -76,6 +92,24 @@ impl ProblemBuilder {
     /// Adds a target's outputs after those added so far.
     pub fn target(mut self, target: Target) -> Self {
         self.targets.push(target);
+        self
+    }
+
+    /// Adds a derived input after those added so far.
+    pub fn derived(mut self, derived: Derived) -> Self {
+        self.derived.push(derived);
+        self
+    }
+
+    /// Adds a formula. An output that has any is estimated by its formulas alone.
+    pub fn formula(mut self, formula: Formula) -> Self {
+        self.formulas.push(formula);
+        self
+    }
+
+    /// Marks the model as learned from a log, so that its intervals are never called proved.
+    pub fn learned(mut self, learned: Learned) -> Self {
+        self.learned = Some(learned);
         self
     }
 

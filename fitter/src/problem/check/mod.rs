@@ -1,6 +1,7 @@
 //! From a description to a `Problem`: every check, for the builder and the file alike.
 
 mod allowed;
+mod formulas;
 mod inputs;
 mod log_cells;
 mod model;
@@ -46,10 +47,14 @@ impl Problem {
             domain: domain.into(),
             model,
             nonnegative: false,
+            nonnegative_components: Vec::new(),
             limits: None,
             relations: Vec::new(),
             sensors: Vec::new(),
             targets: Vec::new(),
+            derived: Vec::new(),
+            formulas: Vec::new(),
+            learned: None,
             unit: None,
             confidence: None,
             row_seconds: None,
@@ -84,11 +89,9 @@ pub(super) fn problem(description: ProblemBuilder, mut origin: Origin) -> Result
 fn check(description: &ProblemBuilder, origin: &mut Origin) -> Checked<Problem> {
     let components = Components::new(&description.components).under("components")?;
     let mut domain = Domain::new(&description.domain, &description.model.space).under("domain")?;
-    let model = model::check(&description.model, &components, &domain).under("model")?;
+    let model = model::check(description, &components, &domain).under("model")?;
     domain.model = Some(&model);
-    let stated_limits = stated_limits(description, &components)
-        .under("limits")
-        .under("model")?;
+    let stated_limits = stated_limits(description, &components).under("model")?;
     let relations = relations::check(
         description,
         &components,
@@ -111,6 +114,8 @@ fn check(description: &ProblemBuilder, origin: &mut Origin) -> Checked<Problem> 
     let (inputs, window) = inputs::check(&description.sensors, &mut setting).under("sensor")?;
     let outputs = outputs::check(&description.targets, &inputs, &mut setting).under("target")?;
     let component_limits = setting.component_limits;
+    let (derived, formulas) = formulas::check(description, &inputs, &outputs)?;
+    let learned = (description.learned.as_ref()).map(|it| formulas::learned(it, &outputs));
     let follows_readings = description.domain.is_empty()
         || description.limits.is_some()
         || description
@@ -131,6 +136,9 @@ fn check(description: &ProblemBuilder, origin: &mut Origin) -> Checked<Problem> 
         component_limits,
         inputs,
         outputs,
+        derived,
+        formulas,
+        learned: learned.transpose().under("learned")?,
         confidence: confidence(description)?.filter(|_| gaussian),
         window,
         row_seconds: row_seconds.under("row_seconds")?,
@@ -142,25 +150,27 @@ fn check(description: &ProblemBuilder, origin: &mut Origin) -> Checked<Problem> 
 
 /// Each component's `limits` and sign together. One that the table leaves out has no limits.
 fn stated_limits(description: &ProblemBuilder, components: &Components) -> Checked<Vec<[f64; 2]>> {
-    let floor = if description.nonnegative {
-        0.0
-    } else {
-        f64::NEG_INFINITY
-    };
-    let with_sign = |ends: &[f64; 2]| match values::open_range(ends)? {
-        [_, high] if high <= floor => {
-            refuse("these limits leave no room beside `nonnegative = true`")
-                .cure("correct them, or remove `nonnegative`")
+    let mut is_nonnegative = vec![description.nonnegative; components.count()];
+    if !description.nonnegative_components.is_empty() {
+        let named = components.indices(&description.nonnegative_components);
+        for index in named.under("nonnegative")? {
+            is_nonnegative[index] = true;
         }
-        [low, high] => Ok([low.max(floor), high]),
-    };
+    }
     let stated = description.limits.as_ref();
-    stated
-        .map(|limits| components.check_entries(limits, with_sign))
-        .transpose()?;
-    let of = |index| {
+    let checked = stated.map(|limits| components.check_entries(limits, values::open_range));
+    checked.transpose().under("limits")?;
+    let of = |index: usize| {
         let own = stated.and_then(|limits| components.entry(limits, index));
-        own.map_or(Ok([floor, f64::INFINITY]), with_sign)
+        let [low, high] = own.map_or(Ok([f64::NEG_INFINITY, f64::INFINITY]), values::open_range)?;
+        match is_nonnegative[index] {
+            true if high <= 0.0 => refuse("these limits leave no room beside `nonnegative = true`")
+                .cure("correct them, or remove `nonnegative`")
+                .under(components.names[index].as_str())
+                .under("limits"),
+            true => Ok([low.max(0.0), high]),
+            false => Ok([low, high]),
+        }
     };
     (0..components.count()).map(of).collect()
 }

@@ -2,10 +2,15 @@
 
 use super::values::{self, Check, Components, each};
 use super::{Annotate, Checked, Domain, limits, refuse};
-use crate::problem::builder::{self, Band, BasisChoice, Space, ToleranceFactor};
+use crate::problem::builder::{self, Band, BasisChoice, ProblemBuilder, Space, ToleranceFactor};
 use crate::problem::{Basis, Kernel, Model, Operator, Polyline, Trend};
 
-pub fn check(model: &builder::Model, components: &Components, domain: &Domain) -> Checked<Model> {
+pub fn check(
+    description: &ProblemBuilder,
+    components: &Components,
+    domain: &Domain,
+) -> Checked<Model> {
+    let model = &description.model;
     let sizes = |values, key| components.all(values, values::not_negative).under(key);
     let factors = &model.tolerance_factors;
     if !factors.is_empty() && !matches!(model.space, Space::Continuous(_)) {
@@ -33,6 +38,10 @@ pub fn check(model: &builder::Model, components: &Components, domain: &Domain) -
         },
         Space::Operator(places, operators) => {
             let places = operator_places(places, components, domain).under("places")?;
+            if operators.is_empty() && description.formulas.is_empty() {
+                let message = "the operator space needs at least one [[model.operator]]";
+                return refuse(message).under("operator");
+            }
             let operators =
                 check_operators(operators, places.len(), components).under("operator")?;
             Model::Operator { places, operators }
@@ -170,9 +179,6 @@ fn check_operators(
     places: usize,
     components: &Components,
 ) -> Checked<Vec<Operator>> {
-    if operators.is_empty() {
-        return refuse("the operator space needs at least one [[model.operator]]");
-    }
     let mut entries = 0;
     each(operators, |operator| {
         let acts_on = match &operator.components {

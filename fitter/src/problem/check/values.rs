@@ -131,7 +131,9 @@ impl UsedNames {
     }
 }
 
+/// The names that a table's keys are among: the components, or else the outputs.
 pub struct Components<'a> {
+    noun: &'static str,
     pub names: &'a [String],
     indices: HashMap<&'a str, usize>,
 }
@@ -145,8 +147,17 @@ impl<'a> Components<'a> {
         limits::COMPONENTS.check(names.len())?;
         let mut used = UsedNames::default();
         each(names, |text| name(text).and_then(|()| used.claim(text)))?;
+        Ok(Self::called("component", names))
+    }
+
+    /// For names that have been checked.
+    pub fn called(noun: &'static str, names: &'a [String]) -> Self {
         let indices = names.iter().map(String::as_str).zip(0..).collect();
-        Ok(Self { names, indices })
+        Self {
+            noun,
+            names,
+            indices,
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -154,7 +165,7 @@ impl<'a> Components<'a> {
     }
 
     pub fn index(&self, name: &str) -> Checked<usize> {
-        let unknown = || Fault::unknown("component", name, self.names.iter().map(String::as_str));
+        let unknown = || Fault::unknown(self.noun, name, self.names.iter().map(String::as_str));
         self.indices.get(name).copied().ok_or_else(unknown)
     }
 
@@ -233,7 +244,7 @@ impl<'a> Components<'a> {
     pub fn missing<T>(&self, index: usize) -> Checked<T> {
         let name = &self.names[index];
         refuse(format!("the table has no value for `{name}`"))
-            .cure("add it, or give one value for all components")
+            .cure(format!("add it, or give one value for all {}s", self.noun))
     }
 
     /// A value for every component.

@@ -18,7 +18,21 @@ pub const TOP: &[&str] = &[
     "relation",
     "sensor",
     "target",
+    "derived",
+    "formula",
+    "learned",
 ];
+pub const DERIVED: &[&str] = &["name", "magnitude", "product"];
+pub const FACTOR: &[&str] = &["weights", "offset", "limits"];
+pub const FORMULA: &[&str] = &[
+    "output",
+    "weights",
+    "offset",
+    "tolerance",
+    "tolerance_weights",
+    "fallback",
+];
+pub const LEARNED: &[&str] = &["coverage", "held_out", "missed", "rmse", "half_width"];
 pub const MODEL: &[&str] = &[
     "space",
     "nonnegative",
@@ -114,7 +128,9 @@ pub fn example(key: &str) -> String {
         "space" => "\"lipschitz\", \"continuous\", \"hilbert\" or \"operator\"",
         "kernel" => "{ kind = \"matern32\", length = 3.0 }",
         "kind" => "\"matern32\"",
-        "name" => "\"inlet\"",
+        "name" | "output" => "\"inlet\"",
+        "held_out" => "100",
+        "missed" => "0.05",
         "weights" => "{ a = 1, b = 1 }",
         "places" | "at" | "values" => "[0, 1, 2]",
         "count" => "5",
@@ -137,6 +153,10 @@ mod tests {
             ("relation", RELATION),
             ("sensor", SENSOR),
             ("target", TARGET),
+            ("derived", DERIVED),
+            ("clamped_sum", FACTOR),
+            ("formula", FORMULA),
+            ("learned", LEARNED),
         ];
         let inner = inner.map(|(name, keys)| (&schema["definitions"][name], keys));
         for (table, keys) in inner.into_iter().chain([(&schema, TOP)]) {

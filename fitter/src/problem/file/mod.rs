@@ -2,6 +2,7 @@
 //! docs/problem-file.md has the keys.
 
 mod fewer_sites;
+mod formula;
 mod keys;
 mod model;
 mod node;
@@ -85,15 +86,24 @@ fn describe(document: Node) -> Checked<ProblemBuilder> {
         model.table(keys::MODEL)?,
         top.optional("domain", Node::sides)?,
     );
+    let (nonnegative, nonnegative_components) = match model.0.get("nonnegative") {
+        Some(names) if names.is_list() => (false, names.list(Node::text)?),
+        Some(flag) => (flag.flag()?, Vec::new()),
+        None => Default::default(),
+    };
     Ok(ProblemBuilder {
         components: top.required("components")?.list(Node::text)?,
         model: model::read(model, domain.is_some())?,
         domain: domain.unwrap_or_default(),
-        nonnegative: model.optional("nonnegative", Node::flag)?.unwrap_or(false),
+        nonnegative,
+        nonnegative_components,
         limits: model.by_component("limits", Node::pair)?,
         relations: top.tables("relation", relation)?,
         sensors: top.tables("sensor", sensor::sensor)?,
         targets: top.tables("target", sensor::target)?,
+        derived: top.tables("derived", formula::derived)?,
+        formulas: top.tables("formula", formula::formula)?,
+        learned: top.optional("learned", formula::learned)?,
         unit: top.by_component("unit", Node::text)?,
         confidence: top.optional("confidence", Node::number)?,
         average_seconds: top.optional("average_seconds", Node::number)?,

@@ -8,8 +8,8 @@ use super::{keys, text};
 use crate::Error;
 use crate::problem::Origin;
 use crate::problem::builder::{
-    Band, BasisChoice, Norm, Operator, ProblemBuilder, Relation, Sensor, Space, Subject, Target,
-    Term, ToleranceFactor, Where, with_sensor_keys,
+    Band, BasisChoice, Derived, Factor, Formula, Learned, Norm, Operator, ProblemBuilder, Relation,
+    Sensor, Space, Subject, Target, Term, ToleranceFactor, Where, with_sensor_keys,
 };
 
 /// A table's keys in their order. One with no value is left out.
@@ -29,11 +29,16 @@ pub(crate) fn document(description: &ProblemBuilder) -> Result<DocumentMut, Erro
         ("row_seconds", optional(&description.row_seconds)),
         ("average_seconds", optional(&description.average_seconds)),
     ]);
+    if let Some(mark) = &description.learned {
+        top["learned"] = table(learned(mark)).into();
+    }
     top["model"] = model(description)?.into();
     top["relation"] = tables(&description.relations, relation);
     top["sensor"] = tables(&description.sensors, sensor);
     let target = |target: &Target| subject(&target.subject, "estimates");
     top["target"] = tables(&description.targets, target);
+    top["derived"] = tables(&description.derived, derived);
+    top["formula"] = tables(&description.formulas, formula);
     Ok(top.into())
 }
 
@@ -96,7 +101,7 @@ fn model(description: &ProblemBuilder) -> Result<Table, Error> {
     let mut entries = vec![
         ("space", (!space.is_empty()).then(|| space.into())),
         ("limits", optional(&description.limits)),
-        ("nonnegative", description.nonnegative.then(|| true.into())),
+        ("nonnegative", nonnegative(description)),
     ];
     entries.extend(own_keys);
     let mut table = table(entries);
@@ -105,6 +110,13 @@ fn model(description: &ProblemBuilder) -> Result<Table, Error> {
         table["operator"] = tables(operators, operator);
     }
     Ok(table)
+}
+
+fn nonnegative(description: &ProblemBuilder) -> Option<Value> {
+    match &description.nonnegative_components {
+        _ if description.nonnegative => Some(true.into()),
+        names => (!names.is_empty()).then(|| names.to_value()),
+    }
 }
 
 fn band(Band { trend, tolerance }: &Band) -> KeyValues {
@@ -152,11 +164,55 @@ fn operator(operator: &Operator) -> KeyValues {
 }
 
 fn relation(relation: &Relation) -> KeyValues {
-    let within = Some(relation.within).filter(|&within| within != 0.0);
     vec![
         ("weights", Some(by_name(&relation.weights))),
         ("equals", Some(one_or_list(&relation.equals))),
-        ("within", optional(&within)),
+        ("within", unless_zero(relation.within)),
+    ]
+}
+
+fn unless_zero(number: f64) -> Option<Value> {
+    (number != 0.0).then(|| number.to_value())
+}
+
+fn derived(derived: &Derived) -> KeyValues {
+    let factor = |factor: &Factor| {
+        inline(present(vec![
+            ("offset", unless_zero(factor.offset)),
+            ("limits", optional(&factor.limits)),
+            ("weights", Some(by_name(&factor.weights))),
+        ]))
+    };
+    let factors = match &derived.factors[..] {
+        [only] => ("magnitude", Some(factor(only))),
+        both => {
+            let mut array = both.iter().map(factor).collect();
+            break_into_lines(&mut array, 1, &[]);
+            ("product", Some(Value::Array(array)))
+        }
+    };
+    vec![("name", Some(derived.name.to_value())), factors]
+}
+
+fn formula(formula: &Formula) -> KeyValues {
+    let widening = Some(&formula.tolerance_weights).filter(|weights| !weights.is_empty());
+    vec![
+        ("output", Some(formula.output.to_value())),
+        ("fallback", formula.fallback.then(|| true.into())),
+        ("offset", unless_zero(formula.offset)),
+        ("weights", Some(by_name(&formula.weights))),
+        ("tolerance", Some(formula.tolerance.to_value())),
+        ("tolerance_weights", widening.map(|it| by_name(it))),
+    ]
+}
+
+fn learned(learned: &Learned) -> KeyValues {
+    vec![
+        ("coverage", Some(learned.coverage.to_value())),
+        ("held_out", Some(learned.held_out.to_value())),
+        ("missed", Some(learned.missed.to_value())),
+        ("rmse", optional(&learned.rmse)),
+        ("half_width", optional(&learned.half_width)),
     ]
 }
 
