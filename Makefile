@@ -81,6 +81,7 @@ $(VENV)/installed: requirements-dev.txt
 
 include tests/schema/schema.mk
 include tests/chips/chips.mk
+include examples/tecator/example.mk
 include examples/fermentation/example.mk
 include firmware-example/device.mk
 include fuzz/fuzz.mk

@@ -5,6 +5,7 @@ import csv
 import tempfile
 from pathlib import Path
 
+import colocation
 import numpy as np
 import peers
 from product import Product
@@ -92,47 +93,51 @@ def read_france(path: Path) -> Table:
     )
 
 
+def forecasts_and_runs(product: Product, data: Path) -> None:
+    needed = [GRID_MIX, FRANCE, *POLLUTANTS.values(), *RUNS.values()]
+    if absent := [name for name in needed if not (data / name).is_file()]:
+        raise SystemExit(f"{data} lacks {', '.join(absent)}: see docs/accuracy.md")
+    grid, total = Table.read(data / GRID_MIX), ["--total", "100"]
+    # The first 1,008 rows; then the next 1,005, each with the six before it.
+    hourly = grid.rows(np.arange(1008)), grid.rows(np.arange(1008 - 6, 1008 + 1005))
+    forecast(product, "US grid mix, the next hour", hourly, (6, 1), total)
+    forecast(product, "US grid mix, three hours ahead", grid.halves(), (12, 3), total)
+    france = read_france(data / FRANCE).halves()
+    forecast(
+        product,
+        "French generation in MW, the next quarter hour",
+        france,
+        (6, 1),
+        [],
+    )
+    for pollutant, name in POLLUTANTS.items():
+        table = Table.read(data / name)
+        forecast(
+            product,
+            f"Beijing {pollutant}, the next hour",
+            table.halves(),
+            (3, 1),
+            [],
+        )
+        virtual_sensor(
+            product, f"Beijing {pollutant}, one station from the others", table
+        )
+    for title, name in RUNS.items():
+        leave_one_out(product, title, Table.read(data / name))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path)
     parser.add_argument("data", type=Path)
     arguments = parser.parse_args()
     data = arguments.data
-    needed = [GRID_MIX, FRANCE, *POLLUTANTS.values(), *RUNS.values()]
-    if absent := [name for name in needed if not (data / name).is_file()]:
-        raise SystemExit(f"{data} lacks {', '.join(absent)}: see docs/accuracy.md")
-
     with tempfile.TemporaryDirectory() as folder:
         product = Product(arguments.program.resolve(), Path(folder))
-        grid, total = Table.read(data / GRID_MIX), ["--total", "100"]
-        # The first 1,008 rows; then the next 1,005, each with the six before it.
-        hourly = grid.rows(np.arange(1008)), grid.rows(np.arange(1008 - 6, 1008 + 1005))
-        forecast(product, "US grid mix, the next hour", hourly, (6, 1), total)
-        forecast(
-            product, "US grid mix, three hours ahead", grid.halves(), (12, 3), total
-        )
-        france = read_france(data / FRANCE).halves()
-        forecast(
-            product,
-            "French generation in MW, the next quarter hour",
-            france,
-            (6, 1),
-            [],
-        )
-        for pollutant, name in POLLUTANTS.items():
-            table = Table.read(data / name)
-            forecast(
-                product,
-                f"Beijing {pollutant}, the next hour",
-                table.halves(),
-                (3, 1),
-                [],
-            )
-            virtual_sensor(
-                product, f"Beijing {pollutant}, one station from the others", table
-            )
-        for title, name in RUNS.items():
-            leave_one_out(product, title, Table.read(data / name))
+        if not (data / colocation.TASKS).is_file():
+            forecasts_and_runs(product, data)
+            data /= "colocation"
+        colocation.show(product, data)
 
 
 if __name__ == "__main__":

@@ -26,8 +26,10 @@ class Product:
         return done.stdout
 
     def learn(self, table: Table, flags: list[str]) -> float:
+        return self.learn_from(table.write(self.folder / "learned.csv"), flags)
+
+    def learn_from(self, log: str | Path, flags: list[str]) -> float:
         """Writes map.mxb, and returns the seconds that it took."""
-        log = table.write(self.folder / "learned.csv")
         start = time.perf_counter()
         self.run("calibrate", log, "-o", "problem.toml", *flags)
         self.run("fit", "problem.toml", "-o", "map.mxb")

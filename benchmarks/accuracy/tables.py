@@ -85,3 +85,25 @@ class Score:
         misses = f"{self.misses} of {self.count:,}"
         bound = "none | -" if self.bound is None else f"{self.bound:.4g} | {misses}"
         return f"{self.rmse:.4g} | {self.largest:.4g} | {bound}"
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """How one output's intervals did at one stated coverage."""
+
+    rmse: float
+    half_width: float
+    missed: float
+    score: float
+
+    @staticmethod
+    def of(truth: Array, estimates: Array, ends: Array, coverage: float) -> "Intervals":
+        """`ends` has a row of low ends and a row of high ones."""
+        low, high = ends
+        outside = np.maximum(np.maximum(low - truth, truth - high), 0)
+        return Intervals(
+            rmse=float(np.sqrt(np.mean((estimates - truth) ** 2))),
+            half_width=float(np.mean(high - low) / 2),
+            missed=float(np.mean(outside > 0)),
+            score=float(np.mean(high - low + 2 / (1 - coverage) * outside)),
+        )

@@ -1,11 +1,9 @@
-.PHONY: example-map test-demo test-example-derivation
-test: test-demo test-example-derivation
+.PHONY: demo-fermentation example-map test-demo-fermentation test-example-derivation
+test: test-demo-fermentation test-example-derivation
 
 EXAMPLE := examples/fermentation
-DEMO := target/demo
-BUILD_FITTER := cargo build --locked -p mixbound
 
-demo:
+demo-fermentation:
 	@$(REQUIRE) cc qemu $(CORTEX_M4F)
 	@mkdir -p $(DEMO)
 	$(BUILD_FITTER)
@@ -20,9 +18,8 @@ demo:
 example-map:
 	cargo run --locked -p mixbound -- fit $(EXAMPLE)/problem.toml -o firmware-example/maps/fermentation.mxb
 
-# With the fitter that the tests have built, which saves building it again without their features.
-test-demo: test-workspace
-	$(MAKE) demo BUILD_FITTER= | grep '^55 of 55 laboratory values .* Status: ok$$'
+test-demo-fermentation: test-workspace
+	$(MAKE) demo-fermentation BUILD_FITTER= | grep '^55 of 55 laboratory values .* Status: ok$$'
 
 test-example-derivation: $(PYTHON)
 	@mkdir -p $(DEMO)

@@ -11,12 +11,14 @@ mod digits;
 mod draft;
 mod facts;
 mod family;
+mod findings;
 mod job;
 mod marks;
 mod options;
 mod outliers;
 mod plan;
 mod ranking;
+mod references;
 mod samples;
 mod summary;
 mod trial;
@@ -28,13 +30,15 @@ pub use summary::Calibration;
 use crate::Error;
 use crate::table::{Purpose, Table, listed};
 use facts::Facts;
-use family::Training;
+use family::{Candidate, Training};
 use plan::{Job, Plan};
 use samples::Samples;
 use trial::Trial;
 
 /// The share of the cases, from the start of the log, that models learn from before their trial.
 const LEARNING_SHARE: f64 = 0.7;
+/// Without a coverage, the user is told what this one would gain.
+const USUAL_COVERAGE: f64 = 0.95;
 /// In the order in which they are tried. The first wins a tie.
 const FAMILIES: [Family; 4] = [
     Family::Operator,
@@ -64,7 +68,8 @@ pub enum Remark<'a> {
 
 /// Learns a problem from a log: tries each family of models on it, and keeps the best.
 ///
-/// The bounds of that problem hold while the process does nothing that the log never saw.
+/// That problem's intervals are learned, not proved: they hold while the process behaves as it did
+/// in the log.
 ///
 /// # Errors
 /// If the log cannot be read or has too few usable rows, or the options do not suit it.
@@ -94,9 +99,15 @@ pub fn calibrate_with(
     };
 
     let [learning, testing] = split(&plan);
-    let families = (options.model.as_ref()).map_or(&FAMILIES[..], std::slice::from_ref);
+    let families = match (options.coverage, &options.model) {
+        (Some(_), _) if !plan.holds_every_truth() => return Err(needs_truths()),
+        (Some(_), _) => &[],
+        (None, Some(family)) => std::slice::from_ref(family),
+        (None, None) => &FAMILIES[..],
+    };
     // The steps are the reading, each family's screening, each trial and the last learning.
-    let (mut candidates, mut trials) = (Vec::new(), Vec::new());
+    let formulas = options.coverage.map(|it| Candidate::formulas(it, &plan));
+    let (mut candidates, mut trials) = (Vec::from_iter(formulas), Vec::new());
     for (screened, &family) in families.iter().enumerate() {
         let (done, total) = (1 + screened, 2 + 2 * families.len());
         remark(Remark::Progress { done, total });
@@ -113,15 +124,23 @@ pub fn calibrate_with(
         done: total - 1,
         total,
     });
-    let (tried, best) =
-        ranking::rank(&candidates, &trials).ok_or_else(|| unfitted(&samples, &trials))?;
+    let (tried, best) = ranking::rank(&training, &candidates, &trials)
+        .ok_or_else(|| unfitted(&samples, &trials))?;
 
     let chosen = &candidates[best];
     let learned = training.learn(&chosen.settings, &chosen.plan, &plan.cases);
     let (model, needs) = learned
         .ok_or_else(|| samples.error("the chosen model cannot be learned from the whole log"))?;
-    let backing = |trial| summary::backing(&plan, trial, options.margin);
-    let mut findings: Vec<_> = trials[best].iter().map(backing).collect();
+    let trial = trials[best]
+        .as_ref()
+        .map_err(|_| unfitted(&samples, &trials))?;
+    let mut findings = vec![findings::backing(chosen, trial, options.margin)];
+    findings.extend(findings::of_formulas(&training, chosen, &model));
+    if options.coverage.is_none() && plan.holds_every_truth() {
+        let rival = Candidate::formulas(USUAL_COVERAGE, &plan);
+        let tried = trial::run(&training, &rival, learning, testing);
+        findings.extend(tried.map(|it| findings::gain(&rival, &it, trial)));
+    }
     findings.extend(outliers::describe(&training, chosen, &needs));
     findings.extend(facts.suggestions.iter().cloned());
 
@@ -135,11 +154,13 @@ pub fn calibrate_with(
         let cause = error.message();
         samples.error(format!("the log gives no valid problem: {cause}"))
     };
-    let problem = draft::describe(&training, &chosen.plan, &model).build();
-    let problem_file = draft::problem_file(&training, &chosen.plan, &model, &preface);
-    let method = summary::method(&plan, learning.len(), testing.len());
+    let unmarked = draft::describe(&training, &chosen.plan, &model).map_err(invalid)?;
+    let record = trial.record(chosen, &unmarked.clone().build().map_err(invalid)?);
+    let problem = unmarked.learned(record);
+    let problem_file = draft::problem_file(&training, &chosen.plan, &problem, &model, &preface);
+    let method = summary::method(&plan, candidates.len(), learning.len(), testing.len());
     Ok(Calibration {
-        problem: problem.map_err(invalid)?,
+        problem: problem.build().map_err(invalid)?,
         problem_file: problem_file.map_err(invalid)?,
         method: format!("{purpose} {method}"),
         tried,
@@ -157,6 +178,13 @@ fn split(plan: &Plan) -> [&[usize]; 2] {
         Job::Run => [&plan.cases[..]; 2],
         _ => plan.cases.split_at(learned).into(),
     }
+}
+
+fn needs_truths() -> Error {
+    Error::usage(
+        "option `coverage` learns from the errors in a log, and this log lacks the true values at the places to estimate",
+        "leave it out, or estimate a column or site that the log has with option `estimate`",
+    )
 }
 
 fn unfitted(samples: &Samples, trials: &[Result<Trial, String>]) -> Error {

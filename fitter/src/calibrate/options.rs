@@ -28,8 +28,13 @@ pub struct CalibrateOptions {
     pub total: Option<f64>,
     /// No column is ever below zero.
     pub nonnegative: bool,
+    /// These columns are never below zero.
+    pub nonnegative_columns: Vec<String>,
     /// The readings' largest errors. What is said of one column outranks what is said of all.
     pub noise: Vec<Noise>,
+    /// The share of rows that the intervals are to hold, from 0.5 to 1. With it, their width follows
+    /// the readings, and the estimate may use products of readings.
+    pub coverage: Option<f64>,
     /// Widen the tolerances by this share, such as 0.2.
     pub margin: f64,
     /// Use this family of models, even if another does better.
@@ -111,7 +116,20 @@ impl CalibrateOptions {
         let for_run = "leave out `past`, `ahead`, `after` and `estimate`";
         let is_sites = !self.counts_rows() && self.along.is_empty();
         let for_sites = "leave out `past`, `ahead`, `after` and `along`";
+        let is_share = self.coverage.is_none_or(|it| (0.5..=1.0).contains(&it));
+        let is_regression =
+            self.coverage.is_none() || self.model.is_none_or(|it| it == Family::Operator);
         let rules = [
+            (
+                "coverage",
+                is_share,
+                "give a share from 0.5 to 1, such as 0.95 for 95%",
+            ),
+            (
+                "coverage",
+                is_regression,
+                "it learns a regression, so leave out option `model`",
+            ),
             ("past", self.past != Some(0), "give 1 or more"),
             ("after", self.after != Some(0), "give 1 or more"),
             ("total", is_total, "give a number above 0"),

@@ -84,6 +84,10 @@ impl Plan {
         (self.sensors.iter()).filter(move |point| point.component == component)
     }
 
+    pub fn holds_every_truth(&self) -> bool {
+        self.job != Job::Run && self.unlogged.is_empty()
+    }
+
     pub fn reads_one_row(&self) -> bool {
         self.sensors.iter().all(|point| point.row == 0)
     }

@@ -1,6 +1,6 @@
 //! Which candidate to keep, from their trials.
 
-use super::family::{Candidate, Regressors, Settings, scores};
+use super::family::{Candidate, Regressors, Settings, Training, scores};
 use super::trial::Trial;
 use crate::Score;
 use itertools::Itertools;
@@ -24,6 +24,7 @@ pub struct TriedModel {
 
 /// Each candidate's result, and the position of the one to keep. None if none was fitted.
 pub(super) fn rank(
+    training: &Training<'_>,
     candidates: &[Candidate],
     trials: &[Result<Trial, String>],
 ) -> Option<(Vec<TriedModel>, usize)> {
@@ -42,7 +43,8 @@ pub(super) fn rank(
         Settings::Regression(Regressors::All) => tried.score / LEAD,
         _ => tried.score,
     };
-    let scores = candidates.iter().zip(&tried).map(with_lead);
-    let chosen = scores.position_min_by(f64::total_cmp)?;
-    trials[chosen].is_ok().then_some((tried, chosen))
+    let scores = candidates.iter().zip(&tried).map(with_lead).zip(0..);
+    let mut best_first = scores.sorted_by(|a, b| a.0.total_cmp(&b.0)).map(|it| it.1);
+    let chosen = best_first.find(|&it| trials[it].is_ok() && training.confirms(&candidates[it]))?;
+    Some((tried, chosen))
 }

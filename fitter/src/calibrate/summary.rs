@@ -1,30 +1,28 @@
 //! What `calibrate` tells the user, on the terminal and at the top of the problem file.
 
-use super::digits::{round, round_up, shown};
+use super::digits::shown;
 use super::plan::{Job, Plan};
 use super::ranking::{LEAD, TriedModel};
-use super::trial::Trial;
-use crate::text::{table, with_flags, wrapped};
-use crate::{Problem, Score};
+use crate::Problem;
+use crate::text::{percent, table, with_flags, wrapped};
 use itertools::Itertools;
 
 const TERMINAL_WIDTH: usize = 100;
-/// The summary warns if a trial missed more than this many times as often as expected.
-const SURPRISING: f64 = 3.0;
 
 /// How the candidates were tested, as a sentence.
-pub(super) fn method(plan: &Plan, learned: usize, tested: usize) -> String {
+pub(super) fn method(plan: &Plan, models: usize, learned: usize, tested: usize) -> String {
     let places = plan.trial_places().len();
+    let each = if models == 1 { "The" } else { "Each" };
     match (plan.job, plan.targets.is_empty()) {
         (Job::Run, _) => format!(
-            "Each model was fitted without a sample and tested on it, for {places} samples in turn."
+            "{each} model was fitted without a sample and tested on it, for {places} samples in turn."
         ),
         (_, true) => format!(
-            "Each model was learned from the first {learned} whole rows without a site, and tested \
+            "{each} model was learned from the first {learned} whole rows without a site, and tested \
              on that site in the last {tested}, for {places} sites in turn."
         ),
         (_, false) => format!(
-            "Each model was learned from the first {learned} usable rows, fitted, and tested on \
+            "{each} model was learned from the first {learned} usable rows, fitted, and tested on \
              the last {tested}."
         ),
     }
@@ -57,13 +55,31 @@ impl Calibration {
     pub fn summary(&self) -> String {
         let paragraph =
             |text: &String| wrapped(&with_flags(text), TERMINAL_WIDTH).join("\n") + "\n";
-        let opening = [
-            paragraph(&self.method),
-            self.comparison(),
-            paragraph(&self.verdict()),
-        ];
+        let mut opening = vec![paragraph(&self.method)];
+        match self.problem.formulas.is_empty() {
+            true => opening.extend([self.comparison(), paragraph(&self.verdict())]),
+            false => opening.extend(self.outputs()),
+        }
         let findings = self.findings.iter().map(paragraph);
         opening.into_iter().chain(findings).collect_vec().join("\n")
+    }
+
+    /// How each output did in the test.
+    fn outputs(&self) -> Option<String> {
+        let figure = |number: Option<f64>| number.map(shown).unwrap_or_default();
+        let outputs = self
+            .problem
+            .output_names()
+            .zip(&self.problem.learned.as_ref()?.outputs);
+        let rows = outputs.map(|(name, it)| {
+            [
+                name.to_owned(),
+                figure(it.rmse),
+                figure(it.half_width),
+                percent(it.missed, 2),
+            ]
+        });
+        Some(table(["output", "RMSE", "mean half-width", "missed"], rows))
     }
 
     fn comparison(&self) -> String {
@@ -95,57 +111,11 @@ impl Calibration {
         let chosen = self.tried.get(self.chosen).map_or(0.0, |model| model.score);
         if self.tried.iter().any(|model| model.score < chosen) {
             let lead = 100.0 * (LEAD - 1.0);
-            text += &format!(" The regression is kept unless a rival scores {lead:.0}% better.");
+            text += &format!(
+                " The regression is kept unless a rival scores {lead:.0}% better. One that drops \
+                 inputs must also err less over all the log's stretches, each held out in turn."
+            );
         }
         text
     }
-}
-
-/// What backs the tolerances, and how often to expect them to fail.
-pub(super) fn backing(plan: &Plan, trial: &Trial, margin: f64) -> String {
-    let backers = match plan.job {
-        Job::Run => plan.sensor_places().len(),
-        _ => plan.cases.len(),
-    };
-    let one_in = backers + 1;
-    let percent = |share: f64| shown(round(100.0 * share, 2));
-    let evidence = match (plan.job, plan.targets.is_empty()) {
-        (Job::Run, _) => format!(
-            "{backers} samples back the tolerances, which are {}% wider than those need, since \
-             they chose the model too. Expect a new sample to miss its bound 1 time in {one_in}, \
-             or somewhat more often.",
-            percent(plan.akaike_factor() - 1.0)
-        ),
-        (_, true) => format!(
-            "{backers} rows back the tolerances, which are the least that hold them at the sites. \
-             At a place like the sites, expect a miss in about 1 row of {one_in}. A place nearer \
-             to a source than they are can be missed far more often."
-        ),
-        (_, false) => format!(
-            "{backers} rows back the tolerances, which are the least that hold them. While the \
-             process behaves as it did in the log, expect each output to miss its bound in about \
-             1 row of {one_in} ({}%). If it does what the log never saw, misses can be far more \
-             frequent and far larger.",
-            percent(1.0 / one_in as f64)
-        ),
-    };
-    let mut sentences = vec![evidence];
-    let Score { misses, count, .. } = trial.overall();
-    let rate = misses as f64 / count as f64;
-    if misses > 1 && rate * one_in as f64 > SURPRISING {
-        sentences.push(format!(
-            "In its test this model had {misses} misses in {count} ({}%), with errors of up to \
-             {} times the bound. That is more than chance explains, so plan for that rate.",
-            percent(rate),
-            shown(round_up(trial.excess(), 2))
-        ));
-    }
-    sentences.push(match margin {
-        0.0 => "option `margin` widens the tolerances.".to_owned(),
-        _ => format!(
-            "On top of that, the tolerances were widened by {}%.",
-            shown(100.0 * margin)
-        ),
-    });
-    sentences.join(" ")
 }

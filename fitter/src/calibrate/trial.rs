@@ -1,9 +1,11 @@
 //! Puts a candidate to the test: its problem is really fitted, and its map really run.
 
+use super::digits::round;
 use super::draft;
 use super::family::{Candidate, LearnedModel, Training, cost};
 use super::plan::{Plan, Point};
-use crate::{AlarmChecks, Error, Fit, FitOptions, Score};
+use crate::builder::{ByComponent, Learned};
+use crate::{AlarmChecks, Error, Fit, FitOptions, Problem, Score};
 use mixbound_runtime::Estimate;
 use std::iter::repeat_n;
 
@@ -37,9 +39,29 @@ impl Trial {
         let mut overall = Score::new(mean(|score| score.bound), 0.0);
         overall.rmse = mean(|score| score.rmse);
         overall.max_error = mean(|score| score.max_error);
+        overall.mean_half_width = mean(|score| score.mean_half_width);
+        overall.interval_score = mean(|score| score.interval_score);
         overall.count = scores().map(|score| score.count).sum();
         overall.misses = scores().map(|score| score.misses).sum();
+        overall.miss_rate = overall.misses as f64 / overall.count as f64;
         overall
+    }
+
+    /// The record that marks a problem as learned. `named` has that problem's outputs.
+    pub fn record(&self, candidate: &Candidate, named: &Problem) -> Learned {
+        let (overall, coverage) = (self.overall(), candidate.coverage());
+        let held_out = overall.count as usize / self.0.len();
+        if !candidate.plan.holds_every_truth() {
+            // The places that were tested are not the outputs' own.
+            return Learned::new(coverage, held_out, round(overall.miss_rate, 4));
+        }
+        let each = |figure: fn(&Score) -> f64| -> ByComponent<f64> {
+            let figures = self.0.iter().map(|it| round(figure(&it.score), 4));
+            named.output_names().zip(figures).collect()
+        };
+        Learned::new(coverage, held_out, each(|it| it.miss_rate))
+            .rmse(each(|it| it.rmse))
+            .half_width(each(|it| it.mean_half_width))
     }
 
     /// How many times its bound the worst miss erred.
@@ -63,7 +85,7 @@ pub(super) fn run(
 ) -> Result<Trial, String> {
     let plan = &candidate.plan;
     let untried = OutputTrial {
-        score: Score::new(f64::NAN, 0.0),
+        score: Score::new(f64::NAN, 1.0 - candidate.coverage()),
         sum_of_bounds: 0.0,
         excess: 1.0,
     };
@@ -107,5 +129,5 @@ fn fit(training: &Training<'_>, plan: &Plan, model: &LearnedModel) -> Result<Fit
         alarm: AlarmChecks::Off,
         ..FitOptions::default()
     };
-    crate::fit(&draft::describe(training, plan, model).build()?, &options)
+    crate::fit(&draft::describe(training, plan, model)?.build()?, &options)
 }

@@ -1,7 +1,8 @@
 //! `mixbound calibrate`
 
+use std::ffi::OsString;
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use mixbound::{CalibrateOptions, Error, Family, Noise, Remark, Table};
 use mixbound::{calibrate_with, check_output_path, write_atomically};
@@ -14,7 +15,7 @@ use crate::{progress, terminal};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   mixbound calibrate log.csv --past 6 --ahead 1 --total 100 -o problem.toml
-  mixbound calibrate log.csv --estimate NO2 -o problem.toml
+  mixbound calibrate log.csv --estimate NO2 --coverage 95% --nonnegative NO2 -o problem.toml
   mixbound calibrate sensor.csv reference.csv --estimate O3 --quality 'QC Code=0' -o problem.toml
   mixbound calibrate log.csv --sites sites.csv --at 116.3,39.9 -o problem.toml
   mixbound calibrate run.csv --at 12.5 --noise 0.1 -o problem.toml")]
@@ -40,6 +41,9 @@ pub struct Arguments {
     /// Estimate this column or site from the others. May be repeated
     #[arg(long, value_name = "COLUMN", help_heading = JOB)]
     estimate: Vec<String>,
+    /// Learn intervals that hold this share of rows, such as 95%, and whose width follows the readings
+    #[arg(long, value_name = "SHARE", value_parser = parse_coverage, help_heading = JOB)]
+    coverage: Option<f64>,
     /// The log's columns are sites. This CSV file has their names, and x and y or lon and lat
     #[arg(long, value_name = "CSV", conflicts_with_all = ["past", "ahead", "after", "along"])]
     #[arg(help_heading = JOB)]
@@ -56,14 +60,15 @@ pub struct Arguments {
     /// The columns are nonnegative and sum to this, exactly or roughly
     #[arg(long, value_name = "SUM", value_parser = parse_positive, help_heading = KNOWN)]
     total: Option<f64>,
-    /// No column is ever below zero
-    #[arg(long, help_heading = KNOWN)]
-    nonnegative: bool,
+    /// These columns, separated by commas, are never below zero [default: all]
+    #[arg(long, value_name = "COLUMNS", num_args = 0..=1, default_missing_value = "")]
+    #[arg(help_heading = KNOWN)]
+    nonnegative: Vec<String>,
     /// The largest error of a reading: 0.5, 2%, or COLUMN=0.5. May be repeated
     #[arg(long, value_name = "ERROR", value_parser = parse_noise, help_heading = KNOWN)]
     noise: Vec<Noise>,
     /// Widen the tolerances by this share: 0.2 or 20%
-    #[arg(long, value_name = "SHARE", default_value = "0", value_parser = parse_margin)]
+    #[arg(long, value_name = "SHARE", default_value = "0", value_parser = parse_share)]
     #[arg(help_heading = KNOWN)]
     margin: f64,
     /// Use this family of models, even if another does better
@@ -100,6 +105,18 @@ const PART: &str = "What to learn from";
 #[derive(Clone)]
 struct Place(Vec<f64>);
 
+/// `--nonnegative` may stand alone, so a file that follows it is a log and not a column.
+pub fn keep_logs_apart(mut words: Vec<OsString>) -> Vec<OsString> {
+    let is_log =
+        |word: &OsString| word == "-" || Path::new(word).metadata().is_ok_and(|it| !it.is_dir());
+    for index in 1..words.len() {
+        if words[index - 1] == "--nonnegative" && is_log(&words[index]) {
+            words[index - 1].push("=");
+        }
+    }
+    words
+}
+
 pub fn run(arguments: Arguments) -> Result<(), Error> {
     let mut inputs = Vec::from_iter(arguments.log.iter().map(PathBuf::as_path));
     inputs.extend(arguments.sites.as_deref());
@@ -113,7 +130,10 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
     options.at = arguments.at.into_iter().map(|place| place.0).collect();
     options.along = arguments.along;
     options.total = arguments.total;
-    options.nonnegative = arguments.nonnegative;
+    options.nonnegative = arguments.nonnegative.iter().any(String::is_empty);
+    options.nonnegative_columns = arguments.nonnegative;
+    options.nonnegative_columns.retain(|name| !name.is_empty());
+    options.coverage = arguments.coverage;
     options.noise = arguments.noise;
     options.margin = arguments.margin;
     options.model = arguments.model;
@@ -157,8 +177,15 @@ fn parse_size(text: &str) -> Result<(f64, bool), String> {
     }
 }
 
-fn parse_margin(text: &str) -> Result<f64, String> {
+fn parse_share(text: &str) -> Result<f64, String> {
     parse_size(text).map(|(size, is_percent)| if is_percent { size / 100.0 } else { size })
+}
+
+fn parse_coverage(text: &str) -> Result<f64, String> {
+    // In so many digits that 99.9% is 0.999.
+    let share = (parse_share(text)? * 1e12).round() / 1e12;
+    let share = Some(share).filter(|share| (0.5..=1.0).contains(share));
+    share.ok_or("give a share from 50% to 100%, as 95% or 0.95".into())
 }
 
 fn parse_noise(text: &str) -> Result<Noise, String> {

@@ -78,7 +78,8 @@ fn run(command: Command) -> Result<(), Error> {
 }
 
 fn main() -> ExitCode {
-    let CommandLine { command, verbose } = CommandLine::parse();
+    let words = calibrate::keep_logs_apart(std::env::args_os().collect());
+    let CommandLine { command, verbose } = CommandLine::parse_from(words);
     if verbose {
         terminal::show_trace();
     }

@@ -1,7 +1,9 @@
 //! The comments that explain a learned problem's file.
 
+use super::formulas::Tables;
 use super::model::{Explained, MatrixLines, operators};
 use crate::Error;
+use crate::builder::ProblemBuilder;
 use crate::calibrate::family::{LearnedModel, Shape, Training};
 use crate::calibrate::plan::Plan;
 use crate::problem::writer::{self, break_into_lines, one_or_list};
@@ -13,17 +15,20 @@ const COMMENT_WIDTH: usize = 96;
 const ROW_SECONDS: &str = "No window is built across rows that are further apart, or closer.";
 const AVERAGE_SECONDS: &str = "The model was learned from means over this time, so the device must \
     average each reading over it too. `predict` and `backtest` do so.";
-const SENSORS: &str = "`range` is what the device accepts. It is far wider than the log, since a \
+const LEARNED: &str = "The intervals were learned from a log, to hold the share `coverage` of rows. \
+    The other figures are from `held_out` rows that the model had not learned from.";
+const SENSORS: &str = "`range` is what the device accepts. It is wider than the log, since a \
     new record is no error. `noise`, the largest error of a reading, is 0 unless given.";
 
 /// The problem file, with the paragraphs of `preface` as its opening comments.
 pub(crate) fn problem_file(
     training: &Training,
     plan: &Plan,
+    problem: &ProblemBuilder,
     model: &LearnedModel,
     preface: &[String],
 ) -> Result<String, Error> {
-    let mut file = writer::document(&super::describe(training, plan, model))?;
+    let mut file = writer::document(problem)?;
     let opening = preface.iter().map(|paragraph| comment(paragraph) + "\n");
     for (key, text) in [
         ("format", opening.collect()),
@@ -48,6 +53,18 @@ pub(crate) fn problem_file(
         introduce(tables(&mut file["relation"]).next(), &text);
     }
     introduce(tables(&mut file["sensor"]).next(), SENSORS);
+    introduce(file["learned"].as_table_mut(), LEARNED);
+    let Tables { derived, formulas } = super::formulas(training, plan, model)?;
+    for (table, (_, text)) in tables(&mut file["derived"]).zip(derived) {
+        introduce(Some(table), &text);
+    }
+    for (table, (_, text)) in tables(&mut file["formula"]).zip(formulas) {
+        introduce(Some(table), &text);
+        if !table.contains_key("fallback") {
+            one_to_a_line(table, "weights");
+            one_to_a_line(table, "tolerance_weights");
+        }
+    }
     writer::text(&file)
 }
 
@@ -61,6 +78,12 @@ fn comment(text: &str) -> String {
 fn introduce(table: Option<&mut Table>, text: &str) {
     if let Some(table) = table {
         table.decor_mut().set_prefix(format!("\n{}", comment(text)));
+    }
+}
+
+fn one_to_a_line(table: &mut Table, key: &str) {
+    if let Some(Item::Value(Value::InlineTable(weights))) = table.remove(key) {
+        table.insert(key, weights.into_table().into());
     }
 }
 

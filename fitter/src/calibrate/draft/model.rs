@@ -61,6 +61,7 @@ pub(super) fn operators<'a>(
 ) -> Vec<Explained<'a>> {
     match model {
         LearnedModel::Regression(learned) => regression(training, plan, learned),
+        LearnedModel::Formulas(learned) => regression(training, plan, &learned.checks),
         LearnedModel::Shaped(shapes) if matches!(shapes[0].0, Shape::Kriging(..)) => {
             kriging(plan, shapes)
         }
@@ -113,7 +114,10 @@ fn regression<'a>(
         let meaning = "Its bound is this tolerance, plus what noise adds.";
         single_row(bound, format!("The estimate of {}. {meaning}", name(bound)))
     });
-    let purpose = "For the alarm and fallback maps";
+    let purpose = match learned.targets.is_empty() {
+        true => "For the alarm",
+        false => "For the alarm and fallback maps",
+    };
     let checks = learned.cross_checks.iter().map(|bound| {
         let comment = format!("{purpose}: {} goes with the other inputs.", name(bound));
         single_row(bound, comment)

@@ -7,14 +7,14 @@ use crate::calibrate::digits::round_up;
 use crate::calibrate::family::Training;
 use crate::calibrate::plan::{Job, Plan, Point};
 
-pub(super) fn sensors(training: &Training, plan: &Plan) -> Vec<Sensor> {
+pub(super) fn sensors(training: &Training, plan: &Plan, narrow_ranges: bool) -> Vec<Sensor> {
     let by_place: Vec<_> = plan.sensors.chunk_by(|a, b| a.place == b.place).collect();
     let is_unbroken = (by_place.windows(2)).all(|pair| pair[1][0].row == pair[0][0].row + 1);
     let single = |point: &Point| {
         let named = |name: &str| {
             let sensor = Sensor::new(name, location(plan, point));
             let sensor = sensor.measures(&*plan.components[point.component]);
-            with_errors(sensor, training, plan, &[*point])
+            with_errors(sensor, training, plan, &[*point], narrow_ranges)
         };
         let (column, own) = (
             &training.samples.columns[point.column],
@@ -36,7 +36,7 @@ pub(super) fn sensors(training: &Training, plan: &Plan) -> Vec<Sensor> {
         if let Some(mix) = some_components(plan, newest) {
             sensor = sensor.measures(mix);
         }
-        with_errors(sensor, training, plan, newest)
+        with_errors(sensor, training, plan, newest, narrow_ranges)
     };
     match plan.job {
         Job::Sites | Job::VirtualSensor if plan.reads_one_row() => {
@@ -96,7 +96,13 @@ fn some_components(plan: &Plan, points: &[Point]) -> Option<Mix> {
 }
 
 /// Adds the noise and the ranges of the columns that a sensor reads.
-fn with_errors(mut sensor: Sensor, training: &Training, plan: &Plan, points: &[Point]) -> Sensor {
+fn with_errors(
+    mut sensor: Sensor,
+    training: &Training,
+    plan: &Plan,
+    points: &[Point],
+    narrow_ranges: bool,
+) -> Sensor {
     let names = || points.iter().map(|point| &plan.components[point.component]);
     let instruments = || {
         points
@@ -111,5 +117,12 @@ fn with_errors(mut sensor: Sensor, training: &Training, plan: &Plan, points: &[P
     if percentages().any(|percentage| percentage > 0.0) {
         sensor = sensor.noise_percent(by_component(names().zip(percentages())));
     }
-    sensor.range(by_component(names().zip(instruments().map(|it| it.range))))
+    let ranges = instruments().map(|it| {
+        if narrow_ranges {
+            it.narrow_range
+        } else {
+            it.range
+        }
+    });
+    sensor.range(by_component(names().zip(ranges)))
 }

@@ -6,7 +6,9 @@ use crate::calibrate::digits::{round_down, round_up};
 
 /// A range goes this many times the column's spread beyond it on each side. With fewer the device
 /// would refuse new records, and with more its rounding would widen the bound.
-const SPREADS_BEYOND: f64 = 5.0;
+pub(super) const USUAL_SPREADS: f64 = 5.0;
+/// The same where weights are so large that rounding would swamp the bound.
+pub(super) const FEW_SPREADS: f64 = 0.5;
 /// A column that hardly varies is given a spread of this share of its size.
 const LEAST_SPREAD: f64 = 0.05;
 /// A true zero reads slightly negative now and then. This share of the spread is accepted.
@@ -14,12 +16,12 @@ const BELOW_ZERO: f64 = 0.01;
 /// A range stops short of a mark for "no value" by this share of the way to the nearest value.
 const SHORT_OF_MARK: f64 = 0.01;
 
-/// Far wider than the log, since a new record is no error, but no wider than the model allows. It
+/// Wider than the log by so many `spreads`, since a new record is no error, but no wider than the model allows. It
 /// ends just short of the log's `marks` for "no value", so that the device refuses them too.
 pub(super) fn generous_range(
     column: &Column,
     instrument: &Instrument,
-    nonnegative: bool,
+    spreads: f64,
     sum: Option<Sum>,
     marks: &[f64],
 ) -> [f64; 2] {
@@ -29,9 +31,9 @@ pub(super) fn generous_range(
         0.0 => 1.0,
         _ => (greatest - least).max(LEAST_SPREAD * size),
     };
-    let beyond = SPREADS_BEYOND * spread + instrument.noise;
+    let beyond = spreads * spread + instrument.noise;
     let mut range = [least - beyond, greatest + beyond];
-    if nonnegative {
+    if instrument.is_nonnegative {
         range[0] = -instrument.noise - BELOW_ZERO * spread;
         if let Some(Sum { total, within }) = sum {
             range[1] =

@@ -1,5 +1,6 @@
 //! Learns a model of one family from some of a log's cases.
 
+mod formula;
 mod functions;
 mod kriging;
 mod moments;
@@ -8,6 +9,7 @@ mod ridge;
 mod screening;
 mod shape;
 
+pub(super) use formula::{Factor, LearnedFormulas, OutputFormula, Reason, Sum};
 pub(super) use functions::TrendBasis;
 pub(super) use kriging::kriged_rows;
 pub(super) use operator::{LearnedOperator, Regressors, ResidualBound, neighbours};
@@ -33,6 +35,8 @@ pub(super) struct Training<'a> {
 #[derive(Clone, Debug)]
 pub(super) enum Settings {
     Regression(Regressors),
+    /// With the coverage.
+    Formulas(f64),
     /// One per component, all of one family.
     Shaped(Vec<Shape>),
 }
@@ -46,6 +50,7 @@ pub(super) struct Candidate {
 
 pub(super) enum LearnedModel {
     Regression(LearnedOperator),
+    Formulas(LearnedFormulas),
     Shaped(Vec<(Shape, f64)>),
 }
 
@@ -115,7 +120,18 @@ impl Training<'_> {
     ) -> Option<(LearnedModel, Vec<Nonconformity>)> {
         match settings {
             Settings::Regression(inputs) => operator::learn(self, *inputs, plan, cases),
+            Settings::Formulas(coverage) => formula::learn(self, *coverage, plan, cases),
             Settings::Shaped(shapes) => screening::learn(self, shapes, plan, cases),
+        }
+    }
+
+    /// Whether a candidate that won its trial may be kept.
+    pub fn confirms(&self, candidate: &Candidate) -> bool {
+        match candidate.settings {
+            Settings::Regression(inputs @ (Regressors::BestOne | Regressors::None)) => {
+                operator::beats_all_inputs(self, inputs, &candidate.plan)
+            }
+            _ => true,
         }
     }
 
@@ -131,9 +147,25 @@ impl Training<'_> {
 }
 
 impl Candidate {
+    pub fn formulas(coverage: f64, plan: &Plan) -> Self {
+        let (settings, plan) = (Settings::Formulas(coverage), plan.clone());
+        Self { settings, plan }
+    }
+
+    /// The share of rows that its intervals are to hold.
+    pub fn coverage(&self) -> f64 {
+        match self.settings {
+            Settings::Formulas(coverage) => coverage,
+            _ => 1.0,
+        }
+    }
+
     pub fn describe(&self) -> String {
         let shapes = match &self.settings {
             Settings::Regression(inputs) => return format!("operator: {}", inputs.describe()),
+            Settings::Formulas(_) => {
+                return "a regression with a width that follows the readings".to_owned();
+            }
             Settings::Shaped(shapes) => shapes,
         };
         let mut text = match shapes.iter().all_equal() {

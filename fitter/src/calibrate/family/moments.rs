@@ -1,11 +1,21 @@
 //! Sums of products of a log's values, by stretch of time. Every regression needs only these.
 
-use crate::calibrate::plan::Point;
-use crate::calibrate::samples::Samples;
+use crate::calibrate::plan::{Point, evenly_chosen};
 use nalgebra::{DMatrix, DVector};
 
 /// Cases are multiplied this many at a time, so that memory does not grow with the log.
 const BATCH: usize = 512;
+/// More cases of one stretch than this would not change a formula's weights.
+const ENOUGH_CASES: usize = 5000;
+
+/// How much each stretch of the log counts.
+#[derive(Clone, Copy)]
+pub(super) enum Weighting {
+    Even,
+    /// Sensors age, so the end of the log counts e times as much as its start. A long stretch is
+    /// sampled, since many regressions are to follow.
+    Recent,
+}
 
 #[derive(Clone)]
 pub(super) struct SampleMoments {
@@ -15,15 +25,24 @@ pub(super) struct SampleMoments {
 }
 
 impl SampleMoments {
-    fn of(samples: &Samples, points: &[Point], cases: &[usize]) -> Self {
-        let (size, count) = (points.len(), cases.len() as f64);
-        let values = |point: Point| cases.iter().map(move |&case| point.value(samples, case));
-        let mean = DVector::from_fn(size, |point, _| values(points[point]).sum::<f64>() / count);
+    fn of(size: usize, cases: &[usize], fill: &impl Fn(usize, &mut [f64])) -> Self {
+        let count = cases.len() as f64;
+        let values = |batch: &[usize]| {
+            let mut values = DMatrix::zeros(size, batch.len());
+            for (column, &case) in values.as_mut_slice().chunks_mut(size).zip(batch) {
+                fill(case, column);
+            }
+            values
+        };
+        let mut mean = DVector::zeros(size);
+        for batch in cases.chunks(BATCH) {
+            values(batch).column_iter().for_each(|case| mean += case);
+        }
+        mean /= count;
         let mut covariance = DMatrix::zeros(size, size);
         for batch in cases.chunks(BATCH) {
-            let centred = DMatrix::from_fn(size, batch.len(), |point, case| {
-                points[point].value(samples, batch[case]) - mean[point]
-            });
+            let mut centred = values(batch);
+            centred.column_iter_mut().for_each(|mut case| case -= &mean);
             covariance.gemm(count.recip(), &centred, &centred.transpose(), 1.0);
         }
         Self {
@@ -49,6 +68,14 @@ impl SampleMoments {
         }
     }
 
+    fn select(&self, points: &[usize]) -> Self {
+        Self {
+            count: self.count,
+            mean: self.mean.select_rows(points),
+            covariance: self.covariance_of(points),
+        }
+    }
+
     /// The covariance of these points alone.
     pub fn covariance_of(&self, points: &[usize]) -> DMatrix<f64> {
         self.covariance.select_rows(points).select_columns(points)
@@ -63,20 +90,34 @@ pub(super) struct Fold<'a> {
 }
 
 pub(super) struct Folds<'a> {
-    pub points: &'a [Point],
+    pub points: Vec<Point>,
     pub folds: Vec<Fold<'a>>,
     pub whole: SampleMoments,
 }
 
 impl<'a> Folds<'a> {
-    /// Neighbouring rows are alike, so each fold is one unbroken stretch.
-    pub fn new(samples: &Samples, points: &'a [Point], cases: &'a [usize], count: usize) -> Self {
+    /// Neighbouring rows are alike, so each fold is one unbroken stretch. `fill` gives a case's
+    /// values, one per point.
+    pub fn new(
+        points: &[Point],
+        cases: &'a [usize],
+        count: usize,
+        weighting: Weighting,
+        fill: impl Fn(usize, &mut [f64]),
+    ) -> Self {
         let count = count.min(cases.len());
         let stretch =
             |index: usize| &cases[index * cases.len() / count..(index + 1) * cases.len() / count];
-        let parts: Vec<_> = (0..count)
-            .map(|index| SampleMoments::of(samples, points, stretch(index)))
-            .collect();
+        let part = |index: usize| match weighting {
+            Weighting::Even => SampleMoments::of(points.len(), stretch(index), &fill),
+            Weighting::Recent => {
+                let sampled = evenly_chosen(stretch(index), ENOUGH_CASES);
+                let mut part = SampleMoments::of(points.len(), &sampled, &fill);
+                part.count *= libm::exp((index as f64 + 0.5) / count as f64);
+                part
+            }
+        };
+        let parts: Vec<_> = (0..count).map(part).collect();
         let others = |index: usize| parts[..index].iter().chain(&parts[index + 1..]);
         let fold = |index: usize| Fold {
             cases: stretch(index),
@@ -84,9 +125,23 @@ impl<'a> Folds<'a> {
             rest: SampleMoments::pooled(others(index), points.len()),
         };
         Self {
-            points,
+            points: points.to_vec(),
             folds: (0..count).map(fold).collect(),
             whole: SampleMoments::pooled(parts.iter(), points.len()),
+        }
+    }
+
+    /// The same stretches with only these of the points.
+    pub fn select(&self, points: &[usize]) -> Self {
+        let fold = |fold: &Fold<'a>| Fold {
+            cases: fold.cases,
+            held_out: fold.held_out.select(points),
+            rest: fold.rest.select(points),
+        };
+        Self {
+            points: points.iter().map(|&point| self.points[point]).collect(),
+            folds: self.folds.iter().map(fold).collect(),
+            whole: self.whole.select(points),
         }
     }
 }

@@ -5,9 +5,9 @@
 //! the inputs to each other. They hold no target, so they leave that map as it is, but they give
 //! the alarm and the fallback maps something to work with.
 
-use super::moments::{Folds, SampleMoments};
+use super::moments::{Folds, SampleMoments, Weighting};
 use super::ridge::{Regression, regress};
-use super::{LearnedModel, Nonconformity, Training};
+use super::{LearnedModel, Nonconformity, Training, scores};
 use crate::calibrate::digits::round;
 use crate::calibrate::plan::{Plan, Point};
 use itertools::Itertools;
@@ -56,47 +56,97 @@ pub(crate) struct LearnedOperator {
     pub steps: Vec<(usize, f64)>,
 }
 
-pub(super) fn learn(
+/// Of the plan's sensors and then its targets.
+pub(super) fn folds<'a>(
     training: &Training<'_>,
-    inputs: Regressors,
     plan: &Plan,
-    cases: &[usize],
-) -> Option<(LearnedModel, Vec<Nonconformity>)> {
+    cases: &'a [usize],
+    weighting: Weighting,
+) -> Folds<'a> {
     let points: Vec<_> = plan.points().copied().collect();
     let is_slow = points.len() > MANY_POINTS;
-    let fold_count = if is_slow { FOLDS / 2 } else { FOLDS };
-    let folds = Folds::new(training.samples, &points, cases, fold_count);
+    let count = if is_slow { FOLDS / 2 } else { FOLDS };
+    Folds::new(&points, cases, count, weighting, |case, values| {
+        for (value, point) in values.iter_mut().zip(&points) {
+            *value = point.value(training.samples, case);
+        }
+    })
+}
+
+/// One per target.
+fn regressions(inputs: Regressors, plan: &Plan, folds: &Folds<'_>) -> Vec<Regression> {
+    let points = &folds.points;
     let sensors: Vec<_> = (0..plan.sensors.len()).collect();
     let targets: Vec<_> = (sensors.len()..points.len()).collect();
     let on_best_input = |&target: &usize| {
         let input = most_correlated(&folds.whole, &sensors, target);
-        regress(&folds, &[input], &[target])
+        regress(folds, &[input], &[target])
     };
     let on_no_input = |&target: &usize| {
         let whole = DVector::from_fn(points.len(), |point, _| f64::from(point == target));
         let by_fold = vec![whole.clone(); folds.folds.len()];
         Regression { by_fold, whole }
     };
-    let mut regressions = match inputs {
-        Regressors::All => regress(&folds, &sensors, &targets),
+    match inputs {
+        Regressors::All => regress(folds, &sensors, &targets),
         Regressors::BestOne => targets.iter().flat_map(on_best_input).collect(),
         Regressors::None => targets.iter().map(on_no_input).collect(),
-    };
-    if let Some(sum) = training.facts.sum
-        && targets.len() == plan.components.len()
-    {
-        reconcile(&mut regressions, &folds.whole, sensors.len(), sum.within);
     }
-    let (targets, needs): (Vec<_>, _) = (targets.iter().zip(&regressions))
-        .map(|(&target, regression)| limit(training, &folds, target, regression, 1.0))
+}
+
+/// Whether these inputs err less than all of them do, over every stretch of the log together. One
+/// stretch alone can favour a model that has thrown good sensors away.
+pub(super) fn beats_all_inputs(training: &Training<'_>, inputs: Regressors, plan: &Plan) -> bool {
+    let folds = folds(training, plan, &plan.cases, Weighting::Even);
+    let [own, all] = [inputs, Regressors::All].map(|inputs| {
+        let errors = regressions(inputs, plan, &folds).into_iter();
+        errors.map(|it| it.held_out_error(&folds)).collect_vec()
+    });
+    let scores = scores(&[own, all]);
+    scores[0] <= scores[1]
+}
+
+pub(super) fn learn(
+    training: &Training<'_>,
+    inputs: Regressors,
+    plan: &Plan,
+    cases: &[usize],
+) -> Option<(LearnedModel, Vec<Nonconformity>)> {
+    let folds = folds(training, plan, cases, Weighting::Even);
+    let mut regressions = regressions(inputs, plan, &folds);
+    if let Some(sum) = training.facts.sum
+        && plan.targets.len() == plan.components.len()
+    {
+        reconcile(
+            &mut regressions,
+            &folds.whole,
+            plan.sensors.len(),
+            sum.within,
+        );
+    }
+    let (targets, needs): (Vec<_>, _) = ((plan.sensors.len()..).zip(&regressions))
+        .map(|(target, regression)| limit(training, &folds, target, regression, 1.0))
         .unzip();
     let finite = (targets.iter()).all(|it| it.centre.is_finite() && it.tolerance.is_finite());
     let operator = LearnedOperator {
         targets,
-        cross_checks: cross_checks(training, &folds, plan),
-        steps: steps(training, plan, cases),
+        ..checks(training, &folds, plan, cases)
     };
     finite.then_some((LearnedModel::Regression(operator), needs))
+}
+
+/// The limits that tie the inputs to each other, and no more.
+pub(super) fn checks(
+    training: &Training<'_>,
+    folds: &Folds<'_>,
+    plan: &Plan,
+    cases: &[usize],
+) -> LearnedOperator {
+    LearnedOperator {
+        targets: Vec::new(),
+        cross_checks: cross_checks(training, folds, plan),
+        steps: steps(training, plan, cases),
+    }
 }
 
 /// Forecast reconciliation: makes the estimates of a whole mixture sum to its total.
@@ -150,7 +200,7 @@ fn limit(
     for (fold, unseen) in folds.folds.iter().zip(&regression.by_fold) {
         let unseen_centre = unseen.dot(&fold.rest.mean);
         for &case in fold.cases {
-            let values = training.values(folds.points, case);
+            let values = training.values(&folds.points, case);
             let as_written = (weights.dot(&values) - centre).abs();
             needs.add(as_written.max((unseen.dot(&values) - unseen_centre).abs()));
         }

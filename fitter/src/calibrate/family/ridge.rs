@@ -7,7 +7,7 @@
 //! than new ones. Each pairing of a prior and features gets its *strength* `λ` by cross-validation,
 //! and the best few are averaged.
 
-use super::moments::{Folds, SampleMoments};
+use super::moments::{Fold, Folds, SampleMoments};
 use crate::calibrate::plan::Point;
 use itertools::Itertools;
 use nalgebra::{DMatrix, DVector};
@@ -33,9 +33,20 @@ pub(super) struct Regression {
     pub whole: DVector<f64>,
 }
 
+impl Regression {
+    /// The sum of squares over all the stretches, each held out in turn.
+    pub fn held_out_error(&self, folds: &Folds<'_>) -> f64 {
+        let of_fold = |(weights, fold): (&DVector<f64>, &Fold<'_>)| {
+            let weights = DMatrix::from_column_slice(weights.len(), 1, weights.as_slice());
+            squared_errors(&weights, &fold.rest, &fold.held_out)[0]
+        };
+        self.by_fold.iter().zip(&folds.folds).map(of_fold).sum()
+    }
+}
+
 /// `inputs` and `targets` are positions among the points, the inputs in the order of their rows.
 pub(super) fn regress(folds: &Folds<'_>, inputs: &[usize], targets: &[usize]) -> Vec<Regression> {
-    let (points, whole, folds) = (folds.points, &folds.whole, &folds.folds);
+    let (points, whole, folds) = (&folds.points[..], &folds.whole, &folds.folds);
     let feature_sets = feature_sets(whole, points, inputs);
     let solve_for = |moments| RidgePaths::new(moments, points, inputs, &feature_sets);
     let solvers = folds.iter().map(|fold| solve_for(&fold.rest)).collect_vec();

@@ -2,9 +2,9 @@
 
 use super::{bounding_box, check_cases, check_size};
 use crate::Error;
-use crate::calibrate::CalibrateOptions;
 use crate::calibrate::plan::{Job, Plan, Point};
 use crate::calibrate::samples::{Samples, Times};
+use crate::calibrate::{CalibrateOptions, references};
 use crate::table::listed;
 use crate::text::counted;
 use std::collections::BTreeSet;
@@ -26,6 +26,9 @@ pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<
     }
     samples.drop_counters(options);
     let (estimated, read) = split_columns(samples, options)?;
+    if is_virtual {
+        references::warn(samples);
+    }
     check_size(samples, (past + after) as usize * read.len())?;
 
     let target_row = if after > 0 { -after } else { ahead };
