@@ -2,7 +2,8 @@
 //!
 //! A check is a row whose value, the residual, cannot pass its bound while the model holds.
 
-use crate::format::{Row, Word, index};
+use crate::format::{Row, TaggedRows, Word, index};
+use crate::kernel::Kernel;
 use crate::number::Ratio;
 use crate::readings::Readings;
 use crate::{Alarm, Map, Number};
@@ -59,11 +60,21 @@ impl<'a, N: Number> Tried<'a, N> {
 
 impl<'a, N: Number> Map<'a, N> {
     /// If a check fails, names the input of the worst one whose error alone could explain them all.
+    #[inline(always)]
+    pub(crate) fn alarm(&self, readings: &[N], any_is_lost: bool) -> Option<Alarm> {
+        let checks = N::Kernel::skip_passing_checks(self, readings);
+        if checks.is_empty() {
+            return None;
+        }
+        self.blame(readings, checks, any_is_lost)
+    }
+
+    /// `checks` are all those that may fail.
     // One function with all but the leaves inlined, which takes the least stack.
     #[inline(never)]
-    pub(crate) fn alarm(&self, readings: &[N]) -> Option<Alarm> {
-        let readings = &Readings::new(&self.contents, readings, true);
-        let worst = self.worst_check(readings)?;
+    fn blame(&self, readings: &[N], checks: TaggedRows<'a>, any_is_lost: bool) -> Option<Alarm> {
+        let readings = &Readings::new(&self.contents, readings, any_is_lost);
+        let worst = Self::worst_check(checks, readings)?;
         let (mut suspect, mut suspects) = (worst.subject, 0);
         for input in worst.terms.iter().map(|term| index(term[0])) {
             if !self.is_cleared(readings, input, worst.fault_sizes(input)) {
@@ -81,9 +92,9 @@ impl<'a, N: Number> Map<'a, N> {
 
     /// The check that fails by the largest factor. One about a single input outranks any other.
     #[inline(always)]
-    fn worst_check(&self, readings: &Readings<'_, N>) -> Option<Tried<'a, N>> {
+    fn worst_check(checks: TaggedRows<'a>, readings: &Readings<'_, N>) -> Option<Tried<'a, N>> {
         let mut worst: Option<(Tried<'a, N>, bool)> = None;
-        for check in self.contents.checks() {
+        for check in checks {
             let is_specific = check.share() == 0;
             if let Some(tried) = Tried::new(&check, readings)
                 && tried.residual > tried.bound

@@ -43,7 +43,7 @@ impl<N: Number> Map<'_, N> {
         }
         let checked = outcome.fault().map_or(Checked::All, |_| Checked::Used);
         contradicted = contradicted || N::Kernel::narrow(self, readings, estimates, checked);
-        let mut alarm = self.alarm(readings);
+        let mut alarm = self.alarm(readings, outcome.fault().is_some());
         // Once the model has failed, its relations could only make wrong intervals look precise.
         if alarm.is_none() && (contradicted || self.tighten(estimates)) {
             alarm = Some(Alarm::default());

@@ -45,7 +45,7 @@ impl<'a, N: Number> Readings<'a, N> {
     /// A sparse row's value, unless it needs a lost input. Quicker than `sum`, and larger.
     #[inline(always)]
     pub(crate) fn sparse_sum(&self, row: &Row<'_>) -> Option<N> {
-        row.sparse_sum(|input, _| self.usable(input))
+        row.sparse_sum(|input| self.usable(input))
     }
 
     /// The same for a row whose indices go on past the readings, into the derived inputs.
@@ -55,7 +55,7 @@ impl<'a, N: Number> Readings<'a, N> {
         if !cfg!(feature = "derived") {
             return self.sparse_sum(row);
         }
-        row.sparse_sum(|index, _| match index.checked_sub(self.values.len()) {
+        row.sparse_sum(|index| match index.checked_sub(self.values.len()) {
             None => self.usable(index),
             Some(place) => derived.get(place).copied().filter(|it| !it.is_missing()),
         })

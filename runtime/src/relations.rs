@@ -3,7 +3,7 @@
 //! The map holds each relation solved for each of its outputs, with the rounding of that sum in the
 //! row's bound. So nothing here divides, and no end can be rounded inwards.
 
-use crate::format::{Row, WHOLE_SHARE};
+use crate::format::{Row, WHOLE_SHARE, index};
 use crate::{Estimate, EvalError, Map, Number};
 
 /// How often the search for a consistent point may go through the relations.
@@ -14,14 +14,18 @@ const STRICT_SWEEPS: usize = 24;
 
 impl<N: Number> Map<'_, N> {
     /// Narrows each interval to what the others leave for it. Returns whether one is left nothing.
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn tighten(&self, estimates: &mut [Estimate<N>]) -> bool {
+        // A map with no relation pays for this test alone.
+        !self.contents.relations().is_empty() && self.apply_relations(estimates)
+    }
+
+    #[inline(never)]
+    fn apply_relations(&self, estimates: &mut [Estimate<N>]) -> bool {
         for row in self.contents.relations() {
-            let (Some(low), Some(high), Some(estimate)) = (
-                extreme(&row, estimates, false),
-                extreme(&row, estimates, true),
-                estimates.get_mut(row.subject),
-            ) else {
+            let (Some((low, high)), Some(estimate)) =
+                (extremes(&row, estimates), estimates.get_mut(row.subject))
+            else {
                 continue;
             };
             let slack = N::from_word(row.bound());
@@ -109,21 +113,26 @@ impl<N: Number> Map<'_, N> {
 /// How far the row's subject is below what the rest of the point asks of it.
 #[inline(never)]
 fn gap<N: Number>(row: &Row<'_>, point: &[N]) -> Option<N> {
-    let wanted = row.sparse_sum(|output, _| point.get(output).copied())?;
+    let wanted = row.sparse_sum(|output| point.get(output).copied())?;
     Some(wanted.minus(*point.get(row.subject)?))
 }
 
-/// The least or the greatest value of a relation's row over the other outputs' intervals.
-#[inline(never)]
-fn extreme<N: Number>(row: &Row<'_>, estimates: &[Estimate<N>], greatest: bool) -> Option<N> {
-    let end = |output: usize, weight: N| {
-        let other = estimates.get(output)?;
-        let takes_high_end = (weight > N::default()) == greatest;
-        Some(if takes_high_end {
-            other.high
-        } else {
-            other.low
-        })
-    };
-    row.sparse_sum(end)
+/// The least and the greatest value of a relation's row over the other outputs' intervals.
+#[inline(always)]
+fn extremes<N: Number>(row: &Row<'_>, estimates: &[Estimate<N>]) -> Option<(N, N)> {
+    let mut least = N::start(N::from_word(row.offset()), row.shift());
+    let mut greatest = least;
+    for &[output, weight] in row.pairs() {
+        let (other, weight) = (estimates.get(index(output))?, N::from_word(weight));
+        let (for_least, for_greatest) = match weight > N::default() {
+            true => (other.low, other.high),
+            false => (other.high, other.low),
+        };
+        least = N::accumulate(least, weight, for_least);
+        greatest = N::accumulate(greatest, weight, for_greatest);
+    }
+    Some((
+        N::finish(least, row.shift()),
+        N::finish(greatest, row.shift()),
+    ))
 }

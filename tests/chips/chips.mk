@@ -9,6 +9,8 @@ test-runtime: $(PYTHON)
 	$(PYTHON) tests/chips/check_runtime.py
 	$(PYTHON) tests/chips/check_envelopes.py
 	$(PYTHON) tests/chips/check_derived.py
+	$(BUILD_FITTER)
+	$(PYTHON) tests/chips/check_assess.py target/debug/mixbound
 	cargo build --locked -p mixbound-runtime --target $(RISCV)
 
 lint-runtime:

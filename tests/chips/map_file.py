@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 Numbers = NDArray[Any]
 
 PANEL = BLOCK = 8
-SHAPE, RANGES, OUTPUTS, DENSE, SPARSE, FALLBACKS, CHECKS = range(7)
+SHAPE, RANGES, OUTPUTS, DENSE, SPARSE, FALLBACKS, CHECKS, RELATIONS = range(8)
 ENVELOPE, DERIVED = 12, 13
-OPTIONAL = {FALLBACKS, CHECKS, ENVELOPE}
+OPTIONAL = {FALLBACKS, CHECKS, RELATIONS, ENVELOPE}
 LOW, HIGH, NOMINAL = range(3)
 
 
@@ -175,9 +175,21 @@ def narrowed(
     return [value, low, high, min(bound, up(max(high - value, value - low)))]
 
 
+def tighten(estimates: list[Numbers], relation: TaggedRow) -> bool:
+    """Narrows the subject's estimate in place, unless its ends would cross."""
+    _, lows, highs, _ = np.array(estimates).T
+    row, own = relation.row, estimates[relation.subject]
+    for_least, for_greatest = np.where(row.weights > 0, [lows, highs], [highs, lows])
+    low = max(own[1], row.sum(for_least) - relation.bound)
+    high = min(own[2], row.sum(for_greatest) + relation.bound)
+    if low <= high:
+        own[:3] = min(max(own[0], low), high), low, high
+    return bool(low <= high)
+
+
 @dataclass
 class Map:
-    """The sections that the device reads, but for the relations."""
+    """The sections that the device reads."""
 
     weights: Numbers
     offsets: Numbers
@@ -193,6 +205,7 @@ class Map:
     # One factor for a magnitude, or two for a product.
     derived: list[list[Factor]] = field(default_factory=list)
     window: tuple[int, int] = (0, 0)
+    relations: list[TaggedRow] = field(default_factory=list)
 
     @property
     def is_fixed_point(self) -> bool:
@@ -214,6 +227,7 @@ class Map:
         tagged = {
             FALLBACKS: self.fallbacks,
             CHECKS: self.checks,
+            RELATIONS: self.relations,
             ENVELOPE: self.envelope,
         }
         rows |= {
@@ -305,6 +319,7 @@ class Map:
             else:
                 alarm = True
         alarm |= any(abs(it.row.sum(readings)) > it.bound for it in usable(self.checks))
+        alarm = alarm or not all(tighten(estimates, it) for it in self.relations)
         return np.array(estimates), alarm
 
 

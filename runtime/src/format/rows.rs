@@ -116,14 +116,10 @@ impl<'a> Row<'a> {
 
     /// A quicker [`sum`](Self::sum), for a row that is known to be sparse.
     #[inline(always)]
-    pub(crate) fn sparse_sum<N: Number>(
-        &self,
-        value_of: impl Fn(usize, N) -> Option<N>,
-    ) -> Option<N> {
+    pub(crate) fn sparse_sum<N: Number>(&self, value_of: impl Fn(usize) -> Option<N>) -> Option<N> {
         let mut sum = N::start(N::from_word(self.offset()), self.shift());
         for &[at, weight] in self.pairs() {
-            let weight = N::from_word(weight);
-            sum = N::accumulate(sum, weight, value_of(index(at), weight)?);
+            sum = N::accumulate(sum, N::from_word(weight), value_of(index(at))?);
         }
         Some(N::finish(sum, self.shift()))
     }

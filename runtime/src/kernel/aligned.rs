@@ -1,7 +1,7 @@
 //! The portable kernel. It reads whole words, where a Cortex-M0 would otherwise read bytes.
 
 use super::{Checked, Kernel, Outcome, Task, by_rows};
-use crate::format::{self, BLOCK, Contents, Row, Word};
+use crate::format::{self, BLOCK, Contents, Row, TaggedRows, Word};
 use crate::readings::Readings;
 use crate::{Estimate, EvalError, Map, Number};
 use core::sync::atomic::{Ordering, compiler_fence};
@@ -24,6 +24,18 @@ impl<N: Number> Kernel<N> for Portable {
         map.check_lengths(readings.len(), task.places())?;
         let quick = run(&map.contents, readings, task);
         Ok(quick.unwrap_or_else(|| hand_over(&map.contents, readings, task)))
+    }
+
+    #[inline(always)]
+    fn skip_passing_checks<'a>(map: &Map<'a, N>, readings: &[N]) -> TaggedRows<'a> {
+        let checks = map.contents.checks();
+        match whole(checks.0) {
+            None | Some([]) => checks,
+            Some(words) => {
+                let skipped = words.len() - from_first_failure(words, readings).len();
+                TaggedRows(checks.0.get(skipped..).unwrap_or(checks.0))
+            }
+        }
     }
 }
 
@@ -117,6 +129,35 @@ fn all_in_range<N: Number>(contents: &Contents<'_>, values: &[N]) -> bool {
         let mut pairs = words.as_chunks().0.iter().zip(values);
         pairs.all(|(&[low, span], &value)| format::accepts(&[low.0, span.0], value))
     })
+}
+
+/// The words of the checks, from the first whose sum's magnitude is above its bound.
+#[inline(never)]
+fn from_first_failure<'a, N: Number>(mut checks: &'a [Whole], values: &[N]) -> &'a [Whole] {
+    while let Some(([_, bound, scaling, count, offset], rest)) = checks.split_first_chunk()
+        && let Some(terms) = rest.as_chunks().0.get(..format::index(count.0))
+        && let Some(later) = rest.get(2 * terms.len()..)
+    {
+        let shift = format::shift(scaling.0);
+        let sum = add_terms(N::start(N::from_word(offset.0), shift), terms, values);
+        if N::finish(sum, shift).magnitude() > N::from_word(bound.0) {
+            break;
+        }
+        checks = later;
+    }
+    checks
+}
+
+/// `Contents` has checked that each index is an input's.
+// Inlined, the loop would have to share a Cortex-M0's eight registers with its caller.
+#[inline(never)]
+fn add_terms<N: Number>(mut sum: N::Sum, terms: &[[Whole; 2]], values: &[N]) -> N::Sum {
+    for [input, weight] in terms {
+        if let Some(&value) = values.get(format::index(input.0)) {
+            sum = N::accumulate(sum, N::from_word(weight.0), value);
+        }
+    }
+    sum
 }
 
 /// `None` if the row is not aligned.

@@ -1,7 +1,7 @@
-//! The f32 kernel for a Cortex-M with an FPU. The code is in `cortex_m.s` and `cortex_m_envelope.s`.
+//! The f32 kernel for a Cortex-M with an FPU. The code is in the `.s` files beside this one.
 
 use super::{Checked, Kernel, Outcome, Task, by_rows};
-use crate::format::{BLOCK, Contents, Word};
+use crate::format::{BLOCK, Contents, TaggedRows, Word};
 use crate::{Estimate, EvalError, FloatMap, envelope};
 use core::ops::Range;
 use core::slice;
@@ -85,6 +85,21 @@ impl Kernel<f32> for Plan {
         // that they fill their section and, as nothing is derived, that each subject and index is
         // within those lengths.
         unsafe { envelope_in_assembly(start, readings.as_ptr(), estimates.as_mut_ptr(), end) }
+    }
+
+    #[inline(always)]
+    fn skip_passing_checks<'a>(map: &FloatMap<'a>, readings: &[f32]) -> TaggedRows<'a> {
+        let checks = map.contents.checks();
+        let Range { start, end } = checks.0.as_ptr_range();
+        if checks.is_empty() || !start.addr().is_multiple_of(4) || readings.len() != map.inputs() {
+            return checks;
+        }
+        // SAFETY: there are rows, and they are aligned. `Contents` has checked that they fill their
+        // section and that each index is an input's. The result is one of them, or their end.
+        TaggedRows(unsafe {
+            let failed = checks_in_assembly(start, readings.as_ptr(), end);
+            slice::from_raw_parts(failed, end.offset_from_unsigned(failed))
+        })
     }
 
     #[inline(always)]
@@ -189,6 +204,15 @@ unsafe extern "C" fn envelope_in_assembly(
         include_str!("cortex_m_envelope.s"),
         narrow = sym envelope::narrow::<f32>,
     )
+}
+
+#[unsafe(naked)]
+unsafe extern "C" fn checks_in_assembly(
+    start: *const Word,
+    readings: *const f32,
+    end: *const Word,
+) -> *const Word {
+    core::arch::naked_asm!(include_str!("cortex_m_checks.s"))
 }
 
 /// For a map that does not suit the assembly, and for readings that it has refused.

@@ -1,4 +1,4 @@
-//! The main rows and the envelope, from readings to results.
+//! The main rows, the envelope and the checks, from readings to results.
 //!
 //! [`by_rows`] and [`envelope`](crate::envelope) are plain safe Rust that works at any address, and
 //! define the bits. The other two kernels are faster ways to the same bits for a map on a 4-byte
@@ -11,7 +11,7 @@ pub(crate) mod by_rows;
 #[allow(unsafe_code)]
 pub(crate) mod cortex_m;
 
-use crate::format::Contents;
+use crate::format::{Contents, TaggedRows};
 use crate::{Estimate, EvalError, Map, Number, envelope};
 
 /// A fast way to do a [`Task`], and what it has worked out about a map in advance.
@@ -36,6 +36,13 @@ pub trait Kernel<N>: Copy + core::fmt::Debug {
     {
         envelope::apply(&map.contents, readings, estimates)
     }
+
+    /// The checks, less some at the front that cannot raise the alarm. Usually that is all of them.
+    ///
+    /// No range is tested: a check that passes with a lost reading would have been skipped anyway.
+    fn skip_passing_checks<'a>(map: &Map<'a, N>, readings: &[N]) -> TaggedRows<'a>
+    where
+        N: Number;
 
     /// The main rows, and then the envelope unless they have contradicted the model.
     #[inline(always)]
