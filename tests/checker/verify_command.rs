@@ -2,6 +2,7 @@
 
 use crate::support::{Sandbox, repository};
 use std::fs;
+use std::path::Path;
 
 const VERIFY: [&str; 4] = ["verify", "problem.toml", "map.mxb", "map.proof"];
 
@@ -151,29 +152,40 @@ fn verbose_shows_each_round_and_changes_nothing() {
     assert_eq!(sandbox.read("traced.mxb"), sandbox.read("map.mxb"));
 }
 
+/// In a file or below a folder, without comments and blank lines.
+fn lines_of_code(path: &Path) -> usize {
+    if let Ok(entries) = fs::read_dir(path) {
+        return entries.map(|it| lines_of_code(&it.unwrap().path())).sum();
+    }
+    let is_code =
+        |line: &&str| !(line.is_empty() || line.starts_with("//") || line.starts_with('@'));
+    let text = fs::read_to_string(path).unwrap();
+    text.lines().map(str::trim).filter(is_code).count()
+}
+
+#[track_caller]
+fn assert_the_manual_gives(part: &str, lines: usize) {
+    let hundreds = (lines + 50) / 100;
+    let about = format!("about {},{}00 lines", hundreds / 10, hundreds % 10);
+    let page = fs::read_to_string(repository("docs/guarantee.md")).unwrap();
+    let says_so = |row: &str| row.contains(part) && row.contains(&about);
+    assert!(page.lines().any(says_so), "{part} has {lines} lines");
+}
+
+#[test]
+fn the_runtime_is_as_small_as_the_manual_says() {
+    let [all, protocol] = ["runtime/src", "runtime/src/protocol"].map(repository);
+    assert_the_manual_gives(
+        "The runtime",
+        lines_of_code(&all) - lines_of_code(&protocol),
+    );
+}
+
 #[test]
 fn the_checker_is_as_small_as_the_manual_says_and_stands_alone() {
-    let is_code = |line: &&str| !(line.trim().is_empty() || line.trim_start().starts_with("//"));
-    let folders = ["", "arithmetic", "model"].map(|folder| repository("checker/src").join(folder));
-    let (mut lines, mut subfolders) = (0, 0);
-    for path in folders
-        .iter()
-        .flat_map(|folder| fs::read_dir(folder).unwrap())
-        .map(|entry| entry.unwrap().path())
-    {
-        subfolders += usize::from(path.is_dir());
-        lines += fs::read_to_string(path).map_or(0, |text| text.lines().filter(is_code).count());
-    }
-    let about = format!(
-        "about {},{:03} lines",
-        (lines + 50) / 1000,
-        (lines + 50) / 100 % 10 * 100
-    );
-    let page = fs::read_to_string(repository("docs/guarantee.md")).unwrap();
-    assert!(
-        subfolders == 2 && lines <= 3000 && page.contains(&about),
-        "{lines}"
-    );
+    let lines = lines_of_code(&repository("checker/src"));
+    assert_the_manual_gives("The checker", lines);
+    assert!(lines <= 3000, "{lines}");
     let manifest = fs::read_to_string(repository("checker/Cargo.toml")).unwrap();
     assert!(!manifest.contains("clarabel") && !manifest.contains("../fitter"));
 }
