@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 use std::io::ErrorKind;
+use std::os::fd::AsRawFd;
+use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 use std::{fs, thread};
@@ -11,7 +13,9 @@ use mixbound::runtime::protocol::{Buffers, Port, serve};
 use serial2::SerialPort;
 
 use super::fixtures::{dense, predicted, shares};
-use super::tools::{CORTEX_M4F, build_firmware, cargo_for_firmware, on_pseudo_terminal, qemu};
+use super::tools::{
+    CORTEX_M4F, build_firmware, cargo_for_firmware, on_pseudo_terminal, output_of, qemu,
+};
 use crate::support::{Outcome, Sandbox};
 
 fn predict_on(sandbox: &Sandbox, port: &str) -> Outcome {
@@ -55,6 +59,34 @@ fn a_file_that_is_no_port_is_refused_and_left_alone() {
         assert!(outcome.stderr.contains("name a serial port"), "{outcome:?}");
     }
     assert_eq!(sandbox.read("rows.csv"), before);
+}
+
+fn path_of(terminal: &SerialPort) -> String {
+    let path = fs::read_link(format!("/proc/self/fd/{}", terminal.as_raw_fd())).unwrap();
+    path.display().to_string()
+}
+
+/// A pseudo-terminal has no DTR, so a stand-in for `ioctl` ends the program when it is asked for.
+#[test]
+fn dtr_is_raised_without_waiting_for_an_answer() {
+    let stand_in = "#include <stdarg.h>\n#include <sys/ioctl.h>\n\
+        #include <sys/syscall.h>\n#include <unistd.h>\n\
+        int ioctl(int file, unsigned long request, ...) {\n\
+            va_list rest; va_start(rest, request); int *lines = va_arg(rest, int *); va_end(rest);\n\
+            if (request == TIOCMBIS && *lines & TIOCM_DTR) _exit(42);\n\
+            return syscall(SYS_ioctl, file, request, lines);\n}";
+    let sandbox = dense(2, 1, 1);
+    output_of(
+        Command::new("cc")
+            .args(["-shared", "-fPIC", "-o"])
+            .args([sandbox.path("ioctl.so"), sandbox.write("ioctl.c", stand_in)]),
+    );
+    let (_silent_board, hosts_end) = SerialPort::pair().unwrap();
+    let port = path_of(&hosts_end);
+    let mut command = sandbox.command(&["predict", "map.mxb", "rows.csv", "--port", &port]);
+    command.env("LD_PRELOAD", sandbox.path("ioctl.so"));
+    let outcome = Outcome::from(command.output().unwrap());
+    assert_eq!(outcome.code, Some(42), "{outcome:?}");
 }
 
 /// The device's end of a pseudo-terminal, on which some frames are damaged.
@@ -118,8 +150,7 @@ fn predict_over_bad_line(
     terminal
         .set_read_timeout(Duration::from_millis(50))
         .unwrap();
-    let descriptor = std::os::fd::AsRawFd::as_raw_fd(&hosts_end);
-    let port = fs::read_link(format!("/proc/self/fd/{descriptor}")).unwrap();
+    let port = path_of(&hosts_end);
     let is_over = AtomicBool::new(false);
     let mut line = BadLine {
         terminal: &terminal,
@@ -140,9 +171,9 @@ fn predict_over_bad_line(
                 serve(&mut line, &built_in, &mut [0; 8192], buffers);
             }
         });
-        let (port, baud) = (port.to_str().unwrap(), baud.to_string());
+        let baud = baud.to_string();
         let outcome = sandbox.run(&[
-            "predict", "map.mxb", "rows.csv", "--port", port, "--baud", &baud,
+            "predict", "map.mxb", "rows.csv", "--port", &port, "--baud", &baud,
         ]);
         is_over.store(true, Ordering::Relaxed);
         outcome
