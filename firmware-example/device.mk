@@ -11,7 +11,7 @@ header:
 
 lint-devices:
 	@$(REQUIRE) cc clippy $(CORTEX_M4F) $(CORTEX_M0) $(RISCV)
-	cd firmware-example && cargo clippy --locked --lib --bins --examples -- -D warnings
+	cd firmware-example && cargo clippy --locked --all-features --lib --bins --examples -- -D warnings
 	cd firmware-example && cargo clippy --locked --bin microbit --target $(CORTEX_M0) -- -D warnings
 	for target in $(CORTEX_M4F) $(CORTEX_M0) $(RISCV); do \
 	    cargo clippy --locked -p mixbound-c --target $$target -- -D warnings || exit; \

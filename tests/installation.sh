@@ -28,6 +28,10 @@ check_tool() (
     bin/mixbound emulate map.mxb rows.csv >emulated.csv
     cmp predicted.csv emulated.csv
     grep -q ',ok$' emulated.csv
+    # The default board is built without another board's peripheral crate.
+    crates=$(ls cache/target/*/release/deps)
+    echo "$crates" | grep -q '^libcortex_m-'
+    if echo "$crates" | grep '^libstm32'; then exit 1; fi
     bin/mixbound report problem.toml -o report.html
     grep -q '<svg' report.html
     # The default build has no semidefinite solver, and says how to get one.

@@ -5,8 +5,8 @@ use std::{env, iter};
 
 use super::fixtures::{dense, predicted, shares};
 use super::tools::{
-    CORTEX_M0, CORTEX_M4F, build_firmware, cargo_for_firmware, float_routines, on_pseudo_terminal,
-    output_of, qemu, symbols,
+    CORTEX_M0, CORTEX_M4F, Running, build_firmware, cargo_for_firmware, float_routines,
+    on_pseudo_terminal, output_of, qemu, symbols,
 };
 use crate::support::Sandbox;
 
@@ -19,6 +19,29 @@ fn the_stm32f405_gives_the_hosts_numbers() {
     for sandbox in [shares(false, 50), shares(true, 50), dense(130, 33, 3)] {
         let table = sandbox.succeed(&emulate_on("netduinoplus2"));
         assert_eq!(table, predicted(&sandbox));
+    }
+}
+
+/// QEMU ignores most of these registers, but it can list the writes. They are from ST's RM0090.
+#[test]
+fn the_stm32f405_sets_its_clocks_pins_and_debug_port_before_it_speaks() {
+    const USART1_DR: &str = " addr 0x40011004 ";
+    let firmware = build_firmware(["--bin", "stm32f405"], CORTEX_M4F);
+    let tracing = ["-trace", "memory_region_ops_write", "-D", "/dev/stdout"];
+    let board = Running::start(qemu("netduinoplus2", &firmware, "null").args(tracing));
+    let mut writes = iter::repeat_with(|| board.line()).take_while(|it| !it.contains(USART1_DR));
+    for (register, address, value) in [
+        ("RCC_AHB1ENR: GPIOAEN", 0x4002_3830_u32, 1_u32),
+        ("RCC_APB2ENR: USART1EN", 0x4002_3844, 1 << 4),
+        ("DBGMCU_CR: DBG_SLEEP", 0xe004_2004, 1),
+        ("GPIOA_AFRH: AF7", 0x4002_0024, 0x77 << 4),
+        ("GPIOA_PUPDR: pull-up", 0x4002_000c, 0b0101 << 18),
+        ("GPIOA_MODER: alternate", 0x4002_0000, 0b1010 << 18),
+        ("USART1_BRR: 8 and 11/16", 0x4001_1008, (8 << 4) | 11),
+        ("USART1_CR1: UE, RXNEIE, TE, RE", 0x4001_100c, 0x202c),
+    ] {
+        let write = format!(" addr {address:#x} value {value:#x} ");
+        assert!(writes.any(|line| line.contains(&write)), "{register}");
     }
 }
 
@@ -74,7 +97,7 @@ fn the_fixed_point_firmware_links_no_float_code() {
     assert_eq!(float_routines(&firmware), [""; 0]);
 
     // The check can fail: a firmware that serves f32 too has them, when built for this core.
-    let with_floats = build_firmware(["--bin", "stm32f405"], CORTEX_M0);
+    let with_floats = build_firmware(["--bin", "firmware-example"], CORTEX_M0);
     assert!(
         float_routines(&with_floats)
             .iter()

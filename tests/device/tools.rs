@@ -41,9 +41,11 @@ pub fn cargo_for_firmware() -> Command {
 
 /// Builds in the checkout, as a user would. `what` is like `["--bin", "microbit"]`.
 pub fn build_firmware(what: [&str; 2], target: &str) -> PathBuf {
+    let needs_its_crate = what[1] == "stm32f405";
     output_of(
         cargo_for_firmware()
             .args(["build", "--release", "--locked", "--target", target])
+            .args(needs_its_crate.then_some("--features=stm32f405"))
             .args(what),
     );
     let folder = if what[0] == "--example" {

@@ -2,6 +2,7 @@
 
 pub mod microbit;
 pub mod mps2;
+#[cfg(feature = "stm32f405")]
 pub mod stm32f405;
 
 use cortex_m::interrupt::InterruptNumber;
@@ -26,11 +27,6 @@ impl Register {
 
     fn has(self, bits: u32) -> bool {
         self.read() & bits != 0
-    }
-
-    /// Sets the bits in `mask` to `value`, and keeps the others.
-    fn update(self, mask: u32, value: u32) {
-        self.write(self.read() & !mask | value);
     }
 }
 

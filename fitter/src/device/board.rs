@@ -38,4 +38,12 @@ impl Board {
             Self::Microbit => "microbit",
         }
     }
+
+    /// The cargo features that its binary needs.
+    pub(super) fn features(self) -> &'static str {
+        match self {
+            Self::Stm32f405 => "stm32f405",
+            Self::Mps2 | Self::Microbit => "",
+        }
+    }
 }

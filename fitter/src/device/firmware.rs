@@ -112,6 +112,7 @@ fn build(board: Board, sources: &Path, target_folder: &Path) -> Result<Vec<u8>, 
     let mut cargo = Command::new("cargo");
     cargo
         .args(["build", "--release", "--quiet", "--bin", board.binary()])
+        .args(["--features", board.features()])
         .args(["--target", board.rust_target(), "--target-dir"])
         .arg(target_folder)
         .current_dir(sources.join("firmware-example"))
