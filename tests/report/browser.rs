@@ -12,7 +12,7 @@ const BROWSERS: [&str; 3] = ["chromium", "chromium-browser", "google-chrome"];
 const FLAGS: &str = "--headless --disable-gpu --disable-quic --no-first-run --disable-sync \
     --disable-background-networking --disable-component-update --allow-file-access-from-files \
     --user-data-dir=profile --dump-dom";
-const ELEMENTS: &str = "html head meta title style body h1 h2 h3 p ul li a b div span section \
+const ELEMENTS: &str = "html head meta title style body h1 h2 h3 p ul li a b div span section details summary \
     table tbody tr th td figure figcaption svg text line polyline polygon rect circle";
 
 /// What probe.html found.

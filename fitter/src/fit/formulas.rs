@@ -5,7 +5,9 @@ use super::fallbacks::reachable;
 use super::{FitOptions, Method};
 use crate::certificate::{CertifiedOutput, CertifiedRow, outwards};
 use crate::error::{Error, ErrorKind};
+use crate::map::Map;
 use crate::problem::{Formula, Problem};
+use crate::text::figure;
 use mixbound_checker::proof::Certificate;
 use mixbound_checker::{End, Functional};
 use std::collections::BTreeMap;
@@ -46,6 +48,23 @@ pub(super) fn unprotected(
     let name = &problem.outputs[(0..outputs.len()).find(lacks)?].name;
     (options.survive > 0).then(|| {
         format!("`{name}` has no fallback: add a [[formula]] with `fallback = true` for each loss")
+    })
+}
+
+/// A warning if fixed point widens a learned interval far beyond what was tested, in f32.
+pub(super) fn too_coarse(map: &Map) -> Option<String> {
+    let mut outputs = map.outputs().iter().zip(&map.learned()?.outputs);
+    outputs.find_map(|(output, held_out)| {
+        let rounding = output.envelope.high.first()?.bound;
+        let is_formula = output.lower_bound.is_none() && output.exponent.is_some();
+        (is_formula && rounding > 0.5 * held_out.half_width?).then(|| {
+            format!(
+                "in fixed point, rounding adds ±{} to `{}`, which the held-out figures leave out: \
+                 narrow the sensors' `range`, or leave out option `fixed_point`",
+                figure(rounding, 2, f64::ceil),
+                output.name
+            )
+        })
     })
 }
 

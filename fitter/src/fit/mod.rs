@@ -167,8 +167,10 @@ pub fn fit(problem: &Problem, options: &FitOptions) -> Result<Fit, Error> {
             strip_names: options.strip_names,
         },
     )?;
+    let map = Map::from_bytes(verified.bytes)?;
+    warnings.extend(formulas::too_coarse(&map));
     Ok(Fit {
-        map: Map::from_bytes(verified.bytes)?,
+        map,
         proof,
         witnesses,
         notes,

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::problem::{Basis, Model, Trend, kernel_name, spelled_out};
-use crate::text::{figure, printable};
+use crate::text::{counted, figure, printable};
 use crate::{Map, Problem};
 
 /// One sentence for each assumption.
@@ -113,8 +113,8 @@ fn model(problem: &Problem) -> Vec<String> {
         )],
         Model::Operator { operators, .. } if operators.is_empty() => Vec::new(),
         Model::Operator { places, .. } => vec![format!(
-            "The values at the model's {} places stay within its operators' tolerances.",
-            places.len()
+            "The values at the model's {} stay within its operators' tolerances.",
+            counted(places.len(), "place")
         )],
         Model::Custom(_) => {
             vec!["The components stay within a convex set of the user's own.".to_owned()]

@@ -92,6 +92,10 @@ fn tables(item: &mut Item) -> impl Iterator<Item = &mut Table> {
 }
 
 fn meaning(model: &LearnedModel) -> &'static str {
+    if matches!(model, LearnedModel::Formulas(it) if it.checks.cross_checks.is_empty() && it.checks.steps.is_empty())
+    {
+        return "The estimates and their tolerances are in the formulas below.";
+    }
     let LearnedModel::Shaped(shapes) = model else {
         return "Each operator below says: |matrix · values − centre| ≤ tolerance. A matrix's \
             columns go place by place, and by component within a place.";

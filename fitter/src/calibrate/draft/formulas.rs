@@ -84,7 +84,7 @@ impl Tables {
             let name = format!("{stem}.product_{number}");
             let [one, other] = factors.each_ref().map(|it| operands.factor(&it.sum));
             let comment = format!(
-                "{}: each less its mean, and clamped to what the log saw.",
+                "This is {}. Each factor is less its mean, and clamped to what the log saw.",
                 product(factors)
             );
             self.derived
@@ -123,7 +123,10 @@ impl Tables {
 
 /// A product in words.
 pub(crate) fn product([one, other]: &[Factor; 2]) -> String {
-    format!("{} × {}", one.meaning, other.meaning)
+    match one.meaning == other.meaning {
+        true => format!("the square of {}", one.meaning),
+        false => format!("{} × {}", one.meaning, other.meaning),
+    }
 }
 
 fn explain(reason: Reason) -> (String, &'static str) {

@@ -131,6 +131,16 @@ impl<'a> Folds<'a> {
         }
     }
 
+    /// As if each of the first points had an independent error with this deviation.
+    pub fn add_noise(&mut self, deviations: &[f64]) {
+        let of_folds = (self.folds.iter_mut()).flat_map(|it| [&mut it.held_out, &mut it.rest]);
+        for moments in of_folds.chain([&mut self.whole]) {
+            for (point, deviation) in deviations.iter().enumerate() {
+                moments.covariance[(point, point)] += deviation * deviation;
+            }
+        }
+    }
+
     /// The same stretches with only these of the points.
     pub fn select(&self, points: &[usize]) -> Self {
         let fold = |fold: &Fold<'a>| Fold {

@@ -100,7 +100,9 @@ pub(super) fn beats_all_inputs(training: &Training<'_>, inputs: Regressors, plan
     let folds = folds(training, plan, &plan.cases, Weighting::Even);
     let [own, all] = [inputs, Regressors::All].map(|inputs| {
         let errors = regressions(inputs, plan, &folds).into_iter();
-        errors.map(|it| it.held_out_error(&folds)).collect_vec()
+        errors
+            .map(|it| it.held_out_errors(&folds).sum())
+            .collect_vec()
     });
     let scores = scores(&[own, all]);
     scores[0] <= scores[1]

@@ -34,13 +34,13 @@ pub(super) struct Regression {
 }
 
 impl Regression {
-    /// The sum of squares over all the stretches, each held out in turn.
-    pub fn held_out_error(&self, folds: &Folds<'_>) -> f64 {
+    /// The sum of squares over each stretch, when that is held out.
+    pub fn held_out_errors(&self, folds: &Folds<'_>) -> DVector<f64> {
         let of_fold = |(weights, fold): (&DVector<f64>, &Fold<'_>)| {
             let weights = DMatrix::from_column_slice(weights.len(), 1, weights.as_slice());
             squared_errors(&weights, &fold.rest, &fold.held_out)[0]
         };
-        self.by_fold.iter().zip(&folds.folds).map(of_fold).sum()
+        DVector::from_vec(self.by_fold.iter().zip(&folds.folds).map(of_fold).collect())
     }
 }
 

@@ -21,6 +21,7 @@ pub const INK: Colour = RGBColor(33, 37, 41);
 const GRID: Colour = RGBColor(228, 231, 235);
 
 const FONT: (&str, u32) = ("sans-serif", 17);
+pub const THIRD_WIDTH: u32 = 400;
 pub const HALF_WIDTH: u32 = 540;
 pub const FULL_WIDTH: u32 = 1110;
 const HEIGHT: u32 = 320;
@@ -42,6 +43,8 @@ pub enum Layer {
     /// Each with its x, its low end and its high end.
     Band(Vec<[f64; 3]>, Colour),
     Dots(Vec<Point>, Colour),
+    /// Small, faint dots, for many points.
+    Cloud(Vec<Point>, Colour),
     /// Upright strokes, each with its x, its low end and its high end.
     Strokes(Vec<[f64; 3]>, Colour),
     /// Marks on the horizontal axis.
@@ -147,7 +150,11 @@ fn axes<'a, 'b>(
     labels: [&str; 2],
     dates: Option<f64>,
 ) -> Drawing<Axes<'a, 'b>> {
-    let is_crowded = longest_tick(&x) > 7 && area.dim_in_pixel().0 < FULL_WIDTH;
+    let x_ticks = match (area.dim_in_pixel().0, longest_tick(&x) > 7) {
+        (..=THIRD_WIDTH, true) => 3,
+        (..=THIRD_WIDTH, false) | (..FULL_WIDTH, true) => 5,
+        _ => 9,
+    };
     let mut axes = ChartBuilder::on(area)
         .margin(8)
         .margin_right(dates.map_or(16.max(4 * longest_tick(&x)), |_| 48))
@@ -158,12 +165,12 @@ fn axes<'a, 'b>(
     axes.configure_mesh()
         .max_light_lines(0)
         .bold_line_style(GRID)
-        .x_labels(if is_crowded { 5 } else { 9 })
+        .x_labels(x_ticks)
         .y_labels(7)
         .label_style(FONT)
         .x_label_formatter(&x_tick)
         .y_label_formatter(&|&value| tick(value, &y))
-        .x_desc(labels[0])
+        .x_desc(shortened(labels[0], area.dim_in_pixel().0 as usize / 14))
         .y_desc(shortened(labels[1], 30))
         .draw()?;
     Ok(axes)
@@ -198,9 +205,10 @@ fn shortened(text: &str, most: usize) -> String {
 impl Layer {
     fn heights(&self) -> Vec<f64> {
         match self {
-            Self::Line(points, _) | Self::Trace(points) | Self::Dots(points, _) => {
-                points.iter().map(|point| point.1).collect()
-            }
+            Self::Line(points, _)
+            | Self::Trace(points)
+            | Self::Dots(points, _)
+            | Self::Cloud(points, _) => points.iter().map(|point| point.1).collect(),
             Self::Band(slices, _) | Self::Strokes(slices, _) => {
                 slices.iter().flat_map(|it| [it[1], it[2]]).collect()
             }
@@ -226,6 +234,8 @@ impl Layer {
             }
             Self::Dots(points, colour) => (points.iter().filter(|point| point.1.is_finite()))
                 .try_for_each(|&point| area.draw(&Circle::new(point, 4, colour.filled()))),
+            Self::Cloud(points, colour) => (points.iter().filter(|it| (it.0 + it.1).is_finite()))
+                .try_for_each(|&it| area.draw(&Circle::new(it, 2, colour.mix(0.5).filled()))),
             Self::Strokes(slices, colour) => slices.iter().try_for_each(|&[x, low, high]| {
                 area.draw(&PathElement::new(
                     [(x, low), (x, high)],

@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 
 use itertools::{Itertools, chain};
 
+use super::agreement::Agreement;
 use super::chart::{BLUE, Chart, FULL_WIDTH, INK, Layer, RED, extent, time_unit};
 use super::html::{
     Html, all, bound_figures, capitalised, figure, figures, paragraph, table, warning,
 };
-use crate::replay::{Backtest, Scored, backtest_with};
-use crate::text::{bound_word, yes_or_no};
-use crate::{Error, Map, Table, with_flags};
+use crate::replay::{Backtest, BacktestOptions, Scored, replay};
+use crate::text::{bound_word, percent, yes_or_no};
+use crate::{Error, Map, Problem, Table, with_flags};
 
 /// About one to a pixel. A longer log is merged into wider slices, which keep its extremes.
 const MOST_SLICES: usize = 1200;
@@ -20,7 +21,7 @@ const STEPS_IN_A_GAP: f64 = 10.0;
 
 pub struct Replay {
     pub scores: Backtest,
-    traces: BTreeMap<usize, Trace>,
+    traces: BTreeMap<usize, (Trace, Agreement)>,
 }
 
 /// Consecutive rows of one output.
@@ -131,19 +132,37 @@ impl Trace {
 }
 
 impl Replay {
-    pub fn of(map: &Map, outputs: &[usize], log: &Table) -> Result<Self, Error> {
-        let empty = |&output: &usize| (output, Trace::default());
+    pub fn of(problem: &Problem, map: &Map, outputs: &[usize], log: &Table) -> Result<Self, Error> {
+        let empty = |&output: &usize| {
+            (
+                output,
+                (
+                    Trace::default(),
+                    Agreement::new(problem, &map.outputs()[output]),
+                ),
+            )
+        };
         let mut traces: BTreeMap<_, _> = outputs.iter().map(empty).collect();
-        let scores = backtest_with(map, log, |scored| {
-            if let Some(trace) = traces.get_mut(&scored.output) {
+        let scores = replay(map, log, &BacktestOptions::default(), |scored, readings| {
+            if let Some((trace, agreement)) = traces.get_mut(&scored.output) {
                 trace.add(scored);
+                agreement.add(scored, readings);
             }
         })?;
         Ok(Self { scores, traces })
     }
 
+    pub fn agreement(&self, problem: &Problem, output: usize) -> Html {
+        let (rmse, stated) = (
+            self.scores.outputs[output].errors.rmse,
+            self.scores.stated_miss_rate,
+        );
+        let own = self.traces.get(&output);
+        own.map_or_else(Html::default, |it| it.1.pictures(problem, rmse, stated))
+    }
+
     pub fn pictures(&self, output: usize, unit: &str) -> Html {
-        let Some(trace) = self.traces.get(&output).filter(|trace| trace.rows > 0) else {
+        let Some((trace, _)) = self.traces.get(&output).filter(|it| it.0.rows > 0) else {
             return Html::default();
         };
         let caption = "The line is the log's value, the band is the device's interval, and red dots are misses. The second chart is the same, less the estimate.";
@@ -160,6 +179,20 @@ impl Replay {
             0 => paragraph(format!(
                 "All {count} true values in the log lay inside their intervals. That does not rule out what the log never saw."
             )),
+            misses if scores.learned.is_some() => {
+                let (rate, stated) = (misses as f64 / count as f64, scores.stated_miss_rate);
+                let text = format!(
+                    "{misses} of the {count} true values in the log lay outside their intervals: {}, against a stated {}. The alarm was raised for {} of those.",
+                    percent(rate, 2),
+                    percent(stated, 6),
+                    scores.misses_with_alarm
+                );
+                if rate > stated {
+                    warning(text)
+                } else {
+                    paragraph(text)
+                }
+            }
             misses => warning(format!(
                 "{misses} of the {count} true values in the log lay outside their intervals, and the alarm was raised for {} of those. There the process or a sensor broke the assumptions, or the log's own value is off.",
                 scores.misses_with_alarm
@@ -174,12 +207,18 @@ impl Replay {
                 figures(errors.rmse, 3),
                 held.unwrap_or_default(),
                 figures(errors.max_error, 3),
-                bound_figures(errors.bound),
+                match scores.has_derived_inputs {
+                    true => figures(errors.mean_half_width, 3),
+                    false => bound_figures(errors.bound),
+                },
                 errors.misses.to_string(),
             ];
             cells.map(Html::text).to_vec()
         });
-        let bound = capitalised(bound_word(scores.confidence));
+        let bound = capitalised(match scores.has_derived_inputs {
+            true => "mean half-width",
+            false => bound_word(scores.confidence),
+        });
         let header = [
             "Output",
             "Rows",
@@ -219,6 +258,11 @@ impl Replay {
             false => "The misses:".to_owned(),
         };
         let header = ["Output", "Line", "Time", "Truth", "Interval", "Alarm"];
-        all([paragraph(lead), table(header.map(Html::text), rows)])
+        let list = table(header.map(Html::text), rows);
+        match self.scores.stated_miss_rate > 0.0 {
+            // Misses are then expected, and must not push the pictures off the screen.
+            true => all([Html::text(lead).within("summary"), list]).within("details"),
+            false => all([paragraph(lead), list]),
+        }
     }
 }

@@ -1,9 +1,11 @@
 //! One self-contained web page that explains a problem's map.
 
+mod agreement;
 mod array;
 mod chart;
 mod history;
 mod html;
+mod learned;
 mod overview;
 mod pictures;
 mod study;
@@ -15,6 +17,7 @@ use itertools::chain;
 
 use super::optimality_warnings;
 use crate::error::nearest_name;
+use crate::problem::Model;
 use crate::table::Table;
 use crate::{Error, FitOptions, Map, Problem, Witnesses, fit};
 use array::Array;
@@ -69,11 +72,12 @@ pub fn report(problem: &Problem, options: &ReportOptions) -> Result<Report, Erro
         chosen = widest_of_each_mix(problem, map);
     }
     let log = options.log.as_ref();
-    let replay = log.map(|log| Replay::of(map, &chosen, log)).transpose()?;
+    let replay = log
+        .map(|log| Replay::of(problem, map, &chosen, log))
+        .transpose()?;
 
-    let array = problem
-        .domain
-        .is_empty()
+    let has_formulas = !problem.formulas.is_empty();
+    let array = (problem.domain.is_empty() && !has_formulas)
         .then(|| Array::of(problem, map))
         .transpose()?;
     let (mut drawn, mut sections, mut profiles) =
@@ -90,8 +94,17 @@ pub fn report(problem: &Problem, options: &ReportOptions) -> Result<Report, Erro
         };
         let history = (replay.as_ref()).map(|it| it.pictures(index, &pictures.label("value")));
         let mut witnesses = None;
+        let agreement = || {
+            replay
+                .as_ref()
+                .map(|it| it.agreement(problem, index))
+                .unwrap_or_default()
+        };
         let own = match &array {
             Some(array) => array.pictures(&pictures, index)?,
+            None if has_formulas || is_virtual_sensor(problem, index) => {
+                all([agreement(), pictures.weights()])
+            }
             None => {
                 let shared = |(other, _): &(usize, BoundProfile)| {
                     BoundProfile::is_shared(problem, [output, &problem.outputs[*other]])
@@ -100,32 +113,66 @@ pub fn report(problem: &Problem, options: &ReportOptions) -> Result<Report, Erro
                     profiles.push((index, BoundProfile::of(problem, output)));
                     profiles.len() - 1
                 });
-                witnesses = study::witnesses(problem, output);
-                all([
-                    pictures.bound_across_domain(&profiles[profile].1),
-                    pictures.witnesses(witnesses.as_ref()),
-                    pictures.weights(),
-                ])
+                let profile = pictures.bound_across_domain(&profiles[profile].1);
+                // Witnesses show that no method does better, which is not known of a learned model.
+                if problem.learned.is_some() {
+                    all([agreement(), profile, pictures.weights()])
+                } else {
+                    witnesses = study::witnesses(problem, output);
+                    all([
+                        profile,
+                        pictures.witnesses(witnesses.as_ref()),
+                        pictures.weights(),
+                    ])
+                }
             }
         };
-        let panels = all([own, pictures.losses(), history.unwrap_or_default()]);
+        let losses = (!has_formulas)
+            .then(|| pictures.losses())
+            .unwrap_or_default();
+        let panels = all([own, losses, history.unwrap_or_default()]);
+        let class = if problem.learned.is_some() {
+            "panels learned"
+        } else {
+            "panels"
+        };
         let heading = Html::text(pictures.heading()).within("h2");
-        let section = all([heading, panels.within_class("div", "panels")]);
+        let section = all([heading, panels.within_class("div", class)]);
         sections.push(section.within_having("section", &[("id", &overview::anchor(index))]));
         drawn.push(Drawn { index, witnesses });
     }
 
     let mut warnings = optimality_warnings(map);
-    let opening = overview::section(problem, map, &drawn, &warnings);
+    let opening = match map.learned() {
+        Some(learned) => learned::section(map, learned, &drawn, log.is_some()),
+        None => overview::section(problem, map, &drawn, &warnings),
+    };
+    let assumptions = overview::assumptions(problem, map);
     let scores = replay.as_ref().map_or_else(Html::default, Replay::section);
     let notes = (replay.as_ref()).map_or_else(Vec::new, |replay| replay.scores.notes.clone());
     warnings.extend(replay.into_iter().flat_map(|replay| replay.scores.warnings));
-    let html = page(&options.title, all(chain([opening, scores], sections)));
+    let body = match map.learned() {
+        Some(_) => all(chain!([opening, scores], sections, [assumptions])),
+        None => all(chain([opening, assumptions, scores], sections)),
+    };
+    let html = page(&options.title, body);
     Ok(Report {
         html,
         notes,
         warnings,
     })
+}
+
+/// Whether the output is a regression on a log's columns, so that no domain is there to draw.
+fn is_virtual_sensor(problem: &Problem, output: usize) -> bool {
+    let Model::Operator { places, .. } = &problem.model else {
+        return false;
+    };
+    let is_in_log = problem
+        .learned
+        .as_ref()
+        .is_some_and(|it| it.outputs[output].rmse.is_some());
+    places.len() == 1 || is_in_log
 }
 
 fn output_named(problem: &Problem, name: &str) -> Result<usize, Error> {

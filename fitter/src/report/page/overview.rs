@@ -4,10 +4,9 @@ use itertools::{Itertools, chain};
 
 use super::html::{Html, all, bound_figures, capitalised, figures, paragraph, table, warning};
 use super::{Drawn, study};
-use crate::report::assumptions;
 use crate::report::optimality::shortfall;
 use crate::text::{bound_word, first_names};
-use crate::{Map, MapOutput, Problem};
+use crate::{Map, MapOutput, Problem, report};
 
 const MOST_ROWS: usize = 40;
 const MOST_NAMES: usize = 6;
@@ -52,31 +51,52 @@ pub(super) fn section(problem: &Problem, map: &Map, drawn: &[Drawn], warnings: &
             .into_iter()
             .filter(|_| has_typical)
     );
+    let rows = listed(map, drawn).map(|(index, own)| row(problem, map, &map.outputs()[index], own));
+    all(chain!(
+        [promise, table(header, rows)],
+        warnings.iter().map(warning),
+        [remarks(map, drawn)]
+    ))
+}
+
+/// The outputs that the opening table has room for, and how each is drawn.
+pub(super) fn listed<'a>(
+    map: &Map,
+    drawn: &'a [Drawn],
+) -> impl Iterator<Item = (usize, Option<&'a Drawn>)> {
     let count = map.outputs().len();
-    let of = |index: usize| drawn.iter().find(|drawn| drawn.index == index);
-    let listed_rows = (0..count).filter(|&index| count <= MOST_ROWS || of(index).is_some());
-    let rows = listed_rows.map(|index| row(problem, map, &map.outputs()[index], of(index)));
+    let all = (0..count).map(|index| (index, drawn.iter().find(|drawn| drawn.index == index)));
+    all.filter(move |(_, own)| count <= MOST_ROWS || own.is_some())
+}
+
+/// What is left out.
+pub(super) fn remarks(map: &Map, drawn: &[Drawn]) -> Html {
+    let count = map.outputs().len();
     let choice = (drawn.len() < count).then(|| {
         paragraph(format!("Pictures follow for {} of the {count} outputs. The flag --show draws others, and the fit command prints every bound.", drawn.len()))
     });
     let unused = map.unused_inputs();
     let names = first_names(&unused, MOST_NAMES, "");
-    let assumptions = assumptions(problem, map).into_iter();
-    all(chain!(
-        [promise, table(header, rows)],
-        warnings.iter().map(warning),
-        choice,
-        (!unused.is_empty()).then(|| paragraph(format!("No output needs {names}."))),
-        [Html::text("The assumptions").within("h2")],
-        [all(assumptions.map(|line| Html::text(line).within("li"))).within("ul")],
-    ))
+    let unused = (!unused.is_empty()).then(|| paragraph(format!("No output needs {names}.")));
+    all(chain(choice, unused))
+}
+
+pub(super) fn assumptions(problem: &Problem, map: &Map) -> Html {
+    let lines = report::assumptions(problem, map).into_iter();
+    let list = all(lines.map(|line| Html::text(line).within("li"))).within("ul");
+    all([Html::text("The assumptions").within("h2"), list])
+}
+
+/// It leads to the output's pictures, if it has any.
+pub(super) fn name(output: &MapOutput, drawn: Option<&Drawn>) -> Html {
+    let name = Html::text(&output.name);
+    match drawn {
+        Some(drawn) => name.within_having("a", &[("href", &format!("#{}", anchor(drawn.index)))]),
+        None => name,
+    }
 }
 
 fn row(problem: &Problem, map: &Map, output: &MapOutput, drawn: Option<&Drawn>) -> Vec<Html> {
-    let mut name = Html::text(&output.name);
-    if let Some(drawn) = drawn {
-        name = name.within_having("a", &[("href", &format!("#{}", anchor(drawn.index)))]);
-    }
     let unit = output.unit.as_deref().unwrap_or("");
     let bound = format!("±{} {unit}", bound_figures(output.row.bound));
     let witnesses = drawn.and_then(|drawn| drawn.witnesses.as_ref());
@@ -91,6 +111,7 @@ fn row(problem: &Problem, map: &Map, output: &MapOutput, drawn: Option<&Drawn>) 
     };
     let bar = all(std::iter::zip(PARTS, shares.into_iter().flatten()).map(piece));
     let above = match shortfall(map, output) {
+        _ if output.lower_bound.is_none() => "not known".to_owned(),
         None => "≤ 1%".to_owned(),
         Some(f64::INFINITY) => "not known".to_owned(),
         Some(ratio) => format!("≤ {}%", bound_figures(100.0 * (ratio - 1.0))),
@@ -116,7 +137,7 @@ fn row(problem: &Problem, map: &Map, output: &MapOutput, drawn: Option<&Drawn>) 
     let weights = envelope.chain([&output.row]).flat_map(|row| &row.weights);
     let inputs = weights.map(|weight| weight.0).unique().count();
     chain!(
-        [name, Html::text(bound).within("b")],
+        [name(output, drawn), Html::text(bound).within("b")],
         causes.filter(|_| !problem.domain.is_empty()),
         [Html::text(above), Html::text(inputs.to_string())],
         typical.into_iter().flatten()

@@ -12,7 +12,7 @@ use super::study::{self, BoundProfile, MOST_LOSSES};
 use crate::model::geometry::{evenly, middle, separation};
 use crate::numeric::linear::dot;
 use crate::problem::{Model, Output, Region};
-use crate::text::bound_word;
+use crate::text::{bound_word, counted};
 use crate::{MapOutput, Problem, Witnesses};
 
 const MOST_WEIGHTS: usize = 12;
@@ -39,7 +39,12 @@ impl OutputPictures<'_> {
     pub fn heading(&self) -> String {
         let (name, word) = (&self.output.name, bound_word(self.problem.confidence));
         let bound = self.with_unit(bound_figures(self.fitted.row.bound));
-        format!("{name}: {word} ±{bound}")
+        match (&self.problem.learned, self.fitted.lower_bound) {
+            (None, _) => format!("{name}: {word} ±{bound}"),
+            // A formula's worst case is at readings far beyond the log.
+            (Some(_), None) => name.clone(),
+            (Some(_), Some(_)) => format!("{name}: learned bound ±{bound}"),
+        }
     }
 
     fn sensor_places(&self) -> Vec<Point> {
@@ -200,7 +205,7 @@ impl OutputPictures<'_> {
             0.0 => String::new(),
             _ => format!(", plus {offset}"),
         };
-        let caption = match count {
+        let mut caption = match count {
             0 => format!("No reading helps here: the estimate is always {offset}."),
             1..=MOST_WEIGHTS => {
                 format!("The estimate is the sum of these readings times their weights{plus}.")
@@ -209,6 +214,16 @@ impl OutputPictures<'_> {
                 "The estimate is the sum of the readings times their weights{plus}. These {MOST_WEIGHTS} of the {count} count the most."
             ),
         };
+        let nominal = self.fitted.envelope.nominal.iter();
+        let derived = nominal
+            .flat_map(|row| &row.weights)
+            .filter(|it| it.0 >= self.problem.inputs.len());
+        if let count @ 1.. = derived.count() {
+            caption += &format!(
+                " To that it adds {}: see the problem file.",
+                counted(count, "derived input")
+            );
+        }
         let named =
             |(input, weight): (usize, f64)| (self.problem.inputs[input].name.clone(), weight);
         let bars = weights.into_iter().map(named).collect_vec();

@@ -23,7 +23,7 @@ pub fn plane_steps(problem: &Problem) -> usize {
 /// Fits the problem with only these outputs, and no alarm.
 fn fit_only(problem: &Problem, outputs: &[Output], witnesses: bool) -> Result<Fit, Error> {
     let mut problem = problem.clone();
-    problem.outputs = outputs.to_vec();
+    (problem.outputs, problem.learned) = (outputs.to_vec(), None);
     let options = FitOptions {
         alarm: AlarmChecks::Off,
         envelope: Some(0),

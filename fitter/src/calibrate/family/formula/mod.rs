@@ -6,6 +6,7 @@
 mod fallbacks;
 mod products;
 mod quantile;
+mod rounding;
 mod sum;
 mod width;
 
@@ -21,9 +22,6 @@ use super::{LearnedModel, Nonconformity, Training};
 use crate::calibrate::plan::{Plan, Point, evenly_chosen};
 use itertools::Itertools;
 use mixbound_runtime::format::MOST_DERIVED;
-
-/// The device's rounding may take this share of a tolerance before the ranges are narrowed.
-const ROUNDING_SHARE: f64 = 0.05;
 
 pub(crate) struct LearnedFormulas {
     /// One per target.
@@ -131,7 +129,8 @@ pub(super) fn learn(
     plan: &Plan,
     cases: &[usize],
 ) -> Option<(LearnedModel, Vec<Nonconformity>)> {
-    let folds = operator::folds(training, plan, cases, Weighting::Recent);
+    let mut folds = operator::folds(training, plan, cases, Weighting::Recent);
+    folds.add_noise(&rounding::as_noise(training, plan));
     let sensors = (0..plan.sensors.len()).collect_vec();
     let targets = (sensors.len()..folds.points.len()).collect_vec();
     let (factors, losses) = (
@@ -174,28 +173,11 @@ pub(super) fn learn(
     // Below full coverage, no few rows set a tolerance.
     needs.retain(|_| coverage == 1.0);
     let is_finite = (outputs.iter()).all(|it| (it.estimate.offset + it.width.mean).is_finite());
-    let is_spoiled = |it: &OutputFormula| {
-        rounding(training, plan, &it.estimate) > ROUNDING_SHARE * it.width.mean
-    };
+    let is_spoiled = |it: &OutputFormula| rounding::is_costly(training, plan, it);
     let formulas = LearnedFormulas {
         has_narrow_ranges: outputs.iter().any(is_spoiled),
         checks: operator::checks(training, &folds, plan, cases),
         outputs,
     };
     is_finite.then_some((LearnedModel::Formulas(formulas), needs))
-}
-
-/// About what the checker will add to a tolerance for f32 arithmetic over the usual ranges: half a
-/// step of each partial sum. Nearly collinear inputs, such as a spectrum's, have large weights.
-fn rounding(training: &Training<'_>, plan: &Plan, estimate: &Sum) -> f64 {
-    let term = |(point, weight): (&Point, &f64)| {
-        let [low, high] = training.facts.instruments[point.column].range;
-        weight.abs() * 0.5 * (high - low)
-    };
-    let terms = plan.sensors.iter().zip(&estimate.weights).map(term);
-    let partial_sums = terms.scan(0.0, |sum, term| {
-        *sum += term;
-        Some(*sum)
-    });
-    partial_sums.sum::<f64>() * 0.5 * f64::from(f32::EPSILON)
 }

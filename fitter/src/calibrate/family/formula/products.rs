@@ -1,6 +1,6 @@
 //! Products of two factors, added one at a time while they cut the held-out error.
 
-use super::{Estimates, Evidence, Sum};
+use super::{Estimates, Evidence, Sum, rounding};
 use crate::calibrate::column::extent;
 use crate::calibrate::digits::{round, round_down, round_up};
 use crate::calibrate::family::Training;
@@ -14,6 +14,9 @@ use nalgebra::{DMatrix, DVector};
 const MOST_PRODUCTS: usize = 5;
 /// A product must cut the held-out squared error by this share.
 const LEAST_GAIN: f64 = 0.02;
+/// It must also help in so many stretches of ten. Neighbouring rows err alike, so a large gain in
+/// one or two can be chance.
+const WINS_IN_TEN: usize = 7;
 /// The share of the estimate that comes from the regression without products. It steadies a choice
 /// that is partly chance.
 const LINEAR_SHARE: f64 = 0.25;
@@ -117,7 +120,7 @@ fn principal_components(moments: &SampleMoments, inputs: usize) -> Vec<(String, 
     let leading = (0..inputs).sorted_by(|&a, &b| variances[b].total_cmp(&variances[a]));
     let component = |(index, number): (usize, usize)| {
         let weights = &scales * spectrum.eigenvectors.column(index);
-        let meaning = format!("principal component {number} of the readings");
+        let meaning = format!("principal component {number}");
         (meaning, weights.data.into())
     };
     leading
@@ -183,7 +186,19 @@ struct Tried {
     positions: Vec<usize>,
     regression: Regression,
     estimates: Estimates,
-    held_out_error: f64,
+    /// The squared error in each stretch, when that is held out.
+    errors: DVector<f64>,
+}
+
+impl Tried {
+    fn beats(&self, other: &Self) -> bool {
+        let wins = (&other.errors - &self.errors)
+            .iter()
+            .filter(|&&gain| gain > 0.0)
+            .count();
+        self.errors.sum() < (1.0 - LEAST_GAIN) * other.errors.sum()
+            && 10 * wins >= WINS_IN_TEN * self.errors.len()
+    }
 }
 
 impl<'a> Candidates<'a> {
@@ -215,7 +230,8 @@ impl<'a> Candidates<'a> {
             }
         };
         let count = evidence.folds.len();
-        let folds = Folds::new(&points, cases, count, Weighting::Recent, fill);
+        let mut folds = Folds::new(&points, cases, count, Weighting::Recent, fill);
+        folds.add_noise(&rounding::as_noise(evidence.training, evidence.plan));
         let work = inputs.pow(3) * evidence.plan.targets.len();
         Self {
             pairs,
@@ -232,8 +248,8 @@ impl<'a> Candidates<'a> {
         for _ in 0..most {
             let with = |position| self.tried([&best.positions[..], &[position]].concat());
             let rivals = self.promising(&best).into_iter().map(with);
-            let rival = rivals.min_by(|a, b| a.held_out_error.total_cmp(&b.held_out_error));
-            match rival.filter(|it| it.held_out_error < (1.0 - LEAST_GAIN) * best.held_out_error) {
+            let better = rivals.filter(|rival| rival.beats(&best));
+            match better.min_by(|a, b| a.errors.sum().total_cmp(&b.errors.sum())) {
                 Some(rival) => best = rival,
                 None => break,
             }
@@ -253,7 +269,7 @@ impl<'a> Candidates<'a> {
             .collect_vec();
         let regression = regress(&folds, &operands, &[self.inputs]).remove(0);
         Tried {
-            held_out_error: regression.held_out_error(&folds),
+            errors: regression.held_out_errors(&folds),
             estimates: Estimates::new(&regression, &folds, &operands),
             regression,
             positions,
