@@ -27,8 +27,8 @@ check: lint-format lint-default-features test-quick
 
 # The tests that need QEMU, a C compiler or a browser, and the long property test of the guarantee.
 NOT_QUICK := device::boards:: device::c_firmware:: device::emulate:: device::example:: \
-    device::export:: device::serial_port:: docs::commands_and_problem_files logs::tutorial:: \
-    report::every_picture report::hostile_names guarantee::
+    device::export:: device::plain_c:: device::serial_port:: docs::commands_and_problem_files \
+    logs::tutorial:: report::every_picture report::hostile_names guarantee::
 
 # With the default features, as most users build it.
 test-quick:
@@ -41,7 +41,8 @@ test-library-alone:
 	    ! echo "$$crates" | grep -E '^(clap|plotters|indicatif|serial2|calamine)'
 
 test-workspace: $(PYTHON)
-	@$(REQUIRE) cc c++ ps qemu openblas arm-gcc chromium $(CORTEX_M4F) $(CORTEX_M0) $(RISCV)
+	@$(REQUIRE) cc c++ ps qemu openblas arm-gcc chromium $(CORTEX_M4F) $(CORTEX_M0) $(RISCV) \
+	    clang arduino simavr riscv-gcc qemu-user xtensa-gcc
 	cargo test --locked --workspace --all-features
 
 # Every Rust file, so those of the crates outside the workspace too.

@@ -96,4 +96,7 @@ fn on_host(map: &mixbound::Map) {
     assert!(!map.summary().contains('\u{1b}'));
     assert!(map.to_json().starts_with('{'));
     assert!(map.to_rust_source().is_ascii() && map.to_c_source("map").unwrap().is_ascii());
+    if let Ok(header) = map.to_c99_source("map") {
+        assert!(!header.contains(|letter: char| letter.is_control() && letter != '\n'));
+    }
 }

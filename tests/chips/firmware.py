@@ -159,6 +159,11 @@ def section_sizes(binary: Path) -> tuple[int, int]:
     return code + initialised, initialised + zeroed
 
 
+def entry(binary: Path) -> int:
+    """The address at which an ELF file starts."""
+    return int.from_bytes(binary.read_bytes()[24:28], "little")
+
+
 def image(jobs: list[Job]) -> bytes:
     """The jobs as the runner reads them, followed by what they point to."""
     start = JOBS_ADDRESS + 4 + JOB.size * len(jobs)

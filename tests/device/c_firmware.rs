@@ -192,6 +192,7 @@ fn the_library_leaves_an_application_its_own_functions() {
 #[test]
 fn the_manuals_example_compiles() {
     let page = include_str!("../../docs/c.md");
+    let (_, page) = page.split_once("## The static library").unwrap();
     let example = page.split("```").find_map(|it| it.strip_prefix("c\n"));
     let flags = page.split('`').find(|it| it.starts_with("-mcpu=cortex-m4"));
     let sandbox = shares(false, 0);

@@ -7,7 +7,7 @@ use super::tools::output_of;
 use crate::support::Sandbox;
 
 /// Each would end a string or a comment, form a trigraph, or meet another's identifier.
-const HOSTILE_NAMES: [&str; 12] = [
+const HOSTILE_NAMES: [&str; 13] = [
     "a.b",
     "a b",
     "A_B_AT_0",
@@ -20,11 +20,13 @@ const HOSTILE_NAMES: [&str; 12] = [
     "2nd",
     "self",
     "names",
+    "probe_$number",
 ];
 
-fn hostile_map() -> Sandbox {
+pub(super) fn hostile_map() -> Sandbox {
     let sandbox = Sandbox::new();
     let mut problem = "format = 1\ncomponents = ['x']\ndomain = [0, 20]\n".to_owned();
+    problem += "unit = \"µg/m³ */ \\u202e ??/\"\n";
     problem += "[model]\nspace = 'lipschitz'\nrate = 1\n";
     problem += "[[target]]\nname = 'CO₂ now'\nat = 20\nestimates = 'x'\n";
     for (place, name) in HOSTILE_NAMES.iter().enumerate() {

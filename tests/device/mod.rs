@@ -7,6 +7,7 @@ mod example;
 mod export;
 mod fixtures;
 pub mod fuzzing;
+mod plain_c;
 mod protocol;
 mod require;
 mod serial_port;

@@ -10,18 +10,8 @@ impl Map {
     /// # Errors
     /// If `name`, with which all that it defines starts, cannot start a name in C.
     pub fn to_c_source(&self, name: &str) -> Result<String, Error> {
-        let is_plain = |letter: char| letter.is_ascii_alphanumeric() || letter == '_';
-        if !name.starts_with(|first: char| first.is_ascii_alphabetic())
-            || !name.chars().all(is_plain)
-        {
-            let message = format!("option `name` {name:?} cannot start a name in C");
-            return Err(Error::usage(
-                message,
-                "use a letter, then letters, digits and underscores",
-            ));
-        }
+        check_name(name)?;
         let upper = name.to_ascii_uppercase();
-        let lists = name_lists(self).map(|(side, names)| list(name, side, &names));
         Ok(format!(
             "\
 /* A map for mixbound.h, written by `mixbound export`. Do not edit. */
@@ -34,7 +24,7 @@ impl Map {
 /* If 1, load it with mixbound_fixed_load, and otherwise with mixbound_load. */
 #define {upper}_IS_FIXED_POINT {is_fixed_point}
 
-{lists}{scalings}\
+{lists}\
 alignas(4) static const uint8_t {name}_bytes[{length}] = {{
 {bytes}}};
 
@@ -42,12 +32,29 @@ alignas(4) static const uint8_t {name}_bytes[{length}] = {{
 ",
             caveats = caveats(self),
             is_fixed_point = u8::from(self.is_fixed_point()),
-            lists = lists.concat(),
-            scalings = String::from_iter(scalings(self).iter().map(|one| array(name, one))),
+            lists = indices_and_scalings(self, name),
             length = self.bytes().len(),
             bytes = byte_lines(self.bytes(), "    "),
         ))
     }
+}
+
+pub(super) fn check_name(name: &str) -> Result<(), Error> {
+    let is_plain = |letter: char| letter.is_ascii_alphanumeric() || letter == '_';
+    if name.starts_with(|first: char| first.is_ascii_alphabetic()) && name.chars().all(is_plain) {
+        return Ok(());
+    }
+    let message = format!("option `name` {name:?} cannot start a name in C");
+    Err(Error::usage(
+        message,
+        "use a letter, then letters, digits and underscores",
+    ))
+}
+
+/// The counts, an index and a string for each name, and what fixed point's integers stand for.
+pub(super) fn indices_and_scalings(map: &Map, name: &str) -> String {
+    let lists = name_lists(map).map(|(side, names)| list(name, side, &names));
+    lists.concat() + &String::from_iter(scalings(map).iter().map(|one| array(name, one)))
 }
 
 fn list(prefix: &str, side: &str, names: &[&str]) -> String {

@@ -1,9 +1,11 @@
-//! A map as source for a firmware's build: its bytes, aligned, and an index for each name.
+//! A map as source for a firmware's build, with an index for each name: its bytes, aligned, for the
+//! runtime, or in [`c99`] its numbers with the code that evaluates them.
 //!
-//! The bytes are the file's, so no compiler rounds a weight. Users' names reach the source only as
-//! identifiers made of ASCII letters and digits, or as escaped strings.
+//! No compiler rounds a weight. Users' names reach the source only as identifiers made of ASCII
+//! letters and digits, or escaped in strings and comments.
 
 mod c;
+mod c99;
 mod identifiers;
 mod rust;
 

@@ -2,12 +2,10 @@
  *
  * An error's code has no input in it, as `mixbound_evaluate` names none.
  */
+#include "cortex_m.h"
 #include "mixbound.h"
 
 enum { EVALUATE = 1, MOST_OUTPUTS = 16 };
-/* Arm's semihosting calls, and the reasons for an exit that QEMU turns into 0 and 1. */
-enum { SYS_OPEN = 1, SYS_WRITE = 5, SYS_EXIT = 0x18, FOR_WRITING = 4 };
-enum { SUCCESS = 0x20026, FAILURE = 0x20023 };
 
 /* As `firmware.py` writes it. */
 struct job {
@@ -24,15 +22,6 @@ struct answer {
         MixboundFixedEstimate integers[MOST_OUTPUTS];
     };
 };
-
-static uintptr_t ask_host(uintptr_t call, const void *argument) {
-    register uintptr_t r0 __asm__("r0") = call;
-    register const void *r1 __asm__("r1") = argument;
-    __asm__ volatile("bkpt 0xab" : "+r"(r0) : "r"(r1) : "memory");
-    return r0;
-}
-
-static void fail(void) { ask_host(SYS_EXIT, (void *)FAILURE); }
 
 static MixboundResult in_float(const struct job *job, MixboundEstimate *out, MixboundStatus *status) {
     MixboundMap map;
@@ -51,8 +40,7 @@ static MixboundResult in_fixed_point(const struct job *job, MixboundFixedEstimat
                : mixbound_fixed_assess(&map, job->readings, job->inputs, out, job->outputs, status);
 }
 
-/* Not inlined, so that no float register is touched before the FPU is on. */
-__attribute__((noinline)) static void run(const struct job *job, uintptr_t output) {
+static void run_job(const struct job *job, uintptr_t output) {
     struct answer answer = {0};
     MixboundStatus status = {0};
     if (job->outputs > MOST_OUTPUTS) fail();
@@ -66,18 +54,9 @@ __attribute__((noinline)) static void run(const struct job *job, uintptr_t outpu
     ask_host(SYS_WRITE, (uintptr_t[]){output, (uintptr_t)&answer, size});
 }
 
-void reset(void) {
-#ifdef __ARM_FP
-    volatile uint32_t *coprocessor_access = (uint32_t *)0xe000ed88;
-    *coprocessor_access |= 0xf << 20;
-    __asm__ volatile("dsb; isb");
-#endif
+static void run(void) {
     const size_t *count = (const size_t *)JOBS_ADDRESS;
     const struct job *jobs = (const struct job *)(count + 1);
     uintptr_t output = ask_host(SYS_OPEN, (uintptr_t[]){(uintptr_t)":tt", FOR_WRITING, 3});
-    for (size_t index = 0; index < *count; index++) run(&jobs[index], output);
-    ask_host(SYS_EXIT, (void *)SUCCESS);
+    for (size_t index = 0; index < *count; index++) run_job(&jobs[index], output);
 }
-
-/* Reset, NMI and HardFault. */
-__attribute__((section(".vectors"), used)) static void (*const VECTORS[])(void) = {reset, fail, fail};

@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use mixbound::{Error, Map, check_output_path, write_atomically};
+use mixbound::{Error, ErrorKind, Map, check_output_path, write_atomically};
 
 use crate::terminal;
 
 /// Print a map as source for a firmware's build, with an index for each input and output
 #[derive(clap::Args)]
 #[command(after_help = "Example:
-  mixbound export map.mxb --to c --name reactor -o reactor.h")]
+  mixbound export map.mxb --to c99 --name reactor -o reactor.h")]
 pub struct Arguments {
     /// The map file
     map: PathBuf,
@@ -26,9 +26,11 @@ pub struct Arguments {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Language {
-    /// A module
+    /// One header that evaluates the map, and needs no library
+    C99,
+    /// A module, for mixbound-runtime
     Rust,
-    /// A header, for C11 and C++11
+    /// A header with the map's bytes, for libmixbound.a
     C,
     /// What `inspect --json` prints
     Json,
@@ -40,6 +42,13 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
     }
     let map = Map::from_path(&arguments.map)?;
     let source = match arguments.to {
+        Language::C99 => {
+            map.to_c99_source(&arguments.name)
+                .map_err(|error| match error.kind() {
+                    ErrorKind::Invalid => error.in_file(&arguments.map),
+                    _ => error,
+                })?
+        }
         Language::Rust => map.to_rust_source(),
         Language::C => map.to_c_source(&arguments.name)?,
         Language::Json => map.to_json(),
