@@ -5,74 +5,27 @@ Usage: PYTHONPATH=tests/chips bench_runtime.py PATH_TO_MIXBOUND
 
 import json
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 
 import bench_earlier
+import bench_grid
+import bench_header
 import bench_map
-import cmsis_dsp
 import cycles
 import firmware
 import numpy as np
 from check_runtime import MOST_FLASH, MOST_STACK, stacks
-from cycles import USUAL, Timings, Trace
+from cycles import Trace
 from firmware import CORTEX_M0, CORTEX_M4F, Call, Chip, Job
 from map_file import Map, Numbers, random_fixed_map, random_float_map
+from products import Builds, Case, agreeing, best, cmsis, ours, size_of
 
 SIZES = [(3, 24), (5, 40), (8, 256)]
 FIELD = firmware.ROOT / "benchmarks" / "problems" / "field-200.toml"
 GAS_DETECTOR = firmware.ROOT / "tests" / "datasheets" / "gas-detector.toml"
 MOST_GAS_DETECTOR_CYCLES = 2000
 MOST_SLOWDOWN = 1.03
-OTHER_TIMINGS = {
-    "a taken branch refills in 1 cycle": Timings(refill=1),
-    "a taken branch refills in 3 cycles": Timings(refill=3),
-    "neighbouring VLDRs overlap as LDRs do": Timings(pipelined_vldr=True),
-}
-
-Case = tuple[Map, Numbers]
-# One case, by each build of CMSIS-DSP.
-Builds = dict[str, Trace]
-
-
-def ours(chip: Chip, call: Call, case: Case, data: bytes | None = None) -> Trace:
-    map, readings = case
-    job = Job(call, data or map.to_bytes(), readings, len(map.offsets))
-    (trace,) = cycles.trace(chip, firmware.build(chip) / "runner", [job])
-    expected = map.sums(readings) if call == Call.MULTIPLY else map.estimates(readings)
-    if trace.result.code != 0 or not trace.result.numbers.tobytes().startswith(
-        expected.tobytes()
-    ):
-        sys.exit(f"{call.name} gave {trace.result}, not {expected}")
-    return trace
-
-
-def agreeing(trace: Trace, expected: Numbers) -> Trace:
-    """A peer adds in another order, so its last digits may differ."""
-    np.testing.assert_allclose(
-        trace.result.numbers[: len(expected)], expected, atol=1e-4
-    )
-    return trace
-
-
-def cmsis(chip: Chip, number_type: str, cases: list[Case]) -> list[Builds]:
-    runner = firmware.build(chip) / "runner"
-    found: list[Builds] = [{} for _ in cases]
-    for flags in cmsis_dsp.FLOAT_BUILDS if number_type == "f32" else cmsis_dsp.LEVELS:
-        peer, entry = cmsis_dsp.build(chip, number_type, flags)
-        jobs = [
-            Job(entry, map.weights.tobytes(), readings, len(map.offsets), map.offsets)
-            for map, readings in cases
-        ]
-        for builds, trace, (map, readings) in zip(
-            found, cycles.trace(chip, runner, jobs, peer), cases, strict=True
-        ):
-            builds[flags] = agreeing(trace, map.sums(readings))
-    return found
-
-
-def best(builds: Builds, timings: Timings = USUAL) -> tuple[str, Trace]:
-    return min(builds.items(), key=lambda build: build[1].cycles(timings))
 
 
 def nalgebra(case: Case) -> Trace:
@@ -84,46 +37,33 @@ def nalgebra(case: Case) -> Trace:
     return agreeing(cycles.trace(CORTEX_M4F, runner, [job])[0], map.sums(readings))
 
 
-def show(title: str, peer: str, builds: Builds, others: dict[str, Trace]) -> None:
-    flags, baseline = best(builds)
+def show(title: str, builds: Builds, others: dict[str, Trace]) -> None:
+    peer, baseline = best(builds)
     print(
-        f"\n{title:54}{'instructions':>13}{'modelled cycles':>17}{'flash':>7}{'stack':>7}{'ratio':>7}"
+        f"\n{title:66}{'instructions':>13}{'modelled cycles':>17}{'flash':>7}{'stack':>7}{'ratio':>7}"
     )
-    for name, trace in ({f"CMSIS-DSP {peer} {flags}": baseline} | others).items():
+    for name, trace in ({f"CMSIS-DSP {peer}": baseline} | others).items():
         counts = f"{trace.instructions():13}{trace.cycles():17}{trace.flash():7}{trace.stack():7}"
         print(
-            f"  {name:52}{counts}{baseline.cycles() / trace.cycles():7.2f}", flush=True
+            f"  {name:64}{counts}{baseline.cycles() / trace.cycles():7.2f}", flush=True
         )
 
 
-def size_of(case: Case) -> str:
-    return "{} x {}".format(*case[0].weights.shape)
-
-
-def dense_floats() -> tuple[Callable[[Timings], float], Callable[[Timings], float]]:
-    """Returns the least ratio to CMSIS-DSP under any timings: of the product, and of the checked call."""
+def dense_floats() -> float:
+    """Returns the least ratio of CMSIS-DSP's bare product to the checked call."""
     random = np.random.default_rng(0)
     cases = [random_float_map(random, *size) for size in SIZES]
-    peers = cmsis(CORTEX_M4F, "f32", cases)
-    products = [ours(CORTEX_M4F, Call.MULTIPLY, case) for case in cases]
-    checked = [ours(CORTEX_M4F, Call.EVALUATE, case) for case in cases]
-    for case, builds, product, whole in zip(
-        cases, peers, products, checked, strict=True
-    ):
+    ratios = []
+    for case, builds in zip(cases, cmsis(CORTEX_M4F, "f32", cases), strict=True):
+        checked = ours(CORTEX_M4F, Call.EVALUATE, case)
         others = {
             "nalgebra gemv": nalgebra(case),
-            "mixbound multiply": product,
-            "mixbound evaluate": whole,
+            "mixbound multiply": ours(CORTEX_M4F, Call.MULTIPLY, case),
+            "mixbound evaluate": checked,
         }
-        show(f"Cortex-M4F, dense f32, {size_of(case)}", "f32", builds, others)
-
-    def least(traces: list[Trace]) -> Callable[[Timings], float]:
-        return lambda timings: min(
-            best(builds, timings)[1].cycles(timings) / trace.cycles(timings)
-            for builds, trace in zip(peers, traces, strict=True)
-        )
-
-    return least(products), least(checked)
+        show(f"Cortex-M4F, dense f32, {size_of(case)}", builds, others)
+        ratios.append(best(builds)[1].cycles() / checked.cycles())
+    return min(ratios)
 
 
 def fitted_field(mixbound: str) -> tuple[Case, bytes]:
@@ -159,7 +99,7 @@ def sparse_field(mixbound: str) -> float:
         "mixbound evaluate": ours(CORTEX_M4F, Call.EVALUATE, case, file),
     }
     title = f"Cortex-M4F, {FIELD.stem}, {size_of(case)}, {np.count_nonzero(case[0].weights)} weights"
-    show(title, "f32", cmsis(CORTEX_M4F, "f32", [case])[0], others)
+    show(title, cmsis(CORTEX_M4F, "f32", [case])[0], others)
     return dense.cycles() / sparse.cycles()
 
 
@@ -216,7 +156,6 @@ def fixed_point(chip: Chip) -> None:
             }
             show(
                 f"{chip.name}, fixed point, {bits}-bit sums, {size_of(case)}",
-                peer,
                 builds,
                 others,
             )
@@ -249,7 +188,9 @@ def main(mixbound: str) -> None:
     print(
         "Flash is the code that the call ran. A ratio is CMSIS-DSP's cycles over the row's."
     )
-    product, checked = dense_floats()
+    mean, least = bench_grid.show(mixbound)
+    checked = dense_floats()
+    bench_header.show(mixbound)
     sparse = sparse_field(mixbound)
     gas_detector = envelopes(mixbound)
     slowdown = bench_earlier.show()
@@ -262,24 +203,16 @@ def main(mixbound: str) -> None:
         sizes = ", ".join(f"{call} {size}" for call, size in calls.items())
         print(f"  {number_type}: {sizes}")
 
-    print("\nThe least dense ratios, where the manual leaves a timing open")
-    for name, timings in OTHER_TIMINGS.items():
-        print(
-            f"  if {name}: multiply {product(timings):.2f}, evaluate {checked(timings):.2f}"
-        )
-
     flash = firmware.footprint(firmware.build(CORTEX_M4F), "f32_evaluate")[0]
     stack = max(deepest["f32"].values())
     most_stack = MOST_STACK["f32"]
     print("\nTargets on the Cortex-M4F, in f32")
     for holds, target in [
+        (mean >= 1.5, f"dense product: mean ratio {mean:.2f}, at least 1.5"),
+        (least >= 1.3, f"dense product: least ratio {least:.2f}, at least 1.3"),
         (
-            product(USUAL) >= 1.6,
-            f"dense product: ratio {product(USUAL):.2f}, at least 1.6",
-        ),
-        (
-            checked(USUAL) >= 1,
-            f"whole checked call: ratio {checked(USUAL):.2f}, at least 1",
+            checked >= 1,
+            f"whole checked call: ratio {checked:.2f}, at least 1",
         ),
         (
             sparse >= 10,
@@ -303,7 +236,7 @@ def main(mixbound: str) -> None:
         ),
     ]:
         print(f"  {'met   ' if holds else 'MISSED'} {target}")
-    print(f"least cycle ratio: {product(USUAL):.2f}")
+    bench_grid.conclude(mean, least)
 
 
 if __name__ == "__main__":

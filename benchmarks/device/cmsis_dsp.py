@@ -1,4 +1,4 @@
-"""Fetches CMSIS-DSP's source, and builds its matrix times vector in several ways."""
+"""Fetches CMSIS-DSP's source, and builds each of its matrix products in several ways."""
 
 import functools
 import hashlib
@@ -53,30 +53,38 @@ def source() -> Path:
     return folder
 
 
-@functools.cache
-def build(chip: Chip, number_type: str, flags: str) -> tuple[Path, int]:
-    """Returns a binary to load beside the runner, and the address to call."""
-    binary = (
-        BUILD
-        / f"cmsis-{chip.machine}-{number_type}{flags.replace(' ', '').replace('=', '-')}.elf"
+def routines(number_type: str) -> dict[str, str]:
+    """Each with its source's folder. In fixed point, the others give sums of another format."""
+    others = {"dot_prod": "BasicMathFunctions", "mat_mult": "MatrixFunctions"}
+    return {"mat_vec_mult": "MatrixFunctions"} | (
+        others if number_type == "f32" else {}
     )
-    includes = [
-        f"-I{folder}"
-        for folder in (
-            HERE / "cmsis",
-            source() / "Include",
-            source() / "PrivateInclude",
-        )
-    ]
+
+
+def build(chip: Chip, number_type: str, flags: str, sizes: list[str]) -> Path:
+    """A binary to load beside the runner. Sizes are like `3x24`."""
+    name = "-".join([chip.machine, number_type, flags, *sizes])
+    binary = BUILD / f"cmsis-{hashlib.sha256(name.encode()).hexdigest()[:12]}.elf"
+    folders = (HERE / "cmsis", source() / "Include", source() / "PrivateInclude")
     output_of(
         "arm-none-eabi-gcc",
         *f"-mthumb {chip.c_flags} {flags} -DARM_MATH_LOOPUNROLL -DTYPE={number_type}".split(),
-        *f"-nostartfiles -Wl,-n,-Ttext={PEER_ADDRESS:#x},--entry=measured_product".split(),
-        *includes,
+        *(["-DIS_FLOAT"] if number_type == "f32" else []),
+        "-DSIZES=" + "".join(f"SIZE({size.replace('x', ',')})" for size in sizes),
+        *f"-nostartfiles -Wl,-n,-Ttext={PEER_ADDRESS:#x},--entry=0".split(),
+        *(f"-I{folder}" for folder in folders),
         HERE / "cmsis" / "product.c",
-        source() / "Source" / "MatrixFunctions" / f"arm_mat_vec_mult_{number_type}.c",
+        *(
+            source() / "Source" / folder / f"arm_{routine}_{number_type}.c"
+            for routine, folder in routines(number_type).items()
+        ),
         "-o",
         binary,
     )
-    entry = binary.read_bytes()[24:28]
-    return binary, int.from_bytes(entry, "little")
+    return binary
+
+
+def entries(binary: Path) -> dict[str, int]:
+    """The address to call each function at, whose lowest bit says that it is Thumb code."""
+    symbols = map(str.split, output_of("arm-none-eabi-nm", binary).splitlines())
+    return {it[2]: int(it[0], 16) | 1 for it in symbols if it[1] == "T"}
