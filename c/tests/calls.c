@@ -1,10 +1,12 @@
-/* Each call of the header, on maps of three shares that sum to one. Run by tests/device. */
+/* Each call of the header, on maps of three shares that sum to one, and on learned ones. Run by tests/device. */
 #include <assert.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "fixed.h"
+#include "formula.h"
+#include "formula_fixed.h"
 #include "mixbound.h"
 #include "shares.h"
 
@@ -112,9 +114,61 @@ static void counts(void) {
     assert(status.source == MIXBOUND_SOURCE_LIMITS && status.lost == INPUTS);
 }
 
+/* The learned map gives 96 within 7.75, so a reference of 100 moves it by a quarter of 4. */
+static void drift(void) {
+    static MixboundDrift drift, restored;
+    MixboundMap map;
+    MixboundEstimate estimate = {0}, corrected;
+    uint8_t saved[MIXBOUND_SAVED_DRIFT_BYTES];
+    const float readings[] = {50, 30};
+
+    assert(mixbound_drift_update(&drift, &estimate, 1) == MIXBOUND_NOT_LOADED);
+    assert(mixbound_load(&map, shares_bytes, sizeof shares_bytes) == MIXBOUND_OK);
+    assert(mixbound_drift_start(&drift, &map, 0) == MIXBOUND_NOT_LEARNED);
+    assert(mixbound_load(&map, formula_bytes, sizeof formula_bytes) == MIXBOUND_OK);
+    assert(mixbound_drift_start(&drift, &map, 1) == MIXBOUND_NOT_LEARNED);
+    assert(mixbound_drift_start(&drift, &map, 0) == MIXBOUND_OK);
+    assert(mixbound_evaluate(&map, readings, 2, &estimate, 1) == MIXBOUND_OK);
+    assert(fabsf(estimate.value - 96) < 1e-3f && fabsf(estimate.bound - 7.75f) < 1e-3f);
+
+    assert(mixbound_drift_update(&drift, &estimate, NAN) == MIXBOUND_REFERENCE_IGNORED);
+    assert(mixbound_drift_update(&drift, &estimate, 9999) == MIXBOUND_REFERENCE_IGNORED);
+    assert(mixbound_drift_update(&drift, &estimate, 100) == MIXBOUND_OK);
+    assert(mixbound_drift_save(&drift, saved) == MIXBOUND_OK);
+    assert(mixbound_drift_start(&restored, &map, 0) == MIXBOUND_OK);
+    assert(mixbound_drift_restore(&restored, saved) == MIXBOUND_OK);
+    saved[2] ^= 1;
+    assert(mixbound_drift_restore(&restored, saved) == MIXBOUND_DAMAGED);
+    assert(mixbound_drift_correct(&restored, &estimate, NULL) == MIXBOUND_NULL_POINTER);
+    assert(mixbound_drift_correct(&restored, &estimate, &corrected) == MIXBOUND_OK);
+    assert(fabsf(corrected.value - 97) < 1e-3f && corrected.bound < estimate.bound);
+}
+
+static void drift_in_counts(void) {
+    MixboundFixedDrift drift, restored;
+    MixboundFixedMap map;
+    MixboundFixedEstimate estimate, corrected;
+    uint8_t saved[MIXBOUND_SAVED_DRIFT_BYTES];
+    const int32_t readings[] = {50 << 15, 30 << 18};
+
+    assert(mixbound_fixed_load(&map, formula_fixed_bytes, sizeof formula_fixed_bytes) == MIXBOUND_OK);
+    const int exponent = mixbound_fixed_exponent(&map, 0);
+    assert(mixbound_fixed_evaluate(&map, readings, 2, &estimate, 1) == MIXBOUND_OK);
+    assert(mixbound_fixed_drift_start(&drift, &map, 0) == MIXBOUND_OK);
+    restored = drift;
+    assert(mixbound_fixed_drift_update(&drift, &estimate, MIXBOUND_MISSING_COUNT) == MIXBOUND_REFERENCE_IGNORED);
+    assert(mixbound_fixed_drift_update(&drift, &estimate, (int32_t)ldexp(100, -exponent)) == MIXBOUND_OK);
+    assert(mixbound_fixed_drift_save(&drift, saved) == MIXBOUND_OK);
+    assert(mixbound_fixed_drift_restore(&restored, saved) == MIXBOUND_OK);
+    assert(mixbound_fixed_drift_correct(&restored, &estimate, &corrected) == MIXBOUND_OK);
+    assert(fabs(ldexp(corrected.value, exponent) - 97) < 1e-3);
+}
+
 int main(void) {
     loading();
     floats();
     counts();
+    drift();
+    drift_in_counts();
     puts("done");
 }

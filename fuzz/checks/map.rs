@@ -1,7 +1,7 @@
 //! The map loader: what it accepts can be evaluated, shown and exported.
 
 use mixbound::runtime::format::{Contents, HEADER_BYTES, Word, checksum};
-use mixbound::runtime::{Estimate, Map, Number, Window};
+use mixbound::runtime::{Drift, Estimate, Map, Number, Window};
 
 /// In the ranges of the seeds.
 const COUNTS: [i32; 3] = [1200, 1600, 2000];
@@ -49,6 +49,10 @@ fn on_device<N: Number>(file: &[u8], values: [N; 4]) -> bool {
             Err(_) => assert!(plain.is_err()),
         }
         let _ = map.consistent_point(&estimates, &mut point);
+        if let Some(mut drift) = Drift::new(&map, 0) {
+            drift.update(estimates[0], other);
+            drift.correct(estimates[0]);
+        }
     }
     if let Some(mut window) = Window::<N, 32>::new(map) {
         let (frames, channels) = map.window().unwrap_or((1, map.inputs()));

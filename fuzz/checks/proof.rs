@@ -15,9 +15,10 @@ macro_rules! frozen {
 }
 
 /// Each map, with the problem that it is true of and a looser one that it is false of.
-static CASES: LazyLock<[(Map, [Problem; 2]); 5]> = LazyLock::new(|| {
+static CASES: LazyLock<[(Map, [Problem; 2]); 6]> = LazyLock::new(|| {
     let cases = [
         frozen!("cells", "co = [2, 3]" => "co = [1.9, 3]"),
+        frozen!("formula", "size = 0.05" => "size = 0.06"),
         frozen!("line", "tolerance = 0.05" => "tolerance = 0.06"),
         frozen!("rates", "rate = 0.1" => "rate = 0.2"),
         frozen!("smooth", "noise = 0.01" => "noise = 0.02"),

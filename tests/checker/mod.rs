@@ -2,6 +2,7 @@
 
 mod confidence;
 mod false_bounds;
+mod formulas;
 mod scaling;
 mod spoiling;
 mod verify_command;

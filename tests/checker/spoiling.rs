@@ -251,6 +251,35 @@ fn a_row_of_an_envelope() {
 }
 
 #[test]
+fn a_factor_of_a_derived_input_or_a_row_that_weighs_one() {
+    let text = include_str!("frozen/formula.toml");
+    let problem = Problem::from_toml(text).unwrap();
+    for fixed_point in [false, true] {
+        let fit = fit_with(text, |options| options.fixed_point = fixed_point);
+        let (file, proof) = (File::new(&fit), fit.proof());
+        let (factors, mut ends) = (file.rows(13, 4), file.rows(12, 3));
+        ends.retain(|row| file.word(row.bound + 4) >> 16 < 2);
+        assert_eq!((factors.len(), ends.len()), (3, 2));
+        let weights = factors
+            .iter()
+            .chain(&ends)
+            .flat_map(|row| row.weights.clone());
+        // The second factor has an offset and limits. Its tags start one word before `bound`.
+        let of_second = [factors[1].offset, factors[1].bound, factors[1].bound + 4];
+        for at in weights.chain(of_second) {
+            for times in [0.99, 0.5] {
+                let spoiled = file.with_number(at, times * file.number(at));
+                spoiled.refusal(&problem, &proof);
+            }
+        }
+        let message = file
+            .with_word(factors[0].bound - 4, 0)
+            .refusal(&problem, &proof);
+        assert!(message.contains("derived input"), "{message}");
+    }
+}
+
+#[test]
 fn a_limit_or_a_range() {
     each_map(|problem, file, proof| {
         for record in file.section(2).step_by(16) {

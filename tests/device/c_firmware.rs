@@ -103,6 +103,19 @@ fn the_c_firmware_in_fixed_point_links_no_float_code() {
 fn every_call_does_what_the_header_says() {
     let (float, fixed) = (shares(false, 0), shares(true, 0));
     let fixed_header = float.path("fixed.h");
+    for file in ["formula", "formula-fixed"] {
+        let map = repository("tests/checker/frozen").join(format!("{file}.mxb"));
+        let name = file.replace('-', "_");
+        let header = float.succeed(&[
+            "export",
+            map.to_str().unwrap(),
+            "--to",
+            "c",
+            "--name",
+            &name,
+        ]);
+        float.write(&format!("{name}.h"), header);
+    }
     float.succeed(&[
         "export", "map.mxb", "--to", "c", "--name", "shares", "-o", "shares.h",
     ]);

@@ -34,6 +34,43 @@ fn scores_are_those_worked_out_by_hand() {
 }
 
 #[test]
+fn the_interval_score_and_the_miss_rate_are_those_worked_out_by_hand() {
+    let sandbox = with_map(&format!(
+        "{LINE}[learned]\ncoverage = 0.9\nheld_out = 50\nmissed = 0.08"
+    ));
+    // Each interval is 0.8 wide, and one truth in three lies 1.6 outside.
+    sandbox.write("log.csv", hourly(&["1", "2", "3", "4.3", "7.6"]));
+    let found = json(&sandbox, &BACKTEST);
+    let output = &found["outputs"][0];
+    assert_near(&found["stated_miss_rate"], 0.1, 0.0);
+    assert_near(&output["miss_rate"], 1.0 / 3.0, 1e-12);
+    assert_near(&output["mean_half_width"], 0.4, 1e-3);
+    assert_near(&output["interval_score"], 0.8 + 20.0 * 1.6 / 3.0, 1e-2);
+    let printed = sandbox.succeed(&BACKTEST);
+    assert_says(
+        &printed.split_whitespace().collect::<Vec<_>>().join(" "),
+        "33% 10%",
+    );
+}
+
+/// A reference is used once its row has come, and moves the offset by a quarter of the error.
+#[test]
+fn a_reference_serves_only_the_estimates_made_after_it_is_known() {
+    let sandbox = with_map(&format!(
+        "{LINE}[learned]\ncoverage = 1\nheld_out = 50\nmissed = 0\nrmse = 1"
+    ));
+    // The line always falls short by 1.
+    sandbox.write("log.csv", hourly(&["0", "1", "3", "6", "10", "15"]));
+    let found = json(
+        &sandbox,
+        &[&BACKTEST[..], &["--reference-every", "1"]].concat(),
+    );
+    let errors = [1.0_f64, 1.0, 0.75, 0.5625];
+    let rmse = (errors.iter().map(|it| it * it).sum::<f64>() / 4.0).sqrt();
+    assert_near(&found["outputs"][0]["rmse"], rmse, 1e-4);
+}
+
+#[test]
 fn misses_fail_the_command_only_on_request() {
     let sandbox = with_map(LINE);
     sandbox.write("log.csv", hourly(&["1", "2", "9"]));

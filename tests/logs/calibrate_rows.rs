@@ -50,8 +50,7 @@ fn the_next_value_is_nearly_as_good_as_knowing_the_law() {
         "lipschitz",
         "continuous",
         "hilbert",
-        "597 rows back the tolerances",
-        "1 row of 598",
+        "learned from the log, not proved. They hold all 597 rows",
     ] {
         assert_says(&said, expected);
     }
@@ -132,11 +131,14 @@ fn columns_in_units_far_apart_are_each_learned_as_well() {
 fn a_log_that_grows_wilder_is_not_promised_the_usual_rate_of_misses() {
     let mut rows = array(18, 300);
     let sandbox = with_log("s1,s2,s3,gas", rows.clone());
-    assert!(!learn(&sandbox, &["--estimate", "gas"]).contains("more than chance"));
+    assert!(!learn(&sandbox, &["--estimate", "gas"]).contains("Plan for that rate"));
     rows[250..270].iter_mut().for_each(|row| row[3] += 1.0);
     let sandbox = with_log("s1,s2,s3,gas", rows);
     let said = learn(&sandbox, &["--estimate", "gas", "--model", "operator"]);
-    assert_says(&said, "20 misses in 90");
+    assert_says(
+        &said,
+        "missed 20 of 90 held-out values (22%). Plan for that rate",
+    );
 }
 
 #[test]

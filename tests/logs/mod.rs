@@ -4,6 +4,7 @@ mod as_saved;
 mod backtest;
 mod calibrate_places;
 mod calibrate_rows;
+mod coverage;
 mod instruments;
 mod joining;
 mod pairs;

@@ -61,6 +61,62 @@ fn every_picture_of_an_array_is_drawn() {
     assert!(!page.text.contains("place or time"));
 }
 
+/// The frozen formula gives 2 · cell + 1 at 20 degrees, and this reference is always twice that, less 4.
+#[test]
+fn every_picture_of_a_learned_model_is_drawn_against_its_reference() {
+    let sandbox = Sandbox::new();
+    let name = "</text><script>温度温度温度温度温度温度温度温度温度温度温度温度温度温度";
+    let problem = include_str!("../checker/frozen/formula.toml")
+        .replace("\"temperature\"", &format!("'{name}'"))
+        .replace("temperature =", &format!("'{name}' ="));
+    let rows = (1..=10).map(|cell| format!("{cell},20,{}\n", 4 * cell - 2));
+    sandbox.write(
+        "log.csv",
+        format!("cell,{name},no2\n{}", rows.collect::<String>()),
+    );
+    let page = report(&sandbox, &problem, &["--log", "log.csv"]);
+    assert_eq!(
+        page.pictures,
+        [
+            "agreement",
+            "levels",
+            "errors",
+            "errors",
+            "weights",
+            "history",
+            "history"
+        ]
+    );
+    for said in [
+        "learned from a log, not proved: asked to hold 95% of rows, they missed 4% of 400",
+        // The errors are −1, 1, 3, … 17, and all but the first three are misses.
+        "RMSE 9.85 on 10 rows",
+        "slope 0.5, intercept 2, R² 1.",
+        "70%, against a stated 5%",
+    ] {
+        assert!(page.text.contains(said), "{said}: {}", page.text);
+    }
+    assert!(!page.text.contains("optimal") && !page.text.contains("1e-30"));
+
+    // With no coverage and no log there is still no domain to draw.
+    sandbox.write("log.csv", forecast_log(100));
+    sandbox.succeed(&[
+        "calibrate",
+        "log.csv",
+        "--estimate",
+        "co2",
+        "-o",
+        "learned.toml",
+    ]);
+    let page = report(
+        &sandbox,
+        &String::from_utf8(sandbox.read("learned.toml")).unwrap(),
+        &[],
+    );
+    assert_eq!(page.pictures, ["weights", "losses"]);
+    assert!(page.text.contains("pass the flag --log"));
+}
+
 #[test]
 fn hostile_names_stay_text_and_a_logs_misses_are_shown() {
     let names = [

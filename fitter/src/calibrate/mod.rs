@@ -31,7 +31,7 @@ use crate::Error;
 use crate::table::{Purpose, Table, listed};
 use facts::Facts;
 use family::{Candidate, Training};
-use plan::{Job, Plan};
+use plan::{Job, Plan, evenly_chosen};
 use samples::Samples;
 use trial::Trial;
 
@@ -39,6 +39,8 @@ use trial::Trial;
 const LEARNING_SHARE: f64 = 0.7;
 /// Without a coverage, the user is told what this one would gain.
 const USUAL_COVERAGE: f64 = 0.95;
+/// That is learned from a sample of a long log, since nobody asked for it.
+const MOST_CASES_FOR_GAIN: usize = 20_000;
 /// In the order in which they are tried. The first wins a tie.
 const FAMILIES: [Family; 4] = [
     Family::Operator,
@@ -138,7 +140,8 @@ pub fn calibrate_with(
     findings.extend(findings::of_formulas(&training, chosen, &model));
     if options.coverage.is_none() && plan.holds_every_truth() {
         let rival = Candidate::formulas(USUAL_COVERAGE, &plan);
-        let tried = trial::run(&training, &rival, learning, testing);
+        let sampled = evenly_chosen(learning, MOST_CASES_FOR_GAIN);
+        let tried = trial::run(&training, &rival, &sampled, testing);
         findings.extend(tried.map(|it| findings::gain(&rival, &it, trial)));
     }
     findings.extend(outliers::describe(&training, chosen, &needs));

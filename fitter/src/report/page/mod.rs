@@ -127,9 +127,10 @@ pub fn report(problem: &Problem, options: &ReportOptions) -> Result<Report, Erro
                 }
             }
         };
-        let losses = (!has_formulas)
-            .then(|| pictures.losses())
-            .unwrap_or_default();
+        let losses = match has_formulas {
+            true => Html::default(),
+            false => pictures.losses(),
+        };
         let panels = all([own, losses, history.unwrap_or_default()]);
         let class = if problem.learned.is_some() {
             "panels learned"

@@ -135,7 +135,8 @@ fn row(problem: &Problem, map: &Map, output: &MapOutput, drawn: Option<&Drawn>) 
         &output.envelope.nominal
     );
     let weights = envelope.chain([&output.row]).flat_map(|row| &row.weights);
-    let inputs = weights.map(|weight| weight.0).unique().count();
+    let readings = weights.filter(|weight| weight.0 < problem.inputs.len());
+    let inputs = readings.unique_by(|weight| weight.0).count();
     chain!(
         [name(output, drawn), Html::text(bound).within("b")],
         causes.filter(|_| !problem.domain.is_empty()),

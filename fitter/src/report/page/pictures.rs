@@ -198,6 +198,10 @@ impl OutputPictures<'_> {
 
     pub fn weights(&self) -> Html {
         let mut weights = study::by_influence(self.problem, self.fitted);
+        // A formula's main row has a token weight on each reading that only its derived inputs use.
+        if let (None, Some(formula)) = (self.fitted.lower_bound, &self.fitted.envelope.nominal) {
+            weights.retain(|weight| formula.weights.iter().any(|own| own.0 == weight.0));
+        }
         let (count, offset) = (weights.len(), figures(self.fitted.row.offset, 4));
         weights.truncate(MOST_WEIGHTS);
         weights.sort_by_key(|weight| weight.0);

@@ -6,8 +6,10 @@ use crate::calibrate::family::Nonconformity;
 use itertools::Itertools;
 use nalgebra::{DMatrix, DVector};
 
-/// The shape is learned from so many cases of each stretch. The level is set on all.
+/// The shape is learned from so many cases of each stretch, and the level from so many, unless it
+/// is to hold all.
 const SHAPING_CASES: usize = 1000;
+const LEVELLING_CASES: usize = 20_000;
 /// The shape is fitted to this quantile of the errors, whatever the coverage: the far tail has too
 /// few cases to show a shape.
 const SHAPED_QUANTILE: f64 = 0.9;
@@ -104,7 +106,12 @@ pub(super) fn level(
     shape: impl Fn(&[f64]) -> f64,
 ) -> (f64, Nonconformity) {
     let mut needs = Nonconformity::new(evidence.training.samples.name(evidence.target.column));
-    let ratios = evidence.observations(usize::MAX).map(|seen| {
+    let most = if coverage == 1.0 {
+        usize::MAX
+    } else {
+        LEVELLING_CASES
+    };
+    let ratios = evidence.observations(most).map(|seen| {
         let ([held_out, as_written], size) =
             (evidence.errors(estimates, &seen), shape(&seen.operands));
         needs.add((FOR_DRIFT * held_out).max(as_written) / size);
