@@ -115,7 +115,7 @@ fn calibrate_builds_no_window_across_a_break() {
     let said = learn(&sandbox, &["--past", "2"]);
     assert_says(&said, "2 gaps (from line 8), 1 repeated time (line 7)");
     // Stretches of 5, 1, 18 and 16 rows each lose two.
-    assert_says(&said, "33 rows back the tolerances");
+    assert_says(&said, "They hold all 33 rows");
 }
 
 #[test]

@@ -173,7 +173,7 @@ fn one_short_run_at_uneven_times() {
     sandbox.write("log.csv", table("time_min,reactant,product", rows));
     assert_says(
         &learn(&sandbox, &["--at", "25", "--total", "100"]),
-        "8 samples back the tolerances",
+        "They hold all 8 samples",
     );
     // The straight line between the neighbours errs by 0.7.
     assert_estimates(&sandbox, "place_1.reactant", left(25.0), 0.2);

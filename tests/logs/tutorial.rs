@@ -3,25 +3,36 @@
 use crate::support::{Sandbox, repository};
 use std::fs;
 
-const EXAMPLE: &str = "examples/mauna-loa";
+const EXAMPLES: [&str; 2] = ["examples/tecator", "examples/mauna-loa"];
 
 #[test]
 fn the_tutorial_runs_as_written() {
     let sandbox = Sandbox::new();
-    fs::create_dir_all(sandbox.path(EXAMPLE)).unwrap();
-    for entry in fs::read_dir(repository(EXAMPLE))
-        .unwrap()
-        .map(Result::unwrap)
-    {
-        fs::copy(entry.path(), sandbox.path(EXAMPLE).join(entry.file_name())).unwrap();
+    for example in EXAMPLES {
+        fs::create_dir_all(sandbox.path(example)).unwrap();
+        for entry in fs::read_dir(repository(example))
+            .unwrap()
+            .map(Result::unwrap)
+        {
+            fs::copy(entry.path(), sandbox.path(example).join(entry.file_name())).unwrap();
+        }
     }
     let page = fs::read_to_string(repository("docs/tutorial.md")).unwrap();
     let (mut commands, mut printed) = (Vec::new(), String::new());
     for block in page.split("```").skip(1).step_by(2) {
         if let Some((_, command)) = block.split_once("\nmixbound ") {
-            let arguments: Vec<_> = command.split_whitespace().collect();
+            let arguments: Vec<_> = command
+                .split_whitespace()
+                .filter(|&it| it != "\\")
+                .collect();
             printed = sandbox.succeed(&arguments);
-            commands.push(arguments);
+            if arguments[0] == "emulate" {
+                assert_eq!(
+                    printed,
+                    sandbox.succeed(&[&["predict"], &arguments[1..]].concat())
+                );
+            }
+            commands.push(arguments[0]);
             continue;
         }
         for line in block
@@ -36,10 +47,6 @@ fn the_tutorial_runs_as_written() {
             );
         }
     }
-    let names: Vec<_> = commands.iter().map(|arguments| arguments[0]).collect();
-    assert_eq!(names, ["calibrate", "fit", "backtest", "emulate"]);
-    assert_eq!(
-        printed,
-        sandbox.succeed(&[&["predict"], &commands[3][1..]].concat())
-    );
+    let names = "init fit export calibrate fit backtest report emulate calibrate fit backtest";
+    assert_eq!(commands.join(" "), names);
 }

@@ -44,7 +44,11 @@ pub(super) fn unprotected(
     outputs: &[CertifiedOutput],
     options: &FitOptions,
 ) -> Option<String> {
-    let lacks = |&index: &usize| problem.has_formula(index) && outputs[index].fallbacks.is_empty();
+    let lacks = |&index: &usize| {
+        problem.has_formula(index)
+            && outputs[index].fallbacks.is_empty()
+            && !outputs[index].row.weights().is_empty()
+    };
     let name = &problem.outputs[(0..outputs.len()).find(lacks)?].name;
     (options.survive > 0).then(|| {
         format!("`{name}` has no fallback: add a [[formula]] with `fallback = true` for each loss")

@@ -39,7 +39,7 @@ pub(super) const LOG_ROWS: Limit = limit(100_000, "rows from the newest reading"
 
 /// Products of two such numbers still fit the device's floats or the fitter's.
 pub(super) const LARGEST_NUMBER: f64 = 1e30;
-pub(super) const SMALLEST_SIZE: f64 = 1e-30;
+pub(crate) const SMALLEST_SIZE: f64 = 1e-30;
 
 impl Limit {
     pub fn check(self, count: usize) -> Checked<()> {

@@ -20,6 +20,7 @@ pub(crate) use definition::*;
 pub(crate) use fault::Origin;
 pub(crate) use file::{kernel_name, writer};
 pub use learned::{HeldOut, Learned};
+pub(crate) use limits::SMALLEST_SIZE;
 
 #[cfg(test)]
 mod tests;

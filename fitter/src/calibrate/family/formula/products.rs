@@ -1,8 +1,9 @@
 //! Products of two factors, added one at a time while they cut the held-out error.
 
+use super::sum::written;
 use super::{Estimates, Evidence, Sum, rounding};
 use crate::calibrate::column::extent;
-use crate::calibrate::digits::{round, round_down, round_up};
+use crate::calibrate::digits::{round_down, round_up};
 use crate::calibrate::family::Training;
 use crate::calibrate::family::moments::{Fold, Folds, SampleMoments, Weighting};
 use crate::calibrate::family::ridge::{Regression, regress};
@@ -31,6 +32,8 @@ const WORK_PER_ROUND: usize = 4_000_000;
 const MOST_TRIED: usize = 8;
 /// A factor's mean and limits come from this many cases.
 const SURVEYED_CASES: usize = 50_000;
+/// What a factor's deviation may be.
+const SIZES: std::ops::Range<f64> = 1e-14..1e14;
 /// The share added to variances, since inputs can be collinear.
 const JITTER: f64 = 1e-7;
 
@@ -44,7 +47,7 @@ pub(crate) struct Factor {
 }
 
 impl Factor {
-    /// `None` if it never varies.
+    /// `None` if it never varies, or its products would not fit an f32.
     fn new(
         meaning: String,
         weights: Vec<f64>,
@@ -52,11 +55,11 @@ impl Factor {
     ) -> Option<Self> {
         let mut sum = Sum::new(weights, 0.0).rounded();
         let values = DVector::from_vec(readings.map(|it| sum.at(it.as_slice())).collect());
-        sum.offset = -round(values.mean(), 7);
+        sum.offset = -written(values.mean(), 7);
         let [low, high] = extent(values.iter().map(|value| value + sum.offset));
         sum.limits = [round_down(low, 4), round_up(high, 4)];
         let deviation = values.variance().sqrt();
-        (low < high && deviation.is_normal()).then_some(Self {
+        (low < high && SIZES.contains(&deviation)).then_some(Self {
             meaning,
             sum,
             deviation,

@@ -1,6 +1,7 @@
 //! A weighted sum of operands, as a problem file states it.
 
 use crate::calibrate::digits::round;
+use crate::problem::SMALLEST_SIZE;
 use itertools::Itertools;
 
 #[derive(Clone, Debug)]
@@ -45,7 +46,7 @@ impl Sum {
     pub(super) fn beyond(&self, level: f64, limits: [f64; 2]) -> Self {
         Self {
             weights: self.weights.clone(),
-            offset: round(self.offset - level, 12),
+            offset: written(self.offset - level, 12),
             limits,
         }
     }
@@ -53,9 +54,19 @@ impl Sum {
     /// In the digits that are written.
     pub(super) fn rounded(&self) -> Self {
         Self {
-            weights: self.weights.iter().map(|&it| round(it, 7)).collect(),
-            offset: round(self.offset, 9),
+            weights: self.weights.iter().map(|&it| written(it, 7)).collect(),
+            offset: written(self.offset, 9),
             limits: self.limits,
         }
+    }
+}
+
+/// A problem file takes no smaller numbers. Dropping one only changes the model, as the tolerance is
+/// set afterwards.
+pub(super) fn written(number: f64, digits: usize) -> f64 {
+    if number.abs() < SMALLEST_SIZE {
+        0.0
+    } else {
+        round(number, digits)
     }
 }

@@ -3,6 +3,7 @@
 use super::{Estimates, Evidence, Observation, Sum, quantile};
 use crate::calibrate::digits::{round, round_up};
 use crate::calibrate::family::Nonconformity;
+use crate::problem::SMALLEST_SIZE;
 use itertools::Itertools;
 use nalgebra::{DMatrix, DVector};
 
@@ -87,11 +88,11 @@ pub(super) fn learn(
     let mut width = shape(&evidence, estimates, allowed - limits.len());
     let (level, needs) = level(&evidence, estimates, coverage, |it| width.at(it));
     width.mean = level;
-    width.constant = round_up(width.constant * level, 4);
+    let scaled = |size: f64| round_up(size * level, 4).max(SMALLEST_SIZE);
+    width.constant = scaled(width.constant);
     for (_, _, weight) in &mut width.growth {
-        *weight = round_up(*weight * level, 4);
+        *weight = scaled(*weight);
     }
-    width.growth.retain(|(_, _, weight)| *weight > 0.0);
     let beyond = |(reason, end, side)| (reason, estimates.whole.beyond(end, side), 1.0);
     width.growth.extend(limits.into_iter().map(beyond));
     (width, needs)
@@ -119,7 +120,10 @@ pub(super) fn level(
     });
     let (mut held_out, mut as_written): (Vec<_>, Vec<_>) = ratios.unzip();
     let levels = [&mut held_out, &mut as_written].map(|it| quantile::conformal(it, coverage));
-    (evidence.training.tolerance(levels), needs)
+    (
+        evidence.training.tolerance(levels).max(SMALLEST_SIZE),
+        needs,
+    )
 }
 
 /// Its mean over the log is 1.
