@@ -38,6 +38,8 @@ pub enum ErrorKind {
     Usage,
     /// The reader of the output went away, as `head` does.
     ClosedPipe,
+    /// The work was ended through a [`Stop`](crate::Stop).
+    Stopped,
 }
 
 /// A failure, in the user's terms. `Display` gives the place, the cause and the cure.

@@ -50,6 +50,7 @@ mod numeric;
 mod problem;
 mod replay;
 mod report;
+mod stop;
 mod table;
 mod text;
 mod verify;
@@ -72,6 +73,7 @@ pub use replay::{Prediction, Predictions, predict};
 #[cfg(feature = "report")]
 pub use report::{Report, ReportOptions, report};
 pub use report::{audit_summary, optimality_warnings};
+pub use stop::Stop;
 pub use table::{DateOrder, DecimalMark, LogOptions, Stamp, Table};
 pub use text::with_flags;
 pub use verify::{Verdict, read_proof, verify};

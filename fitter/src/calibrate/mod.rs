@@ -113,6 +113,7 @@ pub fn calibrate_with(
     for (screened, &family) in families.iter().enumerate() {
         let (done, total) = (1 + screened, 2 + 2 * families.len());
         remark(Remark::Progress { done, total });
+        crate::stop::check()?;
         candidates.extend(training.candidates(family, &plan, learning));
     }
     let total = 2 + families.len() + candidates.len();
@@ -121,6 +122,7 @@ pub fn calibrate_with(
         remark(Remark::Progress { done, total });
         remark(Remark::Trying(&candidate.describe()));
         trials.push(trial::run(&training, candidate, learning, testing));
+        crate::stop::check()?;
     }
     remark(Remark::Progress {
         done: total - 1,

@@ -2,7 +2,9 @@
 
 use super::{Expression, Program, VariableDomain};
 use clarabel::algebra::CscMatrix;
-use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+use clarabel::solver::{
+    DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT,
+};
 use std::time::Instant;
 
 // Clarabel's semidefinite cones call BLAS and LAPACK, and leave it to us to link them.
@@ -118,6 +120,7 @@ fn solve(
     ) else {
         return Outcome::Failed;
     };
+    solver.set_termination_callback(|_: &DefaultInfo<f64>| crate::stop::check().is_err());
     solver.solve();
     let solution = solver.solution;
     if !(finite(&solution.x) && finite(&solution.z)) {

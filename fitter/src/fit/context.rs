@@ -80,6 +80,7 @@ impl<'a> Context<'a> {
         fixed_point: bool,
         time_limit: Option<Duration>,
     ) -> Result<Self, Error> {
+        crate::stop::check()?;
         let deadline = time_limit.and_then(|limit| Instant::now().checked_add(limit));
         let (groups, expanded) = (Groups::new(problem), expand(problem)?);
         let limit_proofs = prove_limits(&expanded);
@@ -186,6 +187,7 @@ impl<'a> Context<'a> {
     }
 
     pub fn seconds_left(&self) -> Result<f64, Error> {
+        crate::stop::check()?;
         let Some(deadline) = self.deadline else {
             return Ok(f64::INFINITY);
         };

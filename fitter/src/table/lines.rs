@@ -47,6 +47,7 @@ impl Lines {
 
     /// Puts the next line, without its end, in `line`. False at the end of the file.
     pub fn next(&mut self, line: &mut String) -> Result<bool, Error> {
+        crate::stop::check()?;
         let mut length = 0;
         let ended = loop {
             if self.after_carriage_return && self.start < self.buffer.len() {

@@ -127,6 +127,7 @@ impl Rows {
 
     /// Reads the next row. False after the last.
     pub fn next(&mut self, row: &mut Row) -> Result<bool, Error> {
+        crate::stop::check()?;
         row.cells.clear();
         row.cells.resize(self.are_means.len(), Cell::Missing);
         match &mut self.source {
