@@ -69,7 +69,7 @@ pub use mixbound_runtime as runtime;
 pub use problem::{HeldOut, Learned, Problem, builder};
 pub use replay::{Backtest, Miss, OutputScore, Score, Scored, backtest, backtest_with};
 pub use replay::{BacktestOptions, backtest_with_options};
-pub use replay::{Prediction, Predictions, predict};
+pub use replay::{Prediction, Predictions, Predictor, predict};
 #[cfg(feature = "report")]
 pub use report::{Report, ReportOptions, report};
 pub use report::{audit_summary, optimality_warnings};

@@ -3,8 +3,8 @@
 use crate::support::Sandbox;
 use mixbound::builder::{Location, Model, Sensor, Target};
 use mixbound::{
-    CalibrateOptions, ErrorKind, FitOptions, LogOptions, Map, Noise, Problem, Table, backtest,
-    calibrate, predict,
+    CalibrateOptions, ErrorKind, FitOptions, LogOptions, Map, Noise, Predictor, Problem, Table,
+    backtest, calibrate, predict,
 };
 
 type Columns = Vec<(&'static str, Vec<f64>)>;
@@ -111,6 +111,34 @@ fn each_row_gives_its_estimates_or_says_why_not() {
     let scores = backtest(&map, &log).unwrap();
     assert_eq!((scores.misses, scores.missed[0].line), (1, 7));
     assert!((scores.outputs[0].errors.max_error - 4.5).abs() < 0.01);
+}
+
+#[test]
+fn a_predictor_gives_the_rows_of_a_table() {
+    let map = fitted(&persistence());
+    let (earlier, later) = ([5.0, 5.0, 5.0, 5.0, 99.0], [5.5, 9.0, f64::NAN, 4.5, 5.0]);
+    let table = Table::from_columns([("past_1.a", earlier), ("past_2.a", later)]);
+    let (mut rows, mut predictor) = (predict(&map, &table).unwrap(), Predictor::new(&map));
+    let mut verdicts = Vec::new();
+    for readings in earlier.into_iter().zip(later).map(<[f64; 2]>::from) {
+        let expected = rows.next_row().unwrap().unwrap();
+        let found = predictor.predict(&readings).unwrap();
+        assert_eq!(format!("{found:?}"), format!("{expected:?}"));
+        verdicts.push(found.description.split(':').next().unwrap().to_owned());
+    }
+    assert_eq!(
+        verdicts,
+        ["ok", "alarm", "error", "ok", "unused reading lost"]
+    );
+    assert_eq!(predictor.warnings(), rows.warnings());
+    let error = predictor.predict(&[5.0]).unwrap_err();
+    assert_eq!(error.message(), "the map takes 2 readings, not 1");
+
+    let found = predictor.find_inputs(&["past_2.a", "other", "past_1.a"]);
+    assert_eq!(found, Some(vec![2, 0]));
+    for columns in [&["a"][..], &["past_1.a", "past_2.a", "past_1.a"]] {
+        assert_eq!(predictor.find_inputs(columns), None);
+    }
 }
 
 #[test]

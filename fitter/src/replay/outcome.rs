@@ -40,6 +40,8 @@ pub(super) struct RowOutcome {
     pub status: Option<Status>,
     /// The status in words, or why there is none.
     pub words: String,
+    /// The verdict that `words` describe, if they say no more. Most rows have that of the last.
+    described: Option<Result<Status, EvalError>>,
 }
 
 impl RowOutcome {
@@ -49,6 +51,7 @@ impl RowOutcome {
             estimates: vec![Estimate::default(); map.outputs().len()],
             status: None,
             words: String::new(),
+            described: None,
         }
     }
 
@@ -58,39 +61,46 @@ impl RowOutcome {
         window: &SlidingWindow,
         evaluator: &mut dyn RowEvaluator,
     ) -> Result<(), Error> {
-        self.status = None;
-        self.words.clear();
-        // Writing to a string cannot fail.
-        if let Some(misfit) = &window.current().misfit {
-            let _ = write!(self.words, "error: {misfit}");
+        let unfit = match (&window.current().misfit, window.shortfall()) {
+            (Some(misfit), _) => Some(format!("error: {misfit}")),
+            (_, Some([rows, needed])) => Some(format!("window not full: {rows} of {needed} rows")),
+            _ => None,
+        };
+        if let Some(words) = unfit {
+            (self.status, self.described, self.words) = (None, None, words);
             return Ok(());
         }
-        if let Some([rows, needed]) = window.shortfall() {
-            let _ = write!(self.words, "window not full: {rows} of {needed} rows");
-            return Ok(());
-        }
-        let (mut unreadable, mut mark) = (None, None);
-        for (index, input) in map.inputs().iter().enumerate() {
-            let cell = window.cell(window.binding.inputs[index]);
-            self.readings[index] = cell.value();
-            match cell {
-                Cell::Unreadable { line, column } => {
-                    unreadable = unreadable.or(Some((line, column)))
-                }
-                Cell::Number(value) if is_common_mark(value) => {
-                    mark = mark.or(Some((&input.name, value)))
-                }
-                _ => {}
+        let mut unreadable = None;
+        for (reading, &offset) in self.readings.iter_mut().zip(&window.binding.inputs) {
+            let cell = window.cell(offset);
+            *reading = cell.value();
+            if let Cell::Unreadable { line, column } = cell {
+                unreadable = unreadable.or(Some((line, column)));
             }
         }
+        self.assess(map, evaluator)?;
+        if let Some((line, column)) = unreadable {
+            self.described = None;
+            // Writing to a string cannot fail.
+            let _ = write!(self.words, "; line {line} column {column} cannot be read");
+        }
+        Ok(())
+    }
+
+    /// Evaluates `readings` as they are.
+    pub fn assess(&mut self, map: &Map, evaluator: &mut dyn RowEvaluator) -> Result<(), Error> {
         let outcome = evaluator.assess(&self.readings, &mut self.estimates)?;
         self.status = outcome.ok();
-        if let Some((name, value)) = mark.filter(|_| outcome.is_ok_and(|status| status.is_ok())) {
-            self.words = format!("suspect: {name} is {value} which may mean no value; otherwise ");
+        if self.described.replace(outcome) != Some(outcome) {
+            self.words = map.describe(outcome);
         }
-        self.words += &map.describe(outcome);
-        if let Some((line, column)) = unreadable {
-            let _ = write!(self.words, "; line {line} column {column} cannot be read");
+        if outcome.is_ok_and(|status| status.is_ok())
+            && let Some(input) = self.readings.iter().position(|&it| is_common_mark(it))
+        {
+            let (name, value) = (&map.inputs()[input].name, self.readings[input]);
+            let doubt = format!("suspect: {name} is {value} which may mean no value; otherwise ");
+            self.words.insert_str(0, &doubt);
+            self.described = None;
         }
         Ok(())
     }

@@ -26,9 +26,7 @@ pub fn predict<'a>(map: &'a Map, table: &Table) -> Result<Predictions<'a>, Error
         evaluator: Box::new(map.evaluator()),
         window,
         outcome: RowOutcome::new(map),
-        rows: 0,
-        rows_without_estimates: 0,
-        alarms: 0,
+        counts: RowCounts::default(),
     })
 }
 
@@ -38,9 +36,7 @@ pub struct Predictions<'a> {
     pub(crate) evaluator: Box<dyn RowEvaluator + 'a>,
     window: SlidingWindow,
     outcome: RowOutcome,
-    rows: u64,
-    rows_without_estimates: u64,
-    alarms: u64,
+    counts: RowCounts,
 }
 
 /// What the map made of one row.
@@ -49,12 +45,34 @@ pub struct Predictions<'a> {
 pub struct Prediction<'a> {
     /// The row's line.
     pub line: u64,
+    /// Its time, if it has one. Dates are in seconds since 1970.
+    pub time: Option<f64>,
+    /// The same as the table has it: one cell for each of [`Predictions::time_names`].
+    pub time_cells: &'a [String],
     /// One per output, or none if the row could not be evaluated.
     pub estimates: &'a [Estimate<f64>],
     /// The runtime's verdict, if there are estimates.
     pub status: Option<Status>,
     /// That verdict in words, or why there are no estimates. It is `ok` only if nothing was amiss.
     pub description: &'a str,
+}
+
+impl<'a> Prediction<'a> {
+    pub(super) fn new(
+        outcome: &'a RowOutcome,
+        line: u64,
+        time: Option<f64>,
+        time_cells: &'a [String],
+    ) -> Self {
+        Self {
+            line,
+            time,
+            time_cells,
+            estimates: outcome.status.map_or(&[], |_| &outcome.estimates),
+            status: outcome.status,
+            description: &outcome.words,
+        }
+    }
 }
 
 impl Predictions<'_> {
@@ -67,16 +85,19 @@ impl Predictions<'_> {
             return Ok(None);
         }
         (self.outcome).evaluate(self.map, &self.window, self.evaluator.as_mut())?;
-        let (row, status) = (self.window.current(), self.outcome.status);
-        self.rows += 1;
-        self.rows_without_estimates += u64::from(status.is_none());
-        self.alarms += u64::from(status.is_some_and(|status| status.alarm.is_some()));
-        Ok(Some(Prediction {
-            line: row.line,
-            estimates: status.map_or(&[], |_| &self.outcome.estimates),
-            status,
-            description: &self.outcome.words,
-        }))
+        self.counts.add(self.outcome.status);
+        let row = self.window.current();
+        Ok(Some(Prediction::new(
+            &self.outcome,
+            row.line,
+            row.time,
+            &row.time_cells,
+        )))
+    }
+
+    /// The names of the table's columns that hold its times.
+    pub fn time_names(&self) -> &[String] {
+        &self.window.log.time_names
     }
 
     /// Writes a header and the remaining rows: the times, each output and its ends, and the status.
@@ -104,20 +125,7 @@ impl Predictions<'_> {
     /// What the user should know about the table, once its rows have been evaluated.
     pub fn warnings(&self) -> Vec<String> {
         let (file, mut warnings) = (&self.window.log.header.file, self.window.warnings());
-        let (rows, empty, alarms) = (self.rows, self.rows_without_estimates, self.alarms);
-        if rows == 0 {
-            warnings.push(format!("{file}: there are no rows under the header"));
-        } else if empty > self.window.inputs_behind as u64 || empty == rows {
-            warnings.push(format!(
-                "{file}: {empty} of {rows} rows got no estimates; their status says why"
-            ));
-        }
-        if alarms > 0 {
-            warnings.push(format!(
-                "{file}: {alarms} of {rows} rows raised the alarm, so their intervals are not \
-                 guaranteed"
-            ));
-        }
+        warnings.extend(self.counts.warnings(file, self.window.inputs_behind as u64));
         warnings
     }
 
@@ -149,5 +157,41 @@ impl Predictions<'_> {
         }
         line.push_str(&csv_text(&self.outcome.words));
         line.push('\n');
+    }
+}
+
+/// How the rows so far have fared.
+#[derive(Default)]
+pub(super) struct RowCounts {
+    pub rows: u64,
+    rows_without_estimates: u64,
+    alarms: u64,
+}
+
+impl RowCounts {
+    pub fn add(&mut self, status: Option<Status>) {
+        self.rows += 1;
+        self.rows_without_estimates += u64::from(status.is_none());
+        self.alarms += u64::from(status.is_some_and(|status| status.alarm.is_some()));
+    }
+
+    /// It is no news that the `filling` rows of a window have no estimates.
+    pub fn warnings(&self, file: &str, filling: u64) -> Vec<String> {
+        let mut warnings = Vec::new();
+        let (rows, empty, alarms) = (self.rows, self.rows_without_estimates, self.alarms);
+        if rows == 0 {
+            warnings.push(format!("{file}: there are no rows under the header"));
+        } else if empty > filling || empty == rows {
+            warnings.push(format!(
+                "{file}: {empty} of {rows} rows got no estimates; their status says why"
+            ));
+        }
+        if alarms > 0 {
+            warnings.push(format!(
+                "{file}: {alarms} of {rows} rows raised the alarm, so their intervals are not \
+                 guaranteed"
+            ));
+        }
+        warnings
     }
 }

@@ -12,7 +12,7 @@ use itertools::Itertools;
 use std::sync::Arc;
 
 /// What messages call such a table.
-const NAME: &str = "the table";
+pub(crate) const IN_MEMORY: &str = "the table";
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Columns {
@@ -40,7 +40,7 @@ impl Columns {
         let (first, other, rows) = (quoted(first), quoted(other), counted(rows, "row"));
         let error = Error::invalid(format!("{first} has {rows}, but {other} has {length}"));
         let cure = "put NaN where a value is missing";
-        Err(error.in_file(NAME).with_cure(cure))
+        Err(error.in_file(IN_MEMORY).with_cure(cure))
     }
 
     /// The names and the rows as text, with the labels first.
@@ -54,14 +54,14 @@ impl Columns {
         };
         Ok(SmallTable {
             rows: (0..self.rows()?).map(record).collect(),
-            header: Header::new(NAME, names),
+            header: Header::new(IN_MEMORY, names),
             decimal_mark: Some(DecimalMark::Point),
         })
     }
 
     pub fn open(&self, mut options: LogOptions, shared: &LogOptions) -> Result<Part, Error> {
         let (names, values): (Vec<_>, Vec<_>) = self.numbers_and_times().cloned().unzip();
-        let file = options.label.clone().unwrap_or(NAME.to_owned());
+        let file = options.label.clone().unwrap_or(IN_MEMORY.to_owned());
         let (header, rows) = (Header::new(&file, names), self.rows()?);
         options.inherit_columns(shared, &header);
         if options.asks_for_stations() {

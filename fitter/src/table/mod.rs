@@ -57,6 +57,7 @@ mod timestamp;
 #[cfg(feature = "xlsx")]
 mod workbook;
 
+pub(crate) use columns::IN_MEMORY;
 pub use handle::Table;
 pub(crate) use header::Header;
 pub(crate) use log::Log;
