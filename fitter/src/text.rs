@@ -125,6 +125,52 @@ pub fn table<const COLUMNS: usize>(
     rows.iter().map(line).collect()
 }
 
+/// Text that stays text in a page, in an element or in an attribute.
+pub fn escaped_for_html(text: &str) -> String {
+    (text.replace('&', "&amp;"))
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .replace('\'', "&#39;")
+}
+
+/// Where a summary is to be shown.
+#[derive(Clone, Copy)]
+pub enum Style {
+    Text,
+    Html,
+}
+
+impl Style {
+    pub fn paragraph(self, text: &str) -> String {
+        match self {
+            Self::Text => format!("{text}\n"),
+            Self::Html => format!("<p>{}</p>\n", escaped_for_html(text)),
+        }
+    }
+
+    /// Leaves out the columns that are empty in every row.
+    pub fn table<const COLUMNS: usize>(
+        self,
+        header: [&str; COLUMNS],
+        rows: impl Iterator<Item = [String; COLUMNS]>,
+    ) -> String {
+        if let Self::Text = self {
+            return table(header, rows);
+        }
+        let rows = rows.collect_vec();
+        let is_filled = |&column: &usize| rows.iter().any(|row| !row[column].is_empty());
+        let columns = (0..COLUMNS).filter(is_filled).collect_vec();
+        let line = |tag: &str, row: &[String; COLUMNS]| {
+            let cell = |&it: &usize| format!("<{tag}>{}</{tag}>", escaped_for_html(&row[it]));
+            format!("<tr>{}</tr>\n", columns.iter().map(cell).join(""))
+        };
+        let head = line("th", &header.map(str::to_owned));
+        let body = rows.iter().map(|row| line("td", row)).join("");
+        format!("<table>\n<thead>{head}</thead>\n<tbody>{body}</tbody>\n</table>\n")
+    }
+}
+
 /// The notice for a map whose readings are means.
 pub(crate) fn must_be_means(seconds: f64) -> String {
     format!("Each reading must be a mean over {seconds} s.")

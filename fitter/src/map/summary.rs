@@ -3,8 +3,8 @@
 use super::{Map, MapOutput};
 use crate::problem::{HeldOut, Learned};
 use crate::text::{
-    bound_word, counted, figure, first_names, must_be_means, percent, printable, probable_notice,
-    table, yes_or_no,
+    Style, bound_word, counted, figure, first_names, must_be_means, percent, printable,
+    probable_notice, table, yes_or_no,
 };
 
 /// More names than this are counted, not listed.
@@ -13,6 +13,15 @@ const LISTED_NAMES: usize = 8;
 impl Map {
     /// The outputs with their bounds, then a line on each thing that the file holds.
     pub fn summary(&self) -> String {
+        self.summary_in(Style::Text)
+    }
+
+    /// The [`summary`](Self::summary) as HTML tables and paragraphs, to put in a page.
+    pub fn summary_html(&self) -> String {
+        self.summary_in(Style::Html)
+    }
+
+    fn summary_in(&self, style: Style) -> String {
         let header = [
             "output",
             bound_word(self.confidence),
@@ -26,16 +35,20 @@ impl Map {
             "widest fallback",
         ];
         let mut text = match &self.learned {
-            Some(learned) => self.learned_summary(learned),
-            None => table(header, self.outputs.iter().map(output_row)),
+            Some(learned) => self.learned_summary(learned, style),
+            None => style.table(header, self.outputs.iter().map(output_row)),
         } + "\n";
-        text += &self.typical_summary();
-        text.extend(notes(self).iter().map(|line| printable(line) + "\n"));
+        text += &self.typical_summary(style);
+        text.extend(
+            notes(self)
+                .iter()
+                .map(|line| style.paragraph(&printable(line))),
+        );
         text
     }
 
     /// It has no lower bounds: they are of the learned model, and say nothing of the process.
-    fn learned_summary(&self, learned: &Learned) -> String {
+    fn learned_summary(&self, learned: &Learned, style: Style) -> String {
         let size = |size: Option<f64>| size.map(|it| figure(it, 4, f64::round)).unwrap_or_default();
         let row = |(output, held_out): (&MapOutput, &HeldOut)| {
             let [
@@ -73,11 +86,11 @@ impl Map {
             "fallbacks",
             "widest fallback",
         ];
-        table(header, self.outputs.iter().zip(&learned.outputs).map(row))
+        style.table(header, self.outputs.iter().zip(&learned.outputs).map(row))
     }
 
     /// How wide the intervals usually are. Empty if the fitter did not measure that.
-    fn typical_summary(&self) -> String {
+    fn typical_summary(&self, style: Style) -> String {
         let row = |output: &MapOutput| {
             let (typical, exact) = (output.typical_half_width?, output.exact_half_width?);
             let ratio = (exact > 0.0).then(|| format!("{:.3}", typical / exact));
@@ -107,10 +120,11 @@ impl Map {
             true => "the typical readings that were given",
             false => "readings of every size, drawn from the model",
         };
-        let widths = table(header, self.outputs.iter().filter_map(row));
-        format!(
-            "The bound is the worst case. Intervals follow the readings, and are on average this wide on\n{readings}:\n\n{widths}\n"
-        )
+        let widths = style.table(header, self.outputs.iter().filter_map(row));
+        let opening = style.paragraph(&format!(
+            "The bound is the worst case. Intervals follow the readings, and are on average this wide on\n{readings}:"
+        ));
+        format!("{opening}\n{widths}\n")
     }
 
     /// The inputs with their ranges, and the digest of the problem.

@@ -6,12 +6,7 @@ pub struct Html(String);
 
 impl Html {
     pub fn text(text: impl AsRef<str>) -> Self {
-        let markup = (text.as_ref().replace('&', "&amp;"))
-            .replace('<', "&lt;")
-            .replace('>', "&gt;")
-            .replace('"', "&quot;")
-            .replace('\'', "&#39;");
-        Self(markup)
+        Self(crate::text::escaped_for_html(text.as_ref()))
     }
 
     /// Markup that holds no user's text, or whose maker has escaped it.
