@@ -129,3 +129,20 @@ fn an_error_gives_its_place_cause_and_cure() {
         (Some(&*path), Some(2), Some(10))
     );
 }
+
+#[test]
+fn an_error_in_generated_text_names_its_key_and_no_line() {
+    let text = r#"
+        format = 1
+        components = ["a"]
+        domain = [0, 1]
+        model = { space = "lipschitz", rate = 1 }
+        sensor = [{ name = "probe", at = 0, range = [0, 9], noise = NOISE }]
+        target = [{ name = "end", at = 1 }]
+    "#;
+    assert!(Problem::from_generated_toml(&text.replace("NOISE", "1")).is_ok());
+    for noise in ["-1", "'much'"] {
+        let error = Problem::from_generated_toml(&text.replace("NOISE", noise)).unwrap_err();
+        assert_eq!((error.key(), error.line()), (Some("sensor[0].noise"), None));
+    }
+}

@@ -123,6 +123,27 @@ impl Fault {
     }
 }
 
+/// The way to what lies at `offset`, as in `sensor[0].noise`. It looks within inline tables and lists.
+fn key_at(text: &str, offset: usize) -> Option<String> {
+    let document = DeValue::Table(DeTable::parse(text).ok()?.into_inner());
+    let (mut value, mut path) = (&document, String::new());
+    loop {
+        let inner = match value {
+            DeValue::Table(table) => (table.iter())
+                .find(|(key, inner)| (key.span().start..inner.span().end).contains(&offset))
+                .map(|(key, inner)| (format!(".{}", key.get_ref()), inner)),
+            DeValue::Array(items) => (items.iter().enumerate())
+                .find(|(_, inner)| inner.span().contains(&offset))
+                .map(|(index, inner)| (format!("[{index}]"), inner)),
+            _ => None,
+        };
+        let Some((step, inner)) = inner else {
+            return Some(path.trim_start_matches('.').to_owned());
+        };
+        (value, path) = (inner.get_ref(), path + &step);
+    }
+}
+
 /// Adds to the fault of a check that has failed.
 pub(super) trait Annotate {
     /// Notes the key or index under which the check ran.
@@ -145,6 +166,8 @@ impl<T> Annotate for Checked<T> {
 pub(crate) struct Origin {
     /// The problem file, if it was read from one.
     pub(super) text: Option<String>,
+    /// Whether a program wrote that text, so that its lines mean nothing to the user.
+    pub(super) is_generated: bool,
     /// What the builder was given, if there is no text.
     pub(super) description: Option<ProblemBuilder>,
     pub(super) path: Option<PathBuf>,
@@ -175,6 +198,10 @@ impl Origin {
         }
         let key = fault.key_path();
         let error = match &self.text {
+            Some(text) if self.is_generated => {
+                let found = fault.offset.and_then(|offset| key_at(text, offset));
+                fault.error.at_key(found.unwrap_or(key))
+            }
             Some(text) => match fault.offset.or_else(|| fault.offset_in(text)) {
                 Some(offset) => fault.error.at_offset(text, offset),
                 None => fault.error,

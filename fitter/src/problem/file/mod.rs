@@ -40,6 +40,16 @@ impl Problem {
         from_text(text, Origin::default())
     }
 
+    /// Does as [`from_toml`](Self::from_toml), for text that a program wrote. An error names the
+    /// key, such as `sensor[0].noise`, and not the line.
+    pub fn from_generated_toml(text: &str) -> Result<Self, Error> {
+        let origin = Origin {
+            is_generated: true,
+            ..Origin::default()
+        };
+        from_text(text, origin)
+    }
+
     /// The problem as the text of a problem file, which [`from_toml`](Self::from_toml) reads back.
     ///
     /// A problem that was read from text gives that text, with its comments. The path of a file of
