@@ -17,7 +17,7 @@ use crate::{Error, ErrorKind};
 /// The most inputs that a model is learned for. The work grows with their cube.
 const MOST_INPUTS: usize = 1000;
 /// With fewer cases than this, too few are left to test a model on.
-const FEWEST_CASES: usize = 12;
+const FEWEST_CASES: usize = 10;
 
 pub(super) fn plan(samples: &mut Samples, options: &CalibrateOptions) -> Result<Plan, Error> {
     let asks_for_rows = options.counts_rows() || !options.estimate.is_empty();
