@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use mixbound::{Audited, Error, Problem, Table, audit_summary, audit_table};
 use serde_json::json;
 
-use crate::{progress, terminal};
+use super::{progress, terminal};
 
 /// Show the worst-case error of your own weights, such as a moving average's, beside the optimum
 #[derive(clap::Args)]

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use mixbound::{Backtest, BacktestOptions, Error, ErrorKind, Map, backtest_with_options};
 
-use crate::log_flags::LogFlags;
-use crate::terminal;
+use super::log_flags::LogFlags;
+use super::terminal;
 
 /// How many misses the table shows.
 const LISTED_MISSES: usize = 20;

@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use mixbound::{CalibrateOptions, Error, Family, Noise, Remark, Table};
 use mixbound::{calibrate_with, check_output_path, write_atomically};
 
-use crate::choice::{one_of, word};
-use crate::log_flags::LogFlags;
-use crate::{progress, terminal};
+use super::choice::{one_of, word};
+use super::log_flags::LogFlags;
+use super::{progress, terminal};
 
 /// Find a model in a log, and write it as a problem file
 #[derive(clap::Args)]

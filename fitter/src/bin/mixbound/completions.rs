@@ -3,7 +3,7 @@
 use clap::CommandFactory;
 use mixbound::Error;
 
-use crate::{CommandLine, terminal};
+use super::{CommandLine, terminal};
 
 /// Print a script that completes commands and flags in a shell
 #[derive(clap::Args)]

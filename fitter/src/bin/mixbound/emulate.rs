@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use mixbound::{Board, Device, Error};
 
-use crate::choice::{one_of, word};
-use crate::predict::Files;
-use crate::terminal;
+use super::choice::{one_of, word};
+use super::predict::Files;
+use super::terminal;
 
 /// Print the table of `predict`, computed by the firmware under QEMU
 #[derive(clap::Args)]

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use mixbound::{Error, ErrorKind, Map, check_output_path, write_atomically};
 
-use crate::terminal;
+use super::terminal;
 
 /// Print a map as source for a firmware's build, with an index for each input and output
 #[derive(clap::Args)]

@@ -6,9 +6,9 @@ use std::time::Duration;
 use mixbound::{AlarmChecks, Error, ErrorKind, FitOptions, Method, Problem};
 use mixbound::{check_output_path, optimality_warnings, write_atomically};
 
-use crate::choice::{one_of, word};
-use crate::log_flags::LogFlags;
-use crate::{progress, terminal};
+use super::choice::{one_of, word};
+use super::log_flags::LogFlags;
+use super::{progress, terminal};
 
 /// Find the map with the smallest error bound, prove the bound, and write the map file
 #[derive(clap::Args)]

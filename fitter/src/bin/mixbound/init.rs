@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use mixbound::{Error, ErrorKind, check_output_path, write_atomically};
 
-use crate::terminal;
+use super::terminal;
 
 /// Write a commented problem file to start from
 #[derive(clap::Args)]

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use mixbound::{Error, Map};
 
-use crate::terminal;
+use super::terminal;
 
 /// Show what a map holds: its outputs and their bounds, and its inputs
 #[derive(clap::Args)]

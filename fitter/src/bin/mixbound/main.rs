@@ -1,4 +1,6 @@
 //! The command line. Each subcommand is one file, with its `Arguments` and its `run`.
+//!
+//! The Python package compiles this file as a module, so paths here start from `super`.
 
 mod audit;
 mod backtest;
@@ -19,6 +21,7 @@ mod schema;
 mod terminal;
 mod verify;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -77,21 +80,27 @@ fn run(command: Command) -> Result<(), Error> {
     }
 }
 
-fn main() -> ExitCode {
-    let words = calibrate::keep_logs_apart(std::env::args_os().collect());
+/// Runs the command in these words, of which the first is the program, and gives its exit code.
+pub fn exit_code(words: Vec<OsString>) -> u8 {
+    let words = calibrate::keep_logs_apart(words);
     let CommandLine { command, verbose } = CommandLine::parse_from(words);
     if verbose {
         terminal::show_trace();
     }
     let Err(error) = run(command) else {
-        return ExitCode::SUCCESS;
+        return 0;
     };
     if error.kind() == ErrorKind::ClosedPipe {
-        return ExitCode::SUCCESS;
+        return 0;
     }
     terminal::note(format_args!("error: {error}"));
     match error.kind() {
-        ErrorKind::Usage => ExitCode::from(2),
-        _ => ExitCode::FAILURE,
+        ErrorKind::Usage => 2,
+        _ => 1,
     }
+}
+
+#[allow(dead_code, reason = "the Python package has its own")]
+fn main() -> ExitCode {
+    exit_code(std::env::args_os().collect()).into()
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use mixbound::{Error, PlaceOptions, Problem, check_output_path, place, write_atomically};
 
-use crate::{fit, progress, terminal};
+use super::{fit, progress, terminal};
 
 /// Choose where to put sensors, or when to sample, so that the worst bound is smallest
 ///

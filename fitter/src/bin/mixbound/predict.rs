@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use mixbound::{Device, Error, Map, predict};
 
-use crate::log_flags::LogFlags;
-use crate::terminal;
+use super::log_flags::LogFlags;
+use super::terminal;
 
 /// A board answers within a second, even while it checks a map.
 const PORT_TIMEOUT: Duration = Duration::from_secs(10);

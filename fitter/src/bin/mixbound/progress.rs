@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::terminal;
+use super::terminal;
 
 const QUIET_AT_FIRST: Duration = Duration::from_secs(1);
 const BETWEEN_REDRAWS: Duration = Duration::from_millis(200);

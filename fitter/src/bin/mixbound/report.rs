@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use mixbound::{Error, Problem, ReportOptions, check_output_path, report, write_atomically};
 
-use crate::log_flags::LogFlags;
-use crate::{progress, terminal};
+use super::log_flags::LogFlags;
+use super::{progress, terminal};
 
 /// Draw a problem's bounds, weights and witnesses on one self-contained web page
 #[derive(clap::Args)]

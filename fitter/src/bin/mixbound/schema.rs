@@ -2,7 +2,7 @@
 
 use mixbound::Error;
 
-use crate::terminal;
+use super::terminal;
 
 /// Print the problem file's JSON Schema, with which editors complete and check its keys
 #[derive(clap::Args)]

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use mixbound::{Error, ErrorKind, Map, Problem};
 
-use crate::terminal;
+use super::terminal;
 
 /// Check that a map's bounds are true of a problem, without trusting the fitter
 #[derive(clap::Args)]
