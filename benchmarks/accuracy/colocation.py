@@ -2,7 +2,8 @@
 
 import csv
 import json
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import interval_peers
@@ -23,6 +24,14 @@ STATIONS = ("Dingling", "Dongsi", "Gucheng")
 Results = dict[str, list[Intervals]]
 
 
+def backwards(rows: list[str], has_times: bool) -> list[str]:
+    """The times keep their order, since `calibrate` would sort the rows back."""
+    if not has_times:
+        return rows[::-1]
+    times, values = zip(*(row.split(",", 1) for row in rows), strict=True)
+    return [",".join(row) for row in zip(times, values[::-1], strict=True)]
+
+
 @dataclass(frozen=True)
 class Task:
     name: str
@@ -30,19 +39,23 @@ class Task:
     target: str
     inputs: list[str]
     past: int = 1
+    is_backwards: bool = False
 
     def halves(self) -> tuple[str, str]:
         """The file's halves. The second starts with the rows that fill its first window."""
         header, *rows = self.file.read_text(encoding="utf-8").splitlines(keepends=True)
+        if self.is_backwards:
+            rows = backwards(rows, has_times=header.startswith("time,"))
         middle = len(rows) // 2
         later = rows[middle - self.past + 1 :]
         return "".join([header, *rows[:middle]]), "".join([header, *later])
 
-    def cases(self, text: str) -> tuple[Array, Array]:
+    def cases(self, text: str, left_out: Sequence[int] = ()) -> tuple[Array, Array]:
         """The windows of readings that are whole, and their true values."""
         names = [*self.inputs, self.target]
         rows = csv.DictReader(text.splitlines())
         values = np.array([[float(row[it] or "nan") for it in names] for row in rows])
+        values[list(left_out), -1] = np.nan
         count = len(values) - self.past + 1
         frames = [values[first : first + count, :-1] for first in range(self.past)]
         readings, truth = np.hstack(frames), values[self.past - 1 :, -1]
@@ -56,6 +69,8 @@ class Outcome:
     results: Results
     seconds: float
     map_bytes: int
+    # The tested rows that got no estimate, as when a reading is far out of range.
+    refused: list[int]
 
 
 def read_tasks(folder: Path) -> list[Task]:
@@ -74,7 +89,7 @@ def read_tasks(folder: Path) -> list[Task]:
     ]
 
 
-def further_tasks(folder: Path) -> list[Task]:
+def short_tasks(folder: Path) -> list[Task]:
     """Tasks on which nothing was chosen."""
     tasks = [
         Task(
@@ -102,6 +117,11 @@ def backtest(product: Product, log: str | Path, *flags: str) -> list[Intervals]:
     return [Intervals(*(output[key] for key in keys)) for output in found["outputs"]]
 
 
+def predict(product: Product) -> list[dict[str, str]]:
+    lines = product.run("predict", "map.mxb", "tested.csv").splitlines()
+    return list(csv.DictReader(lines))
+
+
 def run(product: Product, task: Task) -> Outcome:
     for name, text in zip(("learned.csv", "tested.csv"), task.halves(), strict=True):
         (product.folder / name).write_text(text, encoding="utf-8")
@@ -117,28 +137,31 @@ def run(product: Product, task: Task) -> Outcome:
         results[OURS] += backtest(product, "tested.csv")
         every = ("--reference-every", str(REFERENCE_EVERY))
         results[WITH_REFERENCES] += backtest(product, "tested.csv", *every)
-    return Outcome(task, results, max(seconds), max(sizes))
+    refused = [it for it, row in enumerate(predict(product)) if not row[task.target]]
+    return Outcome(task, results, max(seconds), max(sizes), refused)
 
 
 def add_peers(outcome: Outcome) -> None:
-    learned, tested = (outcome.task.cases(half) for half in outcome.task.halves())
+    """They are scored on the same rows as mixbound."""
+    first, second = outcome.task.halves()
+    learned = outcome.task.cases(first)
+    tested = outcome.task.cases(second, outcome.refused)
     outcome.results.update(interval_peers.run(*learned, *tested, COVERAGES))
 
 
-def add_stored_baseline(outcomes: list[Outcome], folder: Path) -> None:
+def add_stored_baseline(outcome: Outcome, folder: Path) -> None:
     text = (folder / "baselines.csv").read_text(encoding="utf-8")
     rows = {(it["task"], it["method"]): it for it in csv.DictReader(text.splitlines())}
-    for outcome in outcomes:
-        row = rows[outcome.task.name, BASELINE]
-        outcome.results[BASELINE] = [
-            Intervals(
-                float(row["rmse"]),
-                float(row[f"half_width_{level}"]),
-                float(row[f"missed_percent_{level}"]) / 100,
-                float(row[f"interval_score_{level}"]),
-            )
-            for level in (round(100 * coverage) for coverage in COVERAGES)
-        ]
+    row = rows[outcome.task.name, BASELINE]
+    outcome.results[BASELINE] = [
+        Intervals(
+            float(row["rmse"]),
+            float(row[f"half_width_{level}"]),
+            float(row[f"missed_percent_{level}"]) / 100,
+            float(row[f"interval_score_{level}"]),
+        )
+        for level in (round(100 * coverage) for coverage in COVERAGES)
+    ]
 
 
 def add_baseline(product: Product, outcome: Outcome) -> None:
@@ -147,11 +170,10 @@ def add_baseline(product: Product, outcome: Outcome) -> None:
     product.learn_from(
         "learned.csv", ["--estimate", task.target, "--columns", ",".join(task.inputs)]
     )
-    rows = csv.DictReader(product.run("predict", "map.mxb", "tested.csv").splitlines())
     truths = csv.DictReader(task.halves()[1].splitlines())
     cells = [
         [truth[task.target], *(row[task.target + end] for end in ("", ".low", ".high"))]
-        for row, truth in zip(rows, truths, strict=True)
+        for row, truth in zip(predict(product), truths, strict=True)
     ]
     columns = np.array([row for row in cells if all(row)], dtype=float).T
     outcome.results[BASELINE] = [
@@ -237,16 +259,23 @@ def show_tecator(product: Product) -> None:
 
 
 def show(product: Product, folder: Path) -> None:
-    listed = [run(product, task) for task in read_tasks(folder)]
-    add_stored_baseline(listed, folder)
-    further = []
-    for task in further_tasks(folder):
-        further.append(run(product, task))
-        add_baseline(product, further[-1])
-    for title, outcomes in (("The listed tasks", listed), ("Further tasks", further)):
+    tasks = read_tasks(folder)
+    groups = {
+        "The listed tasks": tasks,
+        "Backwards": [replace(it, is_backwards=True) for it in tasks if it.past == 1],
+        "Short logs": short_tasks(folder),
+    }
+    for title, group in groups.items():
         print(f"### {title}\n", flush=True)
-        for outcome in outcomes:
+        outcomes = []
+        for task in group:
+            outcome = run(product, task)
+            if group is tasks:
+                add_stored_baseline(outcome, folder)
+            else:
+                add_baseline(product, outcome)
             add_peers(outcome)
+            outcomes.append(outcome)
         show_means(outcomes)
         show_tasks(outcomes)
     show_tecator(product)
