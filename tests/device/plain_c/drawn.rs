@@ -8,7 +8,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::draft::{Draft, Row, Section, Stored, file};
-use super::expected::{Printed, printed};
+use super::expected::Case;
 
 const TRIALS: usize = 64;
 /// In fixed point, the bits after the point: of a reading, an output and a product's factor.
@@ -16,24 +16,15 @@ const READING: i32 = 10;
 const OUTPUT: i32 = 16;
 const FACTOR: i32 = 20;
 
-pub struct Drawn {
-    pub file: Vec<u8>,
-    /// The numbers' type in C.
-    pub number: &'static str,
-    /// The bits of the readings, and then of a reference for the first output.
-    pub trials: Vec<Vec<u32>>,
-    pub printed: Printed,
-}
-
 /// Of any six seeds in a row, two give fixed point and three a coarse map.
-pub fn drawn(seed: u64) -> Drawn {
+pub fn drawn(seed: u64) -> Case {
     let mut draw = Draw {
         random: ChaCha8Rng::seed_from_u64(seed),
         is_coarse: seed % 2 == 1,
     };
     match seed % 3 {
-        2 => draw.map::<i32>("int32_t"),
-        _ => draw.map::<f32>("float"),
+        2 => draw.map::<i32>(),
+        _ => draw.map::<f32>(),
     }
 }
 
@@ -233,7 +224,7 @@ impl Draw {
         [bits, vec![reference.bits()]].concat()
     }
 
-    fn map<N: Stored>(&mut self, c_type: &'static str) -> Drawn {
+    fn map<N: Stored>(&mut self) -> Case {
         let (frames, channels) = (1 + self.count(2), 1 + self.count(3));
         let frame = Vec::from_iter((0..channels).map(|_| self.real(-2.0, 2.0)));
         let truths = Vec::from_iter((0..=self.count(3)).map(|_| self.real(-1.4, 1.4)));
@@ -264,12 +255,6 @@ impl Draw {
         sections.sort();
         let file = file(&sections);
         let trials = (0..TRIALS).map(|_| self.trial(&centre, &draft.ranges, truths[0]));
-        let trials = Vec::from_iter(trials);
-        Drawn {
-            printed: printed::<N>(&file, &trials),
-            number: c_type,
-            file,
-            trials,
-        }
+        Case::new::<N>(file, trials.collect())
     }
 }

@@ -6,7 +6,24 @@ const FILLING: i32 = 1;
 const DAMAGED: i32 = 13;
 const NOT_LEARNED: i32 = 30;
 const REFERENCE_IGNORED: i32 = 31;
-const MOST_INPUTS: usize = 64;
+const MOST_INPUTS: usize = 128;
+
+pub struct Case {
+    pub file: Vec<u8>,
+    /// The bits of the readings, and then of a reference for the first output.
+    pub trials: Vec<Vec<u32>>,
+    pub printed: Printed,
+}
+
+impl Case {
+    pub fn new<N: Number>(file: Vec<u8>, trials: Vec<Vec<u32>>) -> Self {
+        Self {
+            printed: printed::<N>(&file, &trials),
+            file,
+            trials,
+        }
+    }
+}
 
 /// Each word, after what it is.
 #[derive(Default)]
@@ -100,8 +117,7 @@ impl Printed {
     }
 }
 
-/// Each trial has the bits of the readings, and then of a reference for the first output.
-pub fn printed<N: Number>(file: &[u8], trials: &[Vec<u32>]) -> Printed {
+fn printed<N: Number>(file: &[u8], trials: &[Vec<u32>]) -> Printed {
     let map = Map::<N>::new(file).unwrap();
     let mut window = Window::<N, MOST_INPUTS>::new(map).unwrap();
     let channels = map.window().map_or(map.inputs(), |window| window.1);

@@ -6,6 +6,8 @@ mod builds;
 mod draft;
 mod drawn;
 mod expected;
+mod fitted;
+mod targets;
 mod usage;
 
 use std::process::Command;

@@ -16,7 +16,7 @@ fn export(sandbox: &Sandbox) -> String {
     String::from_utf8(sandbox.read("probe.h")).unwrap()
 }
 
-fn starter(job: &str, flags: &[&str]) -> Sandbox {
+pub fn starter(job: &str, flags: &[&str]) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.succeed(&["init", job, "-o", "problem.toml"]);
     sandbox.succeed(&[&["fit", "problem.toml", "-o", "map.mxb"], flags].concat());
@@ -124,7 +124,7 @@ fn a_map_too_large_to_unroll_passes_its_self_test() {
 }
 
 /// For the `datasheet` starter.
-const LEARNED: &str = r#"
+pub const LEARNED: &str = r#"
 [[derived]]
 name = "co × h2"
 product = [{ weights = { co_cell = 0.001 } }, { weights = { h2_cell = 0.001 }, limits = [0, 15] }]
