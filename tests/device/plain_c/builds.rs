@@ -1,10 +1,11 @@
 //! Drawn maps, bit for bit against the runtime, with each compiler and on each core.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use mixbound::runtime::format::Contents;
 
-use super::drawn::drawn;
+use super::drawn::{drawn, drawn_wide};
 use super::targets::{Build, furnished};
 use super::{WARNINGS, shell};
 use crate::support::repository;
@@ -12,11 +13,15 @@ use crate::support::repository;
 /// For each build. `MIXBOUND_C99_MAPS` sets another number.
 const MAPS: u64 = 6;
 
-/// Each build has its own maps, so that together they see more.
-fn compare(build: Build) {
+/// Each build has its own, so that together they see more.
+fn seeds(build: &Build) -> Range<u64> {
     let maps = std::env::var("MIXBOUND_C99_MAPS").map_or(MAPS, |it| it.parse().unwrap());
     let first = 1000 * build.compile.bytes().map(u64::from).sum::<u64>();
-    for seed in first..first + maps {
+    first..first + maps
+}
+
+fn compare(build: Build) {
+    for seed in seeds(&build) {
         build.compare(&drawn(seed), &format!("seed {seed}"));
     }
 }
@@ -58,6 +63,25 @@ fn a_cortex_m4f_gives_the_runtimes_bits() {
         compare(Build::cortex_m4f(level));
     }
     compare(Build::cortex_m4f_by_clang("-Ofast"));
+}
+
+/// The header has a few lines of assembly for these.
+#[test]
+fn a_cortex_m4f_gives_the_runtimes_bits_on_long_rows() {
+    let mut kinds = BTreeSet::new();
+    for build in [
+        Build::cortex_m4f("-Ofast"),
+        Build::cortex_m4f("-Os"),
+        Build::cortex_m4f_by_clang("-O2"),
+    ] {
+        for seed in seeds(&build).step_by(2) {
+            let case = drawn_wide(seed);
+            build.compare(&case, &format!("seed {seed}"));
+            let header = String::from_utf8(furnished(&case).read("probe.h")).unwrap();
+            kinds.insert(["vldmia", "loaded once for all rows"].map(|it| header.contains(it)));
+        }
+    }
+    assert_eq!(kinds, [[true, false], [true, true]].into());
 }
 
 #[test]

@@ -21,6 +21,7 @@ pub fn drawn(seed: u64) -> Case {
     let mut draw = Draw {
         random: ChaCha8Rng::seed_from_u64(seed),
         is_coarse: seed % 2 == 1,
+        is_wide: false,
     };
     match seed % 3 {
         2 => draw.map::<i32>(),
@@ -28,9 +29,20 @@ pub fn drawn(seed: u64) -> Case {
     }
 }
 
+/// In f32, with 8 to 36 inputs, all of which most rows have a weight on.
+pub fn drawn_wide(seed: u64) -> Case {
+    let mut draw = Draw {
+        random: ChaCha8Rng::seed_from_u64(seed),
+        is_coarse: false,
+        is_wide: true,
+    };
+    draw.map::<f32>()
+}
+
 struct Draw {
     random: ChaCha8Rng,
     is_coarse: bool,
+    is_wide: bool,
 }
 
 fn number<N: Stored>(real: f64, bits_after_point: i32) -> N {
@@ -56,7 +68,11 @@ impl Draw {
 
     /// A row whose sum at `centre` is `sum`, in a unit with that many bits after the point.
     fn row<N: Stored>(&mut self, centre: &[f64], sum: f64, bound: f64, unit: i32) -> Row<N> {
-        let weights = Vec::from_iter(centre.iter().map(|_| match self.chance(0.5) {
+        let filled = match self.is_wide {
+            true => [0.9, 1.0, 1.0, 1.0][self.count(3)],
+            false => 0.5,
+        };
+        let weights = Vec::from_iter(centre.iter().map(|_| match self.chance(filled) {
             // Adding zero turns -0 into 0, which is no weight.
             true => self.real(-1.4, 1.4) + 0.0,
             false => 0.0,
@@ -225,7 +241,10 @@ impl Draw {
     }
 
     fn map<N: Stored>(&mut self) -> Case {
-        let (frames, channels) = (1 + self.count(2), 1 + self.count(3));
+        let (frames, channels) = match self.is_wide {
+            true => (1 + self.count(1), 8 + self.count(10)),
+            false => (1 + self.count(2), 1 + self.count(3)),
+        };
         let frame = Vec::from_iter((0..channels).map(|_| self.real(-2.0, 2.0)));
         let truths = Vec::from_iter((0..=self.count(3)).map(|_| self.real(-1.4, 1.4)));
         let centre = frame.repeat(frames);

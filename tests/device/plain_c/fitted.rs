@@ -23,7 +23,7 @@ fn case(sandbox: &Sandbox, rows: &[Vec<f64>], is_fixed_point: bool) -> Case {
     assert!(!Contents::read(&file).unwrap().factors().is_empty());
 
     let trial = |(index, row): (usize, &Vec<f64>)| {
-        let (mut readings, spoilt) = (row.clone(), index % map.inputs().len());
+        let (mut readings, spoilt) = (row.clone(), index / SPOILT_EVERY % map.inputs().len());
         let truth = readings.pop().unwrap();
         let [low, high] = map.inputs()[spoilt].range;
         match index % SPOILT_EVERY {
@@ -56,12 +56,12 @@ fn compare(sandbox: &Sandbox, rows: &[Vec<f64>], builds: &[Build]) {
         for (what, words) in [
             ("evaluate", &[0, 22, 23][..]),
             ("lost", &[0, 1]),
-            ("source", &[0, 1]),
             ("drift_update", &[0, 31]),
         ] {
             let are_met = words.iter().all(|&word| met(what, word));
             assert!(are_met, "{title}: {what} is not each of {words:?}");
         }
+        assert!(met("source", 1) || met("source", 2), "{title}: no fallback");
         for build in builds {
             build.compare(&case, title);
         }

@@ -38,11 +38,7 @@ fn the_self_test_notices_each_way_of_getting_other_bits() {
     let terms = header.find("probe_envelope_0[]").unwrap();
     let first_term = header[terms..].lines().nth(1).unwrap();
     for (original, spoilt, code) in [
-        (
-            first_term,
-            &*first_term.replace("f},", "f * 1.0000002f},"),
-            1,
-        ),
+        (first_term, &*first_term.replace("f,", "f * 1.0000002f,"), 1),
         (
             "probe_plus(total, probe_times(weight, value))",
             "__builtin_fmaf(weight, value, total)",
@@ -166,7 +162,9 @@ fn a_learned_map_passes_its_self_test_and_is_never_called_proved() {
         ] {
             assert!(header.contains(said), "{said}");
         }
-        assert!(header.contains("{PROBE_DERIVED_CO_H2, ") && header.contains("probe_drift_update"));
+        assert!(
+            header.contains("    PROBE_DERIVED_CO_H2,\n") && header.contains("probe_drift_update")
+        );
         for claim in ["proved", "optimal", "guarantee"] {
             assert!(!header.replace("not proved", "").contains(claim), "{claim}");
         }

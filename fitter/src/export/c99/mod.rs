@@ -20,12 +20,13 @@ use tables::Tables;
 use template::{Names, Template};
 
 /// The header, in order.
-const PARTS: [&str; 14] = [
+const PARTS: [&str; 15] = [
     include_str!("parts/interface.h"),
     include_str!("parts/tables.h"),
     include_str!("parts/compiler.h"),
     include_str!("parts/float.h"),
     include_str!("parts/fixed.h"),
+    include_str!("parts/blocks.h"),
     include_str!("parts/rows.h"),
     include_str!("parts/derived.h"),
     include_str!("parts/evaluate.h"),
@@ -59,7 +60,7 @@ fn header<N: Number>(map: &Map, names: Names<'_>) -> Option<String> {
     let device = mixbound_runtime::Map::<N>::new(map.bytes()).ok()?;
     let numbers = Numbers::new::<N>(&Contents::read(map.bytes()).ok()?, map.survives() > 0)?;
     let learned = Learned::find(map.bytes());
-    let tables = Tables::new(map, names);
+    let tables = Tables::new(map, names, &numbers);
     let drift = learned.map_or(Some(String::new()), |it| tables.drift(device, &it))?;
     let known_answers = known_answers::known_answers(map, device, &numbers);
     let indices = indices_and_scalings(map, names.0);
@@ -117,8 +118,17 @@ fn index_type(map: &Map, numbers: &Numbers) -> &'static str {
     }
 }
 
+/// Blocks are for an FPU.
+fn has_blocks(map: &Map, numbers: &Numbers) -> bool {
+    !map.is_fixed_point() && numbers.has_blocks()
+}
+
 fn conditions(map: &Map, numbers: &Numbers) -> Vec<String> {
+    let has_blocks = has_blocks(map, numbers);
+    let shares_blocks = has_blocks && numbers.sections[0].shared_blocks().is_some();
     let facts = [
+        ("HAS_BLOCKS", has_blocks),
+        ("SHARES_BLOCKS", shares_blocks),
         ("IS_FIXED", map.is_fixed_point()),
         ("IS_FLOAT", !map.is_fixed_point()),
         ("IS_LEARNED", map.learned().is_some()),
@@ -158,7 +168,13 @@ fn unrolling(map: &Map, sections: &[Section]) -> Vec<(String, String)> {
     let inputs = map.inputs().len();
     // Checking a range takes twice the flash of a term.
     let unroll_ranges = pragma(2 * inputs <= MOST_UNROLLED_TERMS, inputs);
+    let (main, outputs) = (&sections[0], map.outputs().len());
+    let shared_blocks = main.shared_blocks().unwrap_or(0);
+    // The loop's own cycles matter only while it holds fewer than four blocks of weights.
+    let unroll_shared_blocks = pragma(true, (4 / outputs).min(shared_blocks).max(1));
     let mut blanks = vec![
+        ("shared_blocks".to_owned(), shared_blocks.to_string()),
+        ("unroll_shared_blocks".to_owned(), unroll_shared_blocks),
         ("longest_unrolled".to_owned(), longest.to_string()),
         ("unroll_ranges".to_owned(), unroll_ranges),
         ("unroll_in_part".to_owned(), pragma(has_large, 4)),

@@ -6,6 +6,11 @@ use mixbound_runtime::format::{self, Contents, Word, envelope};
 /// Unrolled, a term takes about 14 bytes of flash, so a section takes up to about 7 KiB.
 pub(super) const MOST_UNROLLED_TERMS: usize = 512;
 
+/// The terms that `parts/blocks.h` loads at once.
+const BLOCK: usize = 8;
+/// Rows that share blocks of readings each take a core register, for their weights' address.
+const MOST_SHARING_ROWS: usize = 8;
+
 /// What an index stands for. Derived inputs follow the inputs.
 #[derive(Clone, Copy)]
 pub(super) enum Side {
@@ -35,6 +40,15 @@ impl Row {
             bound: row.bound(),
         }
     }
+
+    /// How many whole blocks of terms on the indices 0, 1, 2 and so on it starts with.
+    pub fn blocks(&self) -> usize {
+        let in_order = self.terms.iter().zip(0..);
+        in_order
+            .take_while(|(term, place)| term.0 == *place)
+            .count()
+            / BLOCK
+    }
 }
 
 /// Rows of one kind.
@@ -50,6 +64,13 @@ impl Section {
     pub fn longest_row(&self) -> usize {
         let lengths = self.rows.iter().map(|row| row.terms.len());
         lengths.fold(1, usize::max)
+    }
+
+    /// The blocks that all rows start with, if they are few and then have less than a block left.
+    pub fn shared_blocks(&self) -> Option<usize> {
+        let blocks = self.longest_row() / BLOCK;
+        let are_alike = self.rows.iter().all(|row| row.blocks() == blocks);
+        (blocks > 0 && are_alike && self.rows.len() <= MOST_SHARING_ROWS).then_some(blocks)
     }
 
     /// The compiler unrolls each row to the length of the longest before it drops what is idle.
@@ -68,6 +89,7 @@ pub(super) struct Ranges {
 /// No table is empty, as C has no such thing.
 pub(super) struct Numbers {
     pub ranges: Vec<Ranges>,
+    /// The main rows come first.
     pub sections: Vec<Section>,
 }
 
@@ -138,6 +160,11 @@ impl Numbers {
             [row.offset, row.bound].into_iter().chain(weights)
         });
         entries.flat_map(|entry| entry.1).chain(of_rows)
+    }
+
+    pub fn has_blocks(&self) -> bool {
+        let mut rows = self.sections.iter().flat_map(|section| &section.rows);
+        rows.any(|row| row.blocks() > 0)
     }
 
     /// The readings' ranges, which come first, do not count: the header reads only their bits.

@@ -3,7 +3,7 @@
 use super::literals::commented;
 use crate::text::{counted, exact_digits, figure, must_be_means, percent};
 use crate::text::{probable_notice, table, wrapped};
-use crate::{Map, MapCounts, MapInput, MapOutput};
+use crate::{HeldOut, Map, MapCounts, MapInput, MapOutput};
 
 const WIDTH: usize = 97;
 
@@ -12,7 +12,7 @@ pub(super) fn preamble(map: &Map) -> String {
         ["input", "from", "to", "unit", "counts", "stands for"],
         map.inputs().iter().map(input),
     );
-    let missed = |index: usize| Some(map.learned()?.outputs[index].missed);
+    let held_out = |index: usize| Some(map.learned()?.outputs[index]);
     let bound = match (map.learned(), map.confidence()) {
         (Some(_), _) => "widest learned bound",
         (_, Some(_)) => "probable bound",
@@ -23,12 +23,13 @@ pub(super) fn preamble(map: &Map) -> String {
             "output",
             bound,
             "unit",
+            "held out: half-width",
             "missed",
             "least",
             "most",
             "stands for",
         ],
-        (map.outputs().iter().enumerate()).map(|(index, it)| output(it, missed(index))),
+        (map.outputs().iter().enumerate()).map(|(index, it)| output(it, held_out(index))),
     );
     let paragraph = |text: &String| wrapped(&commented(text), WIDTH).join("\n") + "\n";
     let mut blocks = vec![inputs, outputs];
@@ -61,13 +62,14 @@ fn input(input: &MapInput) -> [String; 6] {
     .map(Option::unwrap_or_default)
 }
 
-fn output(output: &MapOutput, missed: Option<f64>) -> [String; 7] {
+fn output(output: &MapOutput, held_out: Option<HeldOut>) -> [String; 8] {
     let limit = |limit: f64| limit.is_finite().then(|| figure(limit, 7, f64::round));
     [
         Some(commented(&output.name)),
         Some(figure(output.row.bound, 4, f64::ceil)),
         output.unit.as_deref().map(commented),
-        missed.map(|share| percent(share, 4)),
+        held_out.and_then(|it| Some(figure(it.half_width?, 4, f64::round))),
+        held_out.map(|it| percent(it.missed, 4)),
         limit(output.limits[0]),
         limit(output.limits[1]),
         output.exponent.map(|power| format!("integer * 2^{power}")),

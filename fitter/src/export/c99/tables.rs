@@ -1,10 +1,12 @@
 //! The map's numbers as tables in C, each beside the name of what it belongs to.
 
+use std::collections::BTreeMap;
+
 use mixbound_runtime::Number;
 use mixbound_runtime::format::{Learned, WIDTH_BITS, Word};
 
 use super::literals::number;
-use super::numbers::{Ranges, Row, Section, Side};
+use super::numbers::{Numbers, Ranges, Row, Section, Side};
 use super::template::Names;
 use crate::Map;
 use crate::export::identifiers::identifiers;
@@ -16,10 +18,12 @@ pub(super) struct Tables<'a> {
     names: Names<'a>,
     /// The macro for the index of each input and derived input, and for that of each output.
     macros: [Vec<String>; 2],
+    index_type: &'static str,
+    has_blocks: bool,
 }
 
 impl<'a> Tables<'a> {
-    pub fn new(map: &'a Map, names: Names<'a>) -> Self {
+    pub fn new(map: &'a Map, names: Names<'a>, numbers: &Numbers) -> Self {
         let macros_of = |(side, list): (&str, Vec<&str>)| {
             let prefix = names.renamed(&format!("PROBE_{}_", side.to_ascii_uppercase()));
             Vec::from_iter(identifiers(&list).iter().map(|it| format!("{prefix}{it}")))
@@ -27,7 +31,13 @@ impl<'a> Tables<'a> {
         let mut macros = name_lists(map).map(macros_of);
         let derived = map.derived().iter().map(|it| &*it.name).collect();
         macros[Side::Input as usize].extend(macros_of(("derived", derived)));
-        Self { map, names, macros }
+        Self {
+            map,
+            names,
+            macros,
+            index_type: super::index_type(map, numbers),
+            has_blocks: super::has_blocks(map, numbers),
+        }
     }
 
     fn index(&self, side: Side, index: usize) -> &str {
@@ -60,32 +70,47 @@ impl<'a> Tables<'a> {
         self.table("probe_range", ranges.name, ranges.entries.iter().map(entry))
     }
 
-    /// Each row's terms, and then the rows.
+    /// Each row's indices and weights, and then the rows. Rows with the same indices share them.
     pub fn section(&self, section: &Section) -> String {
         let (name, count) = (section.name, section.rows.len());
         let count = format!("#define PROBE_{}_ROWS {count}", name.to_ascii_uppercase());
-        let mut blocks = vec![self.names.renamed(&count)];
-        let term = |&(index, weight): &(usize, Word)| {
+        let (mut tables, mut entries) = (vec![self.names.renamed(&count)], Vec::new());
+        let index =
+            |&(index, _): &(usize, Word)| format!("{},", self.index(section.indices, index));
+        let weight = |&(index, weight): &(usize, Word)| {
             let index = self.index(section.indices, index);
-            format!("{{{index}, {}}},", self.number(weight))
+            format!("/* {index} */ {},", self.number(weight))
         };
-        let rows = || section.rows.iter().enumerate();
-        for (place, row) in rows().filter(|(_, row)| !row.terms.is_empty()) {
-            let terms = row.terms.iter().map(term);
-            blocks.push(self.table("probe_term", &format!("{name}_{place}"), terms));
+        let mut first_with = BTreeMap::new();
+        for (place, row) in section.rows.iter().enumerate() {
+            if row.terms.is_empty() {
+                entries.push(self.row(section, row, "0, 0"));
+                continue;
+            }
+            let indices = Vec::from_iter(row.terms.iter().map(|term| term.0));
+            let first = *first_with.entry(indices).or_insert(place);
+            let (indices, weights) = (format!("{name}_{first}_indices"), format!("{name}_{place}"));
+            if first == place {
+                tables.push(self.table(self.index_type, &indices, row.terms.iter().map(index)));
+            }
+            let kind = super::number_type(self.map);
+            tables.push(self.table(kind, &weights, row.terms.iter().map(weight)));
+            entries.push(self.row(section, row, &format!("probe_{indices}, probe_{weights}")));
         }
-        let entries = rows().map(|(place, row)| self.row(section, place, row));
-        blocks.push(self.table("probe_row", &format!("{name}_rows"), entries));
-        blocks.join("\n")
+        tables.push(self.table("probe_row", &format!("{name}_rows"), entries.into_iter()));
+        tables.join("\n")
     }
 
-    fn row(&self, section: &Section, place: usize, row: &Row) -> String {
+    /// `terms` names the tables of the row's indices and weights.
+    fn row(&self, section: &Section, row: &Row, terms: &str) -> String {
         let mut fields = vec![row.role.clone(), row.terms.len().to_string()];
-        fields.extend(self.map.is_fixed_point().then(|| row.shift.to_string()));
-        fields.push(match row.terms.is_empty() {
-            true => "0".to_owned(),
-            false => format!("probe_{}_{place}", section.name),
-        });
+        fields.extend(self.has_blocks.then(|| row.blocks().to_string()));
+        fields.extend(
+            self.map
+                .is_fixed_point()
+                .then(|| format!("/* shift */ {}", row.shift)),
+        );
+        fields.push(terms.to_owned());
         let fields = self.names.renamed(&fields.join(", "));
         let subject = self.index(section.subjects, row.subject);
         let [offset, bound] = [row.offset, row.bound].map(|word| self.number(word));

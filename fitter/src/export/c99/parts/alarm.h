@@ -29,10 +29,10 @@ PROBE_CALL int probe_exceeds(const probe_ratio *left, const probe_ratio *right) 
 /* The least and the greatest error of that one reading that would give the check's residual. */
 PROBE_CALL void probe_fault_sizes(const probe_row *check, const $number *readings, int input,
                                   probe_ratio *least, probe_ratio *most) {
-    const probe_term *term = PROBE_TERMS(check);
     $number residual = probe_magnitude(probe_sum(check, readings)), weight = 0;
-    for (int left = PROBE_INDEX(check->count); left > 0; left--, term++)
-        if (PROBE_INDEX(term->index) == input) weight = PROBE_NUMBER(term->weight);
+    for (int term = 0; term < PROBE_INDEX(check->count); term++)
+        if (PROBE_INDEX(PROBE_INDICES(check)[term]) == input)
+            weight = PROBE_NUMBER(PROBE_WEIGHTS(check)[term]);
     least->above = probe_minus(residual, PROBE_CONSTANT(check->bound));
     most->above = probe_plus(residual, PROBE_CONSTANT(check->bound));
     least->below = most->below = probe_magnitude(weight);
@@ -84,7 +84,7 @@ PROBE_CALL void probe_blame(const $number *readings, probe_status *status) {
     status->alarm = 1;
     status->suspect = subject;
     for (int term = 0; term < PROBE_INDEX(worst->count); term++) {
-        int input = PROBE_INDEX(PROBE_TERMS(worst)[term].index);
+        int input = PROBE_INDEX(PROBE_INDICES(worst)[term]);
         if (probe_is_cleared(worst, readings, status->lost, input)) continue;
         if (suspects++ == 0 || input == subject) status->suspect = input;
     }

@@ -2,12 +2,11 @@
 
 /* Clips sum +- bound to the limits. Returns whether the two do not even overlap. */
 #if MAP_HAS_ONE_OUTPUT
-static inline int probe_clip(probe_estimate *estimate, $number sum, $number bound, $number least,
-                             $number most) {
+static inline int
 #else
-PROBE_CALL int probe_clip(probe_estimate *estimate, $number sum, $number bound, $number least,
-                          $number most) {
+PROBE_CALL int
 #endif
+probe_clip(probe_estimate *estimate, $number sum, $number bound, $number least, $number most) {
     int apart = 0;
     estimate->value = sum;
     estimate->low = probe_minus(sum, bound);
@@ -96,11 +95,19 @@ PROBE_INLINE int probe_apply_envelope(const $number *readings, probe_estimate *e
 /* From usable readings. Returns whether they contradict the model. */
 PROBE_INLINE int probe_apply_main_rows(const $number *readings, probe_estimate *estimates) {
     int apart = 0;
+#if MAP_SHARES_BLOCKS
+    float sums[PROBE_OUTPUTS];
+    probe_multiply(readings, sums);
+    PROBE_UNROLL(PROBE_OUTPUTS)
+    for (int output = 0; output < PROBE_OUTPUTS; output++)
+        apart |= probe_estimate_by(&probe_main_rows[output], sums[output], estimates);
+#else
     $unroll_main
     for (int output = 0; output < PROBE_OUTPUTS; output++) {
         const probe_row *row = &probe_main_rows[output];
         apart |= probe_estimate_by(row, $sum_main(row, readings$length_main), estimates);
     }
+#endif
     return apart;
 }
 

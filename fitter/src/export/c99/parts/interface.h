@@ -63,10 +63,12 @@ typedef struct {
 PROBE_CALL int probe_evaluate(const $number *readings, probe_estimate *estimates);
 
 /* Adds the fallbacks, the alarm and the relations. An alarm is no error: read the status. */
-PROBE_CALL int probe_assess(const $number *readings, probe_estimate *estimates,
-                            probe_status *status);
+PROBE_CALL int probe_assess(const $number *readings, probe_estimate *estimates, probe_status *status);
 
 /* The bare sums: nothing is checked or clipped. They mean nothing unless readings are in range. */
+#if MAP_HAS_FACTOR
+/* They leave out the derived inputs, so they are not this map's estimates. */
+#endif
 PROBE_CALL void probe_multiply(const $number *readings, $number *sums);
 
 /* A point that lies in the intervals and obeys the relations, to about six digits. */
@@ -76,12 +78,11 @@ PROBE_CALL int probe_consistent_point(const probe_estimate *estimates, $number *
 PROBE_CALL void probe_set_missing($number *reading);
 
 /* Adds the newest PROBE_CHANNELS readings. Once there are PROBE_FRAMES frames, assesses them. */
-PROBE_CALL int probe_window_push(probe_window *window, const $number *frame,
-                                 probe_estimate *estimates, probe_status *status);
+PROBE_CALL int probe_window_push(
+    probe_window *window, const $number *frame, probe_estimate *estimates, probe_status *status);
 
 /* The same for a frame that was dropped. Its readings count as missing. */
-PROBE_CALL int probe_window_skip(probe_window *window, probe_estimate *estimates,
-                                 probe_status *status);
+PROBE_CALL int probe_window_skip(probe_window *window, probe_estimate *estimates, probe_status *status);
 
 PROBE_CALL void probe_window_clear(probe_window *window);
 
@@ -97,12 +98,12 @@ typedef struct {
 PROBE_CALL int probe_drift_start(probe_drift *drift, int output);
 
 /* Moves the map's estimate by the offset, and scales its width. The two may be the same. */
-PROBE_CALL void probe_drift_correct(const probe_drift *drift, const probe_estimate *estimate,
-                                    probe_estimate *corrected);
+PROBE_CALL void probe_drift_correct(
+    const probe_drift *drift, const probe_estimate *estimate, probe_estimate *corrected);
 
 /* Learns from a reference. `estimate` is the map's own, from when the sample was taken. */
-PROBE_CALL int probe_drift_update(probe_drift *drift, const probe_estimate *estimate,
-                                  $number reference);
+PROBE_CALL int probe_drift_update(
+    probe_drift *drift, const probe_estimate *estimate, $number reference);
 
 /* To keep the state over a reset. Bytes that are refused change nothing. */
 #define PROBE_SAVED_DRIFT_BYTES 16

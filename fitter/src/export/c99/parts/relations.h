@@ -11,8 +11,8 @@ PROBE_INLINE int probe_tighten(probe_estimate *estimates) {
         $unroll_terms_of_relation
         for (int term = 0; term < $longest_relation; term++) {
             if (term >= PROBE_INDEX(row->count)) continue;
-            const probe_estimate *other = &estimates[PROBE_INDEX(PROBE_TERMS(row)[term].index)];
-            $number weight = PROBE_NUMBER(PROBE_TERMS(row)[term].weight);
+            const probe_estimate *other = &estimates[PROBE_INDEX(PROBE_INDICES(row)[term])];
+            $number weight = PROBE_NUMBER(PROBE_WEIGHTS(row)[term]);
             least = probe_accumulate(least, weight, weight > 0 ? other->low : other->high);
             most = probe_accumulate(most, weight, weight > 0 ? other->high : other->low);
         }

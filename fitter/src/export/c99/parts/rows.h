@@ -13,22 +13,35 @@
 
 #endif
 static inline $number probe_sum(const probe_row *row, const $number *values) {
-    const probe_term *term = PROBE_TERMS(row);
+    const $index *index = PROBE_INDICES(row);
+    const $number *weight = PROBE_WEIGHTS(row);
     probe_total total = probe_start(row);
+    int left = PROBE_INDEX(row->count);
+#if MAP_HAS_BLOCKS
+#ifdef PROBE_BLOCK
+    const float *next = values;
+    for (int blocks = PROBE_INDEX(row->blocks); blocks > 0; blocks--) {
+        total = probe_add_block(total, &weight, probe_load_block(&next));
+        index += PROBE_BLOCK;
+        left -= PROBE_BLOCK;
+    }
+#endif
+#endif
     $unroll_in_part
-    for (int left = PROBE_INDEX(row->count); left > 0; left--, term++)
-        total = probe_accumulate(total, PROBE_NUMBER(term->weight), values[PROBE_INDEX(term->index)]);
+    for (; left > 0; left--, index++, weight++)
+        total = probe_accumulate(total, PROBE_NUMBER(*weight), values[PROBE_INDEX(*index)]);
     return probe_finish(row, total);
 }
 
 #if MAP_IS_FIXED
 /* With no shift, the sum of usable readings fits in 32 bits, which a small core adds far faster. */
 static inline int32_t probe_quick_sum(const probe_row *row, const int32_t *readings) {
-    const probe_term *term = PROBE_TERMS(row);
+    const $index *index = PROBE_INDICES(row);
+    const int32_t *weight = PROBE_WEIGHTS(row);
     uint32_t total = (uint32_t)PROBE_NUMBER(row->offset);
     if (PROBE_INDEX(row->shift) != 0) return probe_sum(row, readings);
-    for (int left = PROBE_INDEX(row->count); left > 0; left--, term++)
-        total += (uint32_t)PROBE_NUMBER(term->weight) * (uint32_t)readings[PROBE_INDEX(term->index)];
+    for (int left = PROBE_INDEX(row->count); left > 0; left--, index++, weight++)
+        total += (uint32_t)PROBE_NUMBER(*weight) * (uint32_t)readings[PROBE_INDEX(*index)];
     return (int32_t)total;
 }
 #else
@@ -39,7 +52,7 @@ PROBE_INLINE float probe_quick_sum(const probe_row *row, const float *values, in
     PROBE_UNROLL($longest_unrolled)
     for (int term = 0; term < longest; term++)
         if (term < (int)row->count)
-            total = probe_accumulate(total, row->terms[term].weight, values[row->terms[term].index]);
+            total = probe_accumulate(total, row->weights[term], values[row->indices[term]]);
     return total;
 }
 #else
@@ -63,9 +76,9 @@ PROBE_INLINE int probe_first_lost(const $number *readings) {
 
 /* The first lost reading that the row has a weight on, or PROBE_NO_INPUT. */
 PROBE_CALL int probe_lost_in(const probe_row *row, const $number *readings) {
-    const probe_term *term = PROBE_TERMS(row);
-    for (int left = PROBE_INDEX(row->count); left > 0; left--, term++)
-        if (probe_is_lost(readings, PROBE_INDEX(term->index))) return PROBE_INDEX(term->index);
+    const $index *index = PROBE_INDICES(row);
+    for (int left = PROBE_INDEX(row->count); left > 0; left--, index++)
+        if (probe_is_lost(readings, PROBE_INDEX(*index))) return PROBE_INDEX(*index);
     return PROBE_NO_INPUT;
 }
 
@@ -83,6 +96,35 @@ PROBE_CALL void probe_set_missing($number *reading) {
 }
 
 PROBE_CALL void probe_multiply(const $number *readings, $number *PROBE_RESTRICT sums) {
+#if MAP_SHARES_BLOCKS
+#ifdef PROBE_BLOCK
+    /* Each block of readings is loaded once for all rows. */
+    const float *weights[PROBE_OUTPUTS], *next = readings;
+    float totals[PROBE_OUTPUTS];
+    PROBE_UNROLL(PROBE_OUTPUTS)
+    for (int output = 0; output < PROBE_OUTPUTS; output++) {
+        weights[output] = probe_main_rows[output].weights;
+        totals[output] = probe_start(&probe_main_rows[output]);
+    }
+    $unroll_shared_blocks
+    for (int blocks = $shared_blocks; blocks > 0; blocks--) {
+        probe_block block = probe_load_block(&next);
+        PROBE_UNROLL(PROBE_OUTPUTS)
+        for (int output = 0; output < PROBE_OUTPUTS; output++)
+            totals[output] = probe_add_block(totals[output], &weights[output], block);
+    }
+    PROBE_UNROLL(PROBE_OUTPUTS)
+    for (int output = 0; output < PROBE_OUTPUTS; output++) {
+        const probe_row *row = &probe_main_rows[output];
+        float total = totals[output];
+        PROBE_UNROLL(PROBE_BLOCK)
+        for (int term = $shared_blocks * PROBE_BLOCK; term < (int)row->count; term++)
+            total = probe_accumulate(total, row->weights[term], readings[row->indices[term]]);
+        sums[output] = total;
+    }
+    return;
+#endif
+#endif
     $unroll_main
     for (int output = 0; output < PROBE_OUTPUTS; output++)
         sums[output] = $sum_main(&probe_main_rows[output], readings$length_main);

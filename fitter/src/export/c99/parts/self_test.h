@@ -16,11 +16,10 @@ static inline uint32_t probe_hash_ranges(uint32_t hash, const probe_range *range
 
 static inline uint32_t probe_hash_rows(uint32_t hash, const probe_row *row, int rows) {
     for (; rows > 0; rows--, row++) {
-        const probe_term *term = PROBE_TERMS(row);
         hash = probe_hash(hash, PROBE_BITS(row->offset));
         hash = probe_hash(hash, PROBE_BITS(row->bound));
-        for (int left = PROBE_INDEX(row->count); left > 0; left--, term++)
-            hash = probe_hash(hash, PROBE_BITS(term->weight));
+        for (int term = 0; term < PROBE_INDEX(row->count); term++)
+            hash = probe_hash(hash, PROBE_BITS(PROBE_WEIGHTS(row)[term]));
     }
     return hash;
 }

@@ -24,7 +24,8 @@
 #else
 #define PROBE_NUMBER(place) ((int32_t)PROBE_READ(place, pgm_read_dword))
 #endif
-#define PROBE_TERMS(row) ((const probe_term *)PROBE_READ((row)->terms, pgm_read_ptr))
+#define PROBE_INDICES(row) ((const $index *)PROBE_READ((row)->indices, pgm_read_ptr))
+#define PROBE_WEIGHTS(row) ((const $number *)PROBE_READ((row)->weights, pgm_read_ptr))
 
 typedef struct { $number least, most; } probe_range;
 #if MAP_IS_FLOAT
@@ -35,8 +36,6 @@ typedef struct { $number least, most; } probe_range;
 #define PROBE_MOST 2147483647
 #endif
 
-typedef struct { $index index; $number weight; } probe_term;
-
 #if MAP_IS_FLOAT
 /* A row's sum is its offset plus, term by term, weight * reading. Each constant is written with all
  * of its digits, so there is nothing for a compiler to round. */
@@ -44,11 +43,15 @@ typedef struct { $index index; $number weight; } probe_term;
 /* A row's sum is its offset plus the sum of weight * count over 2^shift, rounded down. */
 #endif
 typedef struct {
-    $index subject, role, count;
+    $index subject, role, count; /* What it is about, what kind it is, and how many terms it has. */
+#if MAP_HAS_BLOCKS
+    $index blocks; /* It starts with so many times eight terms on the inputs 0, 1, 2 and so on. */
+#endif
 #if MAP_IS_FIXED
     $index shift;
 #endif
-    const probe_term *terms;
+    const $index *indices;
+    const $number *weights;
     $number offset, bound;
 } probe_row;
 
@@ -58,7 +61,11 @@ $table_ranges
 /* What the model allows each output to be. */
 $table_limits
 
+#if MAP_HAS_FACTOR
+/* Each output's own row, which knows no derived input. The estimates are the envelope's. */
+#else
 /* Each output's own row. */
+#endif
 $table_main
 
 #if MAP_HAS_FACTOR
