@@ -99,8 +99,8 @@
     cmp     r7, r4
     it      lo
     movlo   r4, r7
-    add     r8, r8, r4, lsl #2
-    mov     r12, r8
+    add     r12, r8, r4, lsl #2
+    mov     r8, r12
     vldmdb  r12!, {{s16-s23}}
     adr     r11, 1f + 8 * .Lrow_bytes + 1
     mov     r12, #.Lrow_bytes
@@ -153,12 +153,17 @@
     subs    r4, #1
     bne     .Lmixbound_clip
 .Lmixbound_written:
-    cmp     r7, #0
-    bne     .Lmixbound_more
+    cbnz    r7, .Lmixbound_more
     mov     r0, r9
     add     sp, #32
     vpop    {{s16-s24}}
     pop     {{r4-r11, pc}}
+
+.Lmixbound_more:
+    ldr     r4, [r0, #{IS_DENSE}]
+    cmp     r4, #0
+    bne     .Lmixbound_panel
+    b       .Lmixbound_sparse_row
 
 @ The low end is clipped. These two mirror `Estimate::clipped`.
 4:  vmov.f32 s1, s4
@@ -199,12 +204,6 @@
     vstr    s\row, [r2, #4 * (\row - 24)]
     .endr
 1:  b       .Lmixbound_written
-
-.Lmixbound_more:
-    ldr     r4, [r0, #{IS_DENSE}]
-    cmp     r4, #0
-    bne     .Lmixbound_panel
-    b       .Lmixbound_sparse_row
 
 .Lmixbound_sparse:
     mov     r9, #0
