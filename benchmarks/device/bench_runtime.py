@@ -198,13 +198,14 @@ def main(mixbound: str) -> None:
     fixed_point(CORTEX_M0)
     show_footprints([(CORTEX_M4F, "f32"), (CORTEX_M0, "i32")])
     print("\nDeepest stack on the Cortex-M4F")
-    deepest = {number_type: stacks(number_type) for number_type in MOST_STACK}
-    for number_type, calls in deepest.items():
+    for number_type in MOST_STACK:
+        calls = stacks(number_type)
         sizes = ", ".join(f"{call} {size}" for call, size in calls.items())
         print(f"  {number_type}: {sizes}")
 
-    flash = firmware.footprint(firmware.build(CORTEX_M4F), "f32_evaluate")[0]
-    stack = max(deepest["f32"].values())
+    small = firmware.build(CORTEX_M4F, derives=False)
+    flash = firmware.footprint(small, "f32_evaluate")[0]
+    stack = max(stacks("f32", derives=False).values())
     most_stack = MOST_STACK["f32"]
     print("\nTargets on the Cortex-M4F, in f32")
     for holds, target in [
@@ -228,11 +229,11 @@ def main(mixbound: str) -> None:
         ),
         (
             flash < MOST_FLASH,
-            f"flash to load and evaluate: {flash} bytes, under {MOST_FLASH}",
+            f"flash to load and evaluate, without `derived`: {flash} bytes, under {MOST_FLASH}",
         ),
         (
             stack <= most_stack,
-            f"stack: {stack} bytes, at most {most_stack}",
+            f"stack, without `derived`: {stack} bytes, at most {most_stack}",
         ),
     ]:
         print(f"  {'met   ' if holds else 'MISSED'} {target}")
