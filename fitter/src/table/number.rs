@@ -67,8 +67,28 @@ const COMMON_MARKS: &[f64] = &[
     -2_147_483_648.0, 2_147_483_647.0, 4_294_967_295.0,
 ];
 
+const HASH_BITS: u32 = 10;
+
+/// The leading bits of the mantissa.
+const fn hash(value: f64) -> usize {
+    let dropped = f64::MANTISSA_DIGITS - 1 - HASH_BITS;
+    (value.to_bits() >> dropped) as usize % (1 << HASH_BITS)
+}
+
+/// Every reading is tested, and a search of the marks takes longer than evaluating a small map.
+/// This table spares nearly all readings that search.
+static IS_HASH_OF_A_MARK: [bool; 1 << HASH_BITS] = {
+    let (mut table, mut mark) = ([false; 1 << HASH_BITS], 0);
+    while mark < COMMON_MARKS.len() {
+        table[hash(COMMON_MARKS[mark])] = true;
+        mark += 1;
+    }
+    table
+};
+
+#[inline]
 pub(crate) fn is_common_mark(value: f64) -> bool {
-    value.abs() >= 99.0 && COMMON_MARKS.contains(&value)
+    IS_HASH_OF_A_MARK[hash(value)] && COMMON_MARKS.contains(&value)
 }
 
 pub(super) fn is_missing(text: &str) -> bool {
