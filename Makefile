@@ -60,12 +60,14 @@ lint-workspace:
 	cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
 	RUSTDOCFLAGS=-Dwarnings cargo doc --locked --workspace --all-features --no-deps --lib
 
-PYTHON_FILES = $(shell git ls-files '*.py')
+PYTHON_FILES = $(shell git ls-files '*.py' '*.pyi')
+# pytest's files have no annotations.
+TYPED_FILES = $(filter-out python/tests/test_% python/tests/conftest.py,$(PYTHON_FILES))
 
 lint-python: $(PYTHON)
 	$(PYTHON) -m ruff format --check --cache-dir target/ruff $(PYTHON_FILES)
 	$(PYTHON) -m ruff check --cache-dir target/ruff $(PYTHON_FILES)
-	$(PYTHON) -m mypy --strict --ignore-missing-imports --cache-dir target/mypy $(PYTHON_FILES)
+	$(PYTHON) -m mypy --strict --ignore-missing-imports --cache-dir target/mypy $(TYPED_FILES)
 
 # These crates use the fitter from outside the workspace, with the versions that it has locked.
 fuzz/Cargo.lock examples/build-script/Cargo.lock: Cargo.lock
@@ -85,6 +87,7 @@ include tests/chips/chips.mk
 include examples/tecator/example.mk
 include examples/fermentation/example.mk
 include firmware-example/device.mk
+include python/python.mk
 include fuzz/fuzz.mk
 include benchmarks/logs.mk
 include benchmarks/fitter/fitter.mk
