@@ -14,6 +14,7 @@ CORTEX_M0 := thumbv6m-none-eabi
 RISCV := riscv32imac-unknown-none-elf
 VENV := target/venv
 PYTHON := $(VENV)/bin/python
+BUILD_FITTER := cargo build --locked -p mixbound
 
 # The rules below name files in target/, so every crate builds there, whatever the shell says.
 export CARGO_TARGET_DIR := $(CURDIR)/target
@@ -22,6 +23,8 @@ export MIXBOUND_CACHE_DIR := $(CURDIR)/target/cache
 
 # An included file adds its own checks as prerequisites of `test` and `lint`.
 test: test-quick test-workspace test-library-alone
+# `test-workspace` leaves a fitter behind. To build it again with other features would take minutes.
+test: BUILD_FITTER :=
 lint: lint-format lint-default-features lint-workspace lint-python
 check: lint-format lint-default-features test-quick
 

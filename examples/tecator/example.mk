@@ -3,7 +3,6 @@ test: test-demo test-tecator-source
 
 TECATOR := examples/tecator
 DEMO := target/demo
-BUILD_FITTER := cargo build --locked -p mixbound
 
 demo:
 	@$(REQUIRE) cc qemu $(CORTEX_M4F)

@@ -12,7 +12,6 @@ test-runtime: $(PYTHON)
 	$(BUILD_FITTER)
 	$(PYTHON) tests/chips/check_assess.py target/debug/mixbound
 	cargo build --locked -p mixbound-runtime --target $(RISCV)
-	$(BUILD_FITTER)
 	$(PYTHON) tests/chips/check_header.py target/debug/mixbound
 
 lint-runtime:
