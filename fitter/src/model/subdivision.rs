@@ -6,6 +6,7 @@
 use super::geometry::{self, Nodes, Place};
 use crate::numeric::linear::largest_magnitude;
 use crate::problem::Region;
+use std::collections::HashMap;
 
 /// Unless told otherwise, subdivision gives up after this many cells.
 const MOST_CELLS: usize = 400_000;
@@ -147,11 +148,17 @@ impl Subdivision {
             .into_iter()
             .map(|cell| (cell, 0))
             .collect();
+        // On three axes, more than a dozen cells share each corner.
+        let mut known = HashMap::new();
+        let mut at_corner = |corner: Place| {
+            let entry = known.entry(corner.map(f64::to_bits));
+            (corner, *entry.or_insert_with(|| value(corner)))
+        };
         for _ in 0..self.most_cells {
             let Some((cell, depth)) = open.pop() else {
                 return;
             };
-            let corners = geometry::corners(&cell, self.axes).map(|corner| (corner, value(corner)));
+            let corners = geometry::corners(&cell, self.axes).map(&mut at_corner);
             let Some((lowest, least)) = corners.min_by(|a, b| a.1.total_cmp(&b.1)) else {
                 break;
             };
