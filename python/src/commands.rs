@@ -1,18 +1,16 @@
 //! The function behind each command. A result that is a struct reaches Python as a dict.
 
+use crate::command_line::backtest::as_text;
 use crate::errors::{exception, warn};
 use crate::options::Options;
 use crate::work::interruptibly;
 use crate::{maps::Map, problems::Problem, tables::Table};
-use mixbound::{Backtest, BacktestOptions, CalibrateOptions, FitOptions, ReportOptions};
+use mixbound::{BacktestOptions, CalibrateOptions, FitOptions, ReportOptions};
 use mixbound::{ErrorKind, Remark};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use std::ffi::OsString;
 use std::path::PathBuf;
-
-/// How many misses a backtest's summary lists, as the command's does.
-const LISTED_MISSES: usize = 20;
 
 #[derive(IntoPyObject)]
 pub struct Calibrated {
@@ -85,14 +83,9 @@ pub fn backtest(
         mixbound::backtest_with_options(&map, &log, &options, |_| {})
     })?;
     warn(py, &scores.warnings)?;
-    let mut summary = scores.summary(LISTED_MISSES);
-    if let more @ 1.. = scores.misses.saturating_sub(LISTED_MISSES as u64) {
-        let kept = Backtest::MOST_KEPT;
-        summary += &format!("and {more} more; `to_dict` lists the first {kept}\n");
-    }
     Ok(Scores {
         json: serde_json::to_string(&scores).map_err(std::io::Error::from)?,
-        summary,
+        summary: as_text(&scores, "`to_dict`"),
         notes: scores.notes,
     })
 }

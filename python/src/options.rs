@@ -1,9 +1,9 @@
 //! Keyword arguments as the library's options. `_options.py` gives their types.
 
+use crate::command_line::choice::{self, Choice};
 use crate::errors::usage;
 use crate::tables::Table;
-use mixbound::{AlarmChecks, BacktestOptions, CalibrateOptions, Family, FitOptions, Noise};
-use mixbound::{DateOrder, DecimalMark, LogOptions, ReportOptions, Stamp};
+use mixbound::{BacktestOptions, CalibrateOptions, FitOptions, LogOptions, Noise, ReportOptions};
 use pyo3::conversion::FromPyObjectOwned;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -30,23 +30,12 @@ pub trait Options: Default {
 
 impl Options for LogOptions {
     fn set(&mut self, name: &str, value: &Value<'_>) -> PyResult<()> {
-        let orders = [
-            ("dmy", DateOrder::Dmy),
-            ("mdy", DateOrder::Mdy),
-            ("ymd", DateOrder::Ymd),
-        ];
-        let marks = [("point", DecimalMark::Point), ("comma", DecimalMark::Comma)];
-        let stamps = [
-            ("start", Stamp::Start),
-            ("middle", Stamp::Middle),
-            ("end", Stamp::End),
-        ];
         match name {
             "missing" => self.missing = texts(value),
             "time" => self.time = Some(value.to_string()),
             "ignore_time" => self.ignore_time = value.extract()?,
-            "date_order" => self.date_order = Some(one_of(value, orders)?),
-            "decimal" => self.decimal = Some(one_of(value, marks)?),
+            "date_order" => self.date_order = Some(one_of(value, &choice::date_orders())?),
+            "decimal" => self.decimal = Some(one_of(value, &choice::decimal_marks())?),
             "station" => self.station = value.extract()?,
             "value" => self.value = value.extract()?,
             "header" => self.header = texts(value),
@@ -62,7 +51,7 @@ impl Options for LogOptions {
             "label" => self.label = value.extract()?,
             "shift" => self.shift = seconds(value)?,
             "start" => self.start = Some(value.to_string()),
-            "stamp" => self.stamp = Some(one_of(value, stamps)?),
+            "stamp" => self.stamp = Some(one_of(value, &choice::stamps())?),
             "average" => self.average = Some(seconds(value)?),
             "completeness" => self.completeness = value.extract()?,
             _ => return Err(unknown()),
@@ -73,12 +62,6 @@ impl Options for LogOptions {
 
 impl Options for CalibrateOptions {
     fn set(&mut self, name: &str, value: &Value<'_>) -> PyResult<()> {
-        let families = [
-            ("operator", Family::Operator),
-            ("lipschitz", Family::Lipschitz),
-            ("continuous", Family::Continuous),
-            ("hilbert", Family::Hilbert),
-        ];
         match name {
             "past" => self.past = value.extract()?,
             "ahead" => self.ahead = value.extract()?,
@@ -96,7 +79,7 @@ impl Options for CalibrateOptions {
             "noise" => self.noise.extend(noises(value, Noise::absolute)?),
             "noise_percent" => self.noise.extend(noises(value, Noise::percent)?),
             "margin" => self.margin = value.extract()?,
-            "model" => self.model = Some(one_of(value, families)?),
+            "model" => self.model = Some(one_of(value, &choice::families())?),
             "columns" => self.columns = texts(value),
             "skip" => self.skip = texts(value),
             "leave_out" => self.leave_out = list(value)?.iter().map(|&it| it..=it).collect(),
@@ -109,19 +92,13 @@ impl Options for CalibrateOptions {
 
 impl Options for FitOptions {
     fn set(&mut self, name: &str, value: &Value<'_>) -> PyResult<()> {
-        let alarms = [
-            ("auto", AlarmChecks::Auto),
-            ("full", AlarmChecks::Full),
-            ("relations", AlarmChecks::Relations),
-            ("off", AlarmChecks::Off),
-        ];
         match name {
             "survive" => self.survive = value.extract()?,
             "fixed_point" => self.fixed_point = value.extract()?,
             "max_inputs" => self.max_inputs = value.extract()?,
             "envelope" => self.envelope = value.extract()?,
             "typical" => self.typical = Some(table(value)?),
-            "alarm" => self.alarm = one_of(value, alarms)?,
+            "alarm" => self.alarm = one_of(value, &choice::alarms())?,
             "strip_names" => self.strip_names = value.extract()?,
             "norms" => self.norms = value.extract()?,
             "time_limit" => {
@@ -193,10 +170,8 @@ fn seconds(value: &Value<'_>) -> PyResult<f64> {
     seconds.map_err(|_| cure("give a number of seconds, or a timedelta"))
 }
 
-fn one_of<T: Copy, const N: usize>(value: &Value<'_>, choices: [(&str, T); N]) -> PyResult<T> {
-    let (word, words) = (value.to_string(), choices.map(|choice| choice.0).join(", "));
-    let chosen = choices.iter().find(|choice| choice.0 == word);
-    (chosen.map(|choice| choice.1)).ok_or_else(|| cure(format!("give one of {words}")))
+fn one_of<T: Copy>(value: &Value<'_>, choices: &[Choice<T>]) -> PyResult<T> {
+    choice::choose(&value.to_string(), choices).map_err(cure)
 }
 
 /// One size for all columns, or a size by column.

@@ -49,7 +49,7 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
     scores.warnings.iter().for_each(terminal::warn);
     let printed = terminal::print(match arguments.json {
         true => serde_json::to_string_pretty(&scores).map_err(std::io::Error::from)? + "\n",
-        false => as_text(&scores),
+        false => as_text(&scores, "--json"),
     });
     // The verdict comes before a closed pipe, which would exit with 0.
     match arguments.max_misses.or(arguments.fail_on_miss.then_some(0)) {
@@ -61,10 +61,11 @@ pub fn run(arguments: Arguments) -> Result<(), Error> {
     }
 }
 
-fn as_text(scores: &Backtest) -> String {
+/// `full_list` names where the user finds the misses that the table leaves out.
+pub fn as_text(scores: &Backtest, full_list: &str) -> String {
     let (summary, kept) = (scores.summary(LISTED_MISSES), Backtest::MOST_KEPT);
     match scores.misses.saturating_sub(LISTED_MISSES as u64) {
         0 => summary,
-        more => format!("{summary}and {more} more; --json lists the first {kept}\n"),
+        more => format!("{summary}and {more} more; {full_list} lists the first {kept}\n"),
     }
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use mixbound::{CalibrateOptions, Error, Family, Noise, Remark, Table};
 use mixbound::{calibrate_with, check_output_path, write_atomically};
 
-use super::choice::{one_of, word};
+use super::choice::{families, one_of};
 use super::log_flags::LogFlags;
 use super::{progress, terminal};
 
@@ -72,12 +72,7 @@ pub struct Arguments {
     #[arg(help_heading = KNOWN)]
     margin: f64,
     /// Use this family of models, even if another does better
-    #[arg(long, value_name = "FAMILY", help_heading = KNOWN, value_parser = one_of([
-        (Family::Operator, word("operator", "Limits on weighted sums, learned by regression or kriging")),
-        (Family::Lipschitz, word("lipschitz", "A largest rate of change")),
-        (Family::Continuous, word("continuous", "A trend and a tolerance")),
-        (Family::Hilbert, word("hilbert", "A trend and a smooth part")),
-    ]))]
+    #[arg(long, value_name = "FAMILY", help_heading = KNOWN, value_parser = one_of(families()))]
     model: Option<Family>,
 
     /// Use only these columns, separated by commas

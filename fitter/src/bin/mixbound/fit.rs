@@ -6,7 +6,7 @@ use std::time::Duration;
 use mixbound::{AlarmChecks, Error, ErrorKind, FitOptions, Method, Problem};
 use mixbound::{check_output_path, optimality_warnings, write_atomically};
 
-use super::choice::{one_of, word};
+use super::choice::{alarms, one_of};
 use super::log_flags::LogFlags;
 use super::{progress, terminal};
 
@@ -40,12 +40,7 @@ pub struct Arguments {
     #[arg(long, value_name = "CSV")]
     typical: Option<PathBuf>,
     /// Which contradictions between readings the device can detect
-    #[arg(long, default_value = "auto", value_parser = one_of([
-        (AlarmChecks::Auto, word("auto", "`full` for up to 64 inputs, and `relations` for more")),
-        (AlarmChecks::Full, word("full", "Each reading against what the others predict of it")),
-        (AlarmChecks::Relations, word("relations", "Only the readings at one place against each other and the relations")),
-        (AlarmChecks::Off, word("off", "None")),
-    ]))]
+    #[arg(long, default_value = "auto", value_parser = one_of(alarms()))]
     alarm: AlarmChecks,
     /// Leave out the names, units and log columns, which only the host reads, to save flash
     #[arg(long)]

@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use mixbound::{DateOrder, DecimalMark, Error, ErrorKind, LogOptions, Stamp, Table};
+use mixbound::{Error, ErrorKind, LogOptions, Table};
+
+use super::choice::{choose, date_orders, decimal_marks, stamps};
 
 const JOINING: &str = "Joining files and series by time";
 
@@ -114,16 +116,10 @@ impl LogFlags {
             }),
             ("time", self.time, |it, name| put(&mut it.time, name)),
             ("date-order", self.date_order, |it, word| {
-                let orders = [
-                    ("dmy", DateOrder::Dmy),
-                    ("mdy", DateOrder::Mdy),
-                    ("ymd", DateOrder::Ymd),
-                ];
-                put(&mut it.date_order, one_of(word, &orders)?)
+                put(&mut it.date_order, choose(word, &date_orders())?)
             }),
             ("decimal", self.decimal, |it, word| {
-                let marks = [("point", DecimalMark::Point), ("comma", DecimalMark::Comma)];
-                put(&mut it.decimal, one_of(word, &marks)?)
+                put(&mut it.decimal, choose(word, &decimal_marks())?)
             }),
             ("station", self.station, |it, name| {
                 put(&mut it.station, name)
@@ -144,12 +140,7 @@ impl LogFlags {
                 Ok(())
             }),
             ("stamp", self.stamp, |it, word| {
-                let stamps = [
-                    ("start", Stamp::Start),
-                    ("middle", Stamp::Middle),
-                    ("end", Stamp::End),
-                ];
-                put(&mut it.stamp, one_of(word, &stamps)?)
+                put(&mut it.stamp, choose(word, &stamps())?)
             }),
             ("shift", self.shift, |it, time| {
                 parse_duration(time).map(|seconds| it.shift = seconds)
@@ -169,15 +160,6 @@ fn is_called(path: &Path, name: &str) -> bool {
     names.contains(&Some(name.as_ref())) || (path == Path::new("-") && name == "standard input")
 }
 
-fn one_of<T: Copy>(word: &str, choices: &[(&str, T)]) -> Result<T, String> {
-    let chosen = choices
-        .iter()
-        .find(|choice| choice.0 == word)
-        .map(|choice| choice.1);
-    let words: Vec<_> = choices.iter().map(|choice| choice.0).collect();
-    chosen.ok_or_else(|| format!("give one of {}", words.join(", ")))
-}
-
 /// Seconds, from `90`, `90s`, `15min`, `-5h` or `1d`.
 fn parse_duration(text: &str) -> Result<f64, String> {
     let number = text.trim_end_matches(char::is_alphabetic);
@@ -192,9 +174,9 @@ fn parse_duration(text: &str) -> Result<f64, String> {
     ];
     match (
         number.trim().parse::<f64>(),
-        one_of(&text[number.len()..], &units),
+        units.iter().find(|unit| unit.0 == &text[number.len()..]),
     ) {
-        (Ok(count), Ok(unit)) => Ok(count * unit),
+        (Ok(count), Some((_, unit))) => Ok(count * unit),
         _ => Err("give a time such as 90s, 15min, 1h or 1d".to_owned()),
     }
 }

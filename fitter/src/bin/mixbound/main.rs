@@ -3,9 +3,9 @@
 //! The Python package compiles this file as a module, so paths here start from `super`.
 
 mod audit;
-mod backtest;
+pub mod backtest;
 mod calibrate;
-mod choice;
+pub mod choice;
 mod completions;
 mod emulate;
 mod export;
