@@ -1,11 +1,11 @@
 # `make demo` runs the example under QEMU, `make test` runs every test, `make lint` checks the
 # source, and `make check` is the quick part of both.
-# Each first installs what it lacks: see scripts/require.
+# Each first installs what it lacks: see scripts/require. `make --jobs` is safe for the last three.
 
 .DEFAULT_GOAL := demo
 .DELETE_ON_ERROR:
-.NOTPARALLEL:
-.PHONY: demo check test test-quick test-workspace test-library-alone
+.PHONY: demo check test linker test-tools build-tests
+.PHONY: test-quick test-workspace test-features test-library-alone
 .PHONY: lint lint-format lint-default-features lint-workspace lint-python
 
 REQUIRE := scripts/require
@@ -20,11 +20,11 @@ BUILD_FITTER := cargo build --locked -p mixbound
 export CARGO_TARGET_DIR := $(CURDIR)/target
 # Where `mixbound emulate` builds its firmware.
 export MIXBOUND_CACHE_DIR := $(CURDIR)/target/cache
+# Cargo counts the cores for itself, and would warn that it cannot join make's job server.
+unexport MAKEFLAGS
 
 # An included file adds its own checks as prerequisites of `test` and `lint`.
-test: test-quick test-workspace test-library-alone
-# `test-workspace` leaves a fitter behind. To build it again with other features would take minutes.
-test: BUILD_FITTER :=
+test: test-workspace test-features test-library-alone
 lint: lint-format lint-default-features lint-workspace lint-python
 check: lint-format lint-default-features test-quick
 
@@ -33,9 +33,22 @@ NOT_QUICK := device::boards:: device::c_firmware:: device::emulate:: device::exa
     device::export:: device::plain_c:: device::serial_port:: docs::commands_and_problem_files \
     logs::tutorial:: report::every_picture report::hostile_names guarantee::
 
-# With the default features, as most users build it.
-test-quick:
+linker:
 	@$(REQUIRE) cc
+
+# These are installed while the tests compile.
+test-tools: linker
+	@$(REQUIRE) git c++ ps qemu openblas arm-gcc chromium $(CORTEX_M4F) $(CORTEX_M0) $(RISCV) \
+	    clang arduino simavr riscv-gcc qemu-user xtensa-gcc
+
+# With the default features, as most users build it. It leaves target/debug/mixbound for other tests.
+build-tests: linker
+	cargo test --locked --workspace --no-run
+
+test-workspace: build-tests test-tools $(PYTHON)
+	cargo test --locked --workspace
+
+test-quick: linker
 	cargo test --locked --workspace -- $(addprefix --skip ,$(NOT_QUICK))
 
 # A build script that fits a map must compile nothing that only the command line needs.
@@ -43,10 +56,13 @@ test-library-alone:
 	crates=$$(cargo tree --locked -p mixbound --no-default-features --edges normal --prefix none) && \
 	    ! echo "$$crates" | grep -E '^(clap|plotters|indicatif|serial2|calamine)'
 
-test-workspace: $(PYTHON)
-	@$(REQUIRE) cc c++ ps qemu openblas arm-gcc chromium $(CORTEX_M4F) $(CORTEX_M0) $(RISCV) \
-	    clang arduino simavr riscv-gcc qemu-user xtensa-gcc
-	cargo test --locked --workspace --all-features
+# The tests of what the other features add. Those that need `sdp` have `moments_method` in their
+# names. They are too few to repay optimising this second fitter, which must not replace the first.
+test-features: build-tests test-tools
+	cargo test --locked --workspace --all-features --test runtime
+	CARGO_BUILD_BUILD_DIR='$(CARGO_TARGET_DIR)' cargo test --locked --workspace --features mixbound/sdp \
+	    --target-dir target/sdp --config profile.dev.package.mixbound.opt-level=0 \
+	    --test end_to_end -- moments_method reference::
 
 # Every Rust file, so those of the crates outside the workspace too.
 lint-format:

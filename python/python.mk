@@ -7,8 +7,8 @@ test: test-python
 lint-default-features lint-workspace: export PYO3_NO_PYTHON := 1
 lint-default-features lint-workspace: export PYO3_BUILD_EXTENSION_MODULE := 1
 
-# In the profile and with the features of `test-quick`, so that after it the fitter is built already.
-test-python: $(PYTHON)
+# In the profile and with the features of `build-tests`, so that the fitter is built already.
+test-python: build-tests $(PYTHON)
 	@$(REQUIRE) cc git
 	python/tests/installation.sh $(CURDIR)/$(PYTHON)
 

@@ -14,6 +14,8 @@ use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag, TagEnd};
 use crate::support::{Outcome, Sandbox, forecast_log, repository};
 
 const COPIED: [&str; 3] = ["examples", "tests/reference", "benchmarks/problems"];
+/// Only a build with the feature `sdp` runs a line that has this. Others check its flags.
+const NEEDS_SDP: &str = "--method moments";
 
 #[derive(Default)]
 struct Page {
@@ -151,6 +153,7 @@ fn run_block(sandbox: &Sandbox, marks: &str, text: &str) -> Result<(), String> {
         }
     } else if marks[0] == "sh" {
         for line in text.replace("\\\n", " ").lines() {
+            let runs = runs && (cfg!(feature = "sdp") || !line.contains(NEEDS_SDP));
             let verdict = match line.split_whitespace().collect::<Vec<_>>()[..] {
                 ["mixbound", ..] if runs => run_line(sandbox, line),
                 ["mixbound", ref words @ ..] => check_flags(words),
@@ -165,10 +168,10 @@ fn run_block(sandbox: &Sandbox, marks: &str, text: &str) -> Result<(), String> {
     Ok(())
 }
 
-#[test]
-fn commands_and_problem_files_work_as_written() {
+fn run_pages(pages: Vec<PathBuf>) {
+    assert!(!pages.is_empty());
     let mut failures = Vec::new();
-    for path in pages() {
+    for path in pages {
         let (blocks, sandbox) = (
             Page::read(&path).blocks,
             std::cell::LazyCell::new(furnished),
@@ -183,6 +186,22 @@ fn commands_and_problem_files_work_as_written() {
         );
     }
     assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
+
+#[test]
+fn commands_and_problem_files_work_as_written() {
+    run_pages(pages());
+}
+
+#[test]
+#[cfg(feature = "sdp")]
+fn the_moments_method_works_as_written() {
+    let mut pages = pages();
+    pages.retain(|path| {
+        let blocks = Page::read(path).blocks;
+        blocks.iter().any(|(_, text)| text.contains(NEEDS_SDP))
+    });
+    run_pages(pages);
 }
 
 #[test]

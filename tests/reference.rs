@@ -84,7 +84,7 @@ references! {
 
 #[cfg(feature = "sdp")]
 #[test]
-fn the_hierarchy_meets_its_levels() {
+fn the_moments_method_meets_its_levels() {
     let optima = table("expected.csv");
     for name in ["continuous-cosine", "continuous-few-samples"] {
         for level in [8, 12, 16, 24] {

@@ -18,6 +18,7 @@ demo-fermentation:
 example-map:
 	cargo run --locked -p mixbound -- fit $(EXAMPLE)/problem.toml -o firmware-example/maps/fermentation.mxb
 
+# Not beside those tests, which build the same firmware with another map.
 test-demo-fermentation: test-workspace
 	$(MAKE) demo-fermentation BUILD_FITTER= | grep '^55 of 55 laboratory values .* Status: ok$$'
 

@@ -16,9 +16,9 @@ demo:
 	@echo
 	@awk -f $(TECATOR)/table.awk $(DEMO)/meat.csv $(TECATOR)/test.csv
 
-# With the fitter that the tests have built, which saves building it again without their features.
+# With the fitter that the tests have built, which saves building it again.
 # The example's page must give the demo's last lines.
-test-demo: test-workspace
+test-demo: build-tests
 	@mkdir -p $(DEMO)
 	$(MAKE) --no-print-directory demo BUILD_FITTER= >$(DEMO)/printed.txt
 	test 2 = $$(tail -n 2 $(DEMO)/printed.txt | grep -c -x -F -f $(TECATOR)/README.md -)

@@ -4,12 +4,11 @@
 test: test-runtime
 lint: lint-runtime
 
-test-runtime: $(PYTHON)
+test-runtime: build-tests $(PYTHON)
 	@$(REQUIRE) cc git qemu arm-gcc $(CORTEX_M4F) $(CORTEX_M0) $(RISCV)
 	$(PYTHON) tests/chips/check_runtime.py
 	$(PYTHON) tests/chips/check_envelopes.py
 	$(PYTHON) tests/chips/check_derived.py
-	$(BUILD_FITTER)
 	$(PYTHON) tests/chips/check_assess.py target/debug/mixbound
 	cargo build --locked -p mixbound-runtime --target $(RISCV)
 	$(PYTHON) tests/chips/check_header.py target/debug/mixbound

@@ -6,14 +6,16 @@ use std::process::Command;
 use mixbound::Map;
 
 use super::fixtures::{dense, shares};
-use super::tools::{Running, build_folder, float_routines, output_of, qemu, symbols};
+use super::tools::{
+    Running, build_folder, build_settings, float_routines, output_of, qemu, symbols,
+};
 use crate::support::{Sandbox, repository};
 
 fn make_in(folder: &str, core: &str) -> Command {
     let mut make = Command::new("make");
     make.current_dir(repository(folder))
         .env_remove("MAKEFLAGS")
-        .env("CARGO_TARGET_DIR", build_folder())
+        .envs(build_settings())
         .arg(format!("CORE={core}"));
     make
 }
@@ -139,7 +141,7 @@ fn every_call_does_what_the_header_says() {
                 "--profile",
                 "device",
             ])
-            .env("CARGO_TARGET_DIR", build_folder())
+            .envs(build_settings())
             .current_dir(repository("")),
     );
     output_of(
