@@ -16,6 +16,14 @@ import pytest
 PATIENCE = 60
 
 
+@pytest.fixture(autouse=True)
+def heeds_ctrl_c():
+    """A shell starts a background job with the signal ignored, and its children inherit that."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @pytest.fixture
 def endless(root):
     """A problem that takes many minutes."""
