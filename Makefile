@@ -15,6 +15,10 @@ RISCV := riscv32imac-unknown-none-elf
 VENV := target/venv
 PYTHON := $(VENV)/bin/python
 BUILD_FITTER := cargo build --locked -p mixbound
+# Lets Clippy reuse, for a crate outside the workspace, what it has checked inside it.
+WORKSPACE_PROFILE := CARGO_PROFILE_DEV_OPT_LEVEL=1 CARGO_PROFILE_DEV_DEBUG=false CARGO_PROFILE_DEV_LTO=off
+# A build that puts its results elsewhere then shares the compiled dependencies in target/.
+SHARED_BUILD := CARGO_BUILD_BUILD_DIR='$(CURDIR)/target'
 
 # The rules below name files in target/, so every crate builds there, whatever the shell says.
 export CARGO_TARGET_DIR := $(CURDIR)/target
@@ -46,7 +50,7 @@ build-tests: linker
 	cargo test --locked --workspace --no-run
 
 test-workspace: build-tests test-tools $(PYTHON)
-	cargo test --locked --workspace
+	$(SHARED_BUILD) cargo test --locked --workspace
 
 test-quick: linker
 	cargo test --locked --workspace -- $(addprefix --skip ,$(NOT_QUICK))
@@ -56,13 +60,15 @@ test-library-alone:
 	crates=$$(cargo tree --locked -p mixbound --no-default-features --edges normal --prefix none) && \
 	    ! echo "$$crates" | grep -E '^(clap|plotters|indicatif|serial2|calamine)'
 
-# The tests of what the other features add. Those that need `sdp` have `moments_method` in their
-# names. They are too few to repay optimising this second fitter, which must not replace the first.
+# The tests that need `sdp` have `moments_method` in their names. They are too few to repay
+# optimising this second fitter, and it must not replace the first.
+TEST_SDP := $(SHARED_BUILD) cargo test --locked --workspace --features mixbound/sdp --test end_to_end \
+    --target-dir target/sdp --config profile.dev.package.mixbound.opt-level=0 -- moments_method
+
 test-features: build-tests test-tools
 	cargo test --locked --workspace --all-features --test runtime
-	CARGO_BUILD_BUILD_DIR='$(CARGO_TARGET_DIR)' cargo test --locked --workspace --features mixbound/sdp \
-	    --target-dir target/sdp --config profile.dev.package.mixbound.opt-level=0 \
-	    --test end_to_end -- moments_method reference::
+	$(TEST_SDP) --list | grep ': test$$'
+	$(TEST_SDP)
 
 # Every Rust file, so those of the crates outside the workspace too.
 lint-format:
@@ -98,7 +104,7 @@ $(PYTHON): $(VENV)/installed ;
 $(VENV)/installed: requirements-dev.txt
 	@$(REQUIRE) python
 	python3 -m venv $(VENV)
-	$(PYTHON) -m pip install --quiet --disable-pip-version-check -r $<
+	$(PYTHON) -m pip install --quiet --no-compile --disable-pip-version-check -r $<
 	touch $@
 
 include tests/schema/schema.mk

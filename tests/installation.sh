@@ -17,10 +17,12 @@ check_firmware() {
     [ "$printed" = "$expected" ] || { echo "The firmware printed: $printed" >&2; exit 1; }
 }
 
-# The tool is in $1/bin. Its own cache makes it build the firmware from the sources that it carries.
+# The tool is in $1/bin.
 check_tool() (
     cd "$1"
-    export MIXBOUND_CACHE_DIR="$1/cache"
+    # It must build the firmware from the sources that it carries: only their dependencies are kept.
+    export MIXBOUND_CACHE_DIR="$outside/cache"
+    rm -rf "$MIXBOUND_CACHE_DIR"/firmware-*
     cp "$example/problem.toml" .
     printf 'inlet.oxygen,outlet.oxygen\n8,6\n' >rows.csv
     bin/mixbound fit problem.toml -o map.mxb
@@ -29,7 +31,7 @@ check_tool() (
     cmp predicted.csv emulated.csv
     grep -q ',ok$' emulated.csv
     # The default board is built without another board's peripheral crate.
-    crates=$(ls cache/target/*/release/deps)
+    crates=$(ls "$MIXBOUND_CACHE_DIR"/target/*/release/deps)
     echo "$crates" | grep -q '^libcortex_m-'
     if echo "$crates" | grep '^libstm32'; then exit 1; fi
     bin/mixbound report problem.toml -o report.html

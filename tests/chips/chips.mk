@@ -16,7 +16,7 @@ test-runtime: build-tests $(PYTHON)
 lint-runtime:
 	@$(REQUIRE) cc clippy $(CORTEX_M4F) $(CORTEX_M0) $(RISCV)
 	cargo clippy --locked -p mixbound-runtime --no-default-features --target $(CORTEX_M4F) -- -D warnings
-	cd tests/chips && cargo clippy --locked --all-features --target $(CORTEX_M4F) -- -D warnings
+	cd tests/chips && $(WORKSPACE_PROFILE) cargo clippy --locked --all-features --target $(CORTEX_M4F) -- -D warnings
 	for target in $(CORTEX_M4F) $(CORTEX_M0) $(RISCV); do \
 	    cargo clippy --locked -p mixbound-runtime --all-features --target $$target -- -D warnings || exit; \
 	done

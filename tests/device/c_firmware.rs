@@ -6,16 +6,14 @@ use std::process::Command;
 use mixbound::Map;
 
 use super::fixtures::{dense, shares};
-use super::tools::{
-    Running, build_folder, build_settings, float_routines, output_of, qemu, symbols,
-};
+use super::tools::{Running, build_folder, float_routines, output_of, qemu, symbols};
 use crate::support::{Sandbox, repository};
 
 fn make_in(folder: &str, core: &str) -> Command {
     let mut make = Command::new("make");
     make.current_dir(repository(folder))
         .env_remove("MAKEFLAGS")
-        .envs(build_settings())
+        .env("CARGO_TARGET_DIR", build_folder())
         .arg(format!("CORE={core}"));
     make
 }
@@ -141,7 +139,7 @@ fn every_call_does_what_the_header_says() {
                 "--profile",
                 "device",
             ])
-            .envs(build_settings())
+            .env("CARGO_TARGET_DIR", build_folder())
             .current_dir(repository("")),
     );
     output_of(

@@ -24,25 +24,16 @@ pub fn output_of(command: &mut Command) -> String {
     outcome.stdout
 }
 
-/// Where the tests' builds for devices end up, apart from those that a user may be running.
+/// Where the tests build for devices. Apart from the host's build, whose lock cargo may hold.
 pub fn build_folder() -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join("device")
-}
-
-/// Cargo's settings for those builds. They share the checkout's compiled dependencies.
-pub fn build_settings() -> [(&'static str, PathBuf); 2] {
-    let shared = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
-    [
-        ("CARGO_TARGET_DIR", build_folder()),
-        ("CARGO_BUILD_BUILD_DIR", shared.to_owned()),
-    ]
 }
 
 /// Cargo in the firmware's folder, not yet started.
 pub fn cargo_for_firmware() -> Command {
     let mut cargo = Command::new("cargo");
     cargo
-        .envs(build_settings())
+        .env("CARGO_TARGET_DIR", build_folder())
         .env_remove("MIXBOUND_MAP")
         .current_dir(repository("firmware-example"));
     cargo
