@@ -25,6 +25,7 @@ export CARGO_TARGET_DIR := $(CURDIR)/target
 # Where `mixbound emulate` builds its firmware.
 export MIXBOUND_CACHE_DIR := $(CURDIR)/target/cache
 # Cargo counts the cores for itself, and would warn that it cannot join make's job server.
+# A nested make then misses `--dry-run` too, so recipes call `make`: `$(MAKE)` would really run.
 unexport MAKEFLAGS
 
 # An included file adds its own checks as prerequisites of `test` and `lint`.

@@ -20,7 +20,7 @@ example-map:
 
 # Not beside those tests, which build the same firmware with another map.
 test-demo-fermentation: test-workspace
-	$(MAKE) demo-fermentation BUILD_FITTER= | grep '^55 of 55 laboratory values .* Status: ok$$'
+	make demo-fermentation BUILD_FITTER= | grep '^55 of 55 laboratory values .* Status: ok$$'
 
 test-example-derivation: $(PYTHON)
 	@mkdir -p $(DEMO)

@@ -20,7 +20,7 @@ demo:
 # The example's page must give the demo's last lines.
 test-demo: build-tests
 	@mkdir -p $(DEMO)
-	$(MAKE) --no-print-directory demo BUILD_FITTER= >$(DEMO)/printed.txt
+	make --no-print-directory demo BUILD_FITTER= >$(DEMO)/printed.txt
 	test 2 = $$(tail -n 2 $(DEMO)/printed.txt | grep -c -x -F -f $(TECATOR)/README.md -)
 
 test-tecator-source: $(PYTHON)
