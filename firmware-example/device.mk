@@ -3,6 +3,7 @@ lint: lint-devices lint-build-script
 test: test-installation
 
 # What is built as a stranger would shares one folder and is not optimised, so that it is quick.
+# With the workspace's `lto`, an install could not reuse what the example's build script compiled.
 AS_A_STRANGER := CARGO_TARGET_DIR='$(CURDIR)/target/installation' CARGO_INCREMENTAL=0 \
     CARGO_PROFILE_DEV_DEBUG=false CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_PROFILE_DEV_LTO=false
 
